@@ -1,0 +1,53 @@
+//! What is said about a place in the source.
+
+use crate::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+/// An error, a warning or a note. The codes are stable and listed in `docs/diagnostics.md`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: &'static str,
+    pub title: String,
+    /// The first label is the place that the title speaks of.
+    pub labels: Vec<(Span, String)>,
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    /// The first letter of `code` gives the severity: `E`, `W` or `N`.
+    pub fn new(code: &'static str, title: impl Into<String>) -> Diagnostic {
+        Diagnostic { code, title: title.into(), labels: Vec::new(), hint: None }
+    }
+
+    pub fn at(self, span: Span) -> Diagnostic {
+        self.label(span, "")
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub fn hint(mut self, hint: impl Into<Option<String>>) -> Diagnostic {
+        self.hint = hint.into();
+        self
+    }
+
+    pub fn advise(self, hint: &str) -> Diagnostic {
+        self.hint(hint.to_owned())
+    }
+
+    pub fn severity(&self) -> Severity {
+        match self.code.as_bytes().first() {
+            Some(b'W') => Severity::Warning,
+            Some(b'N') => Severity::Note,
+            _ => Severity::Error,
+        }
+    }
+}

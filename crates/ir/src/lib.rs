@@ -1,0 +1,43 @@
+//! The one representation that every language is lowered to and every engine reads.
+//!
+//! A [`Model`] is finite variables and blocks of guarded commands. [`Stepper`] defines what it means.
+//! Expressions and formulas share one hash-consed graph, [`Exprs`].
+
+mod budget;
+mod checker;
+mod diagnostic;
+mod expr;
+mod ids;
+mod initial;
+mod model;
+mod num;
+pub mod passes;
+mod property;
+mod source;
+mod stepper;
+mod trace;
+
+pub use budget::{Answer, Budget, NoAnswer, Progress, STACK_BYTES};
+pub use checker::{Checker, Curve};
+pub use diagnostic::{Diagnostic, Severity};
+pub use expr::{Evaluator, Exprs, Interval, Linear, Modal, Op, Quantifier, Trust, TrustKind};
+pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
+pub use model::{
+    Agent, Block, Chance, Command, Domain, Fault, Gauge, Label, Model, OnDeadlock, Partners, Variable, Watch,
+    WatchKind, WhenStuck,
+};
+pub use num::Num;
+pub use num_bigint::BigUint;
+pub use property::{Extreme, Goal, Outcome, Property, Value};
+pub use source::{FileId, Sources, Span};
+pub use stepper::{Choices, Run, State, Stepper};
+pub use trace::{Deed, Reading, Trace, TraceStep};
+
+/// The hash map used throughout: fast, and the same from run to run.
+pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
+/// The hash set that goes with [`Map`].
+pub type Set<K> = rustc_hash::FxHashSet<K>;
+/// A map that keeps the order of insertion.
+pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+/// A set that keeps the order of insertion.
+pub type OrderedSet<K> = indexmap::IndexSet<K, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,333 @@
+//! Variables, blocks and commands.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::{AgentId, BlockId, CommandId, Diagnostic, ExprId, Exprs, Map, Num, Property, Span, VarId};
+
+/// A finite transition system, with the questions asked about it.
+///
+/// In a step each block, in order, fires one enabled command. Guards and updates read the state before the
+/// step, and may ask which commands of *earlier* blocks fire. Only one block writes any variable.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub exprs: Exprs,
+    pub agents: Arc<[Agent]>,
+    pub variables: Vec<Variable>,
+    pub blocks: Vec<Block>,
+    /// Grouped by block, in the order of the blocks.
+    pub commands: Vec<Command>,
+    /// What an initial state satisfies besides [`Variable::initial`].
+    pub initial: ExprId,
+    /// A fair path meets each of these infinitely often. They are evaluated without fairness.
+    pub fairness: Vec<ExprId>,
+    pub on_deadlock: OnDeadlock,
+    pub chance: Chance,
+    /// Model errors: none of these may hold in a reachable state.
+    pub faults: Vec<Fault>,
+    pub watches: Vec<Watch>,
+    pub gauges: Vec<Gauge>,
+    pub properties: Vec<Property>,
+    /// What the source calls an expression, for reports and for names in emitted text.
+    pub quotes: Map<ExprId, String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Agent {
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// As traces show it, such as `Ann.debt[Bob]`.
+    pub name: String,
+    /// The name within its owner, such as `debt[Bob]`.
+    pub local_name: String,
+    pub owner: Option<AgentId>,
+    pub domain: Domain,
+    /// `None` leaves the initial value to [`Model::initial`].
+    pub initial: Option<i32>,
+    pub span: Span,
+}
+
+/// The values of a variable. A state holds an integer for each.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// 0 and 1.
+    Bool,
+    Range {
+        low: i32,
+        high: i32,
+    },
+    /// The integer `k` in `0..count` stands for `low + k * step`.
+    Grid {
+        low: Num,
+        step: Num,
+        count: u32,
+    },
+    /// The integer is a position in this list.
+    Names(Arc<[String]>),
+}
+
+impl Domain {
+    /// The least and the greatest integer.
+    pub fn bounds(&self) -> (i32, i32) {
+        match self {
+            Domain::Bool => (0, 1),
+            Domain::Range { low, high } => (*low, *high),
+            Domain::Grid { count, .. } => (0, *count as i32 - 1),
+            Domain::Names(names) => (0, names.len() as i32 - 1),
+        }
+    }
+
+    pub fn values(&self) -> std::ops::RangeInclusive<i32> {
+        let (low, high) = self.bounds();
+        low..=high
+    }
+
+    pub fn size(&self) -> u64 {
+        let (low, high) = self.bounds();
+        (i64::from(high) - i64::from(low) + 1) as u64
+    }
+
+    /// The binary digits that tell its values apart.
+    pub fn bits(&self) -> u32 {
+        self.size().next_power_of_two().trailing_zeros()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// What the block chooses, such as `move` or `action`.
+    pub name: String,
+    pub owner: Option<AgentId>,
+    /// Positions in [`Model::commands`].
+    pub commands: Range<usize>,
+    pub when_stuck: WhenStuck,
+}
+
+impl Block {
+    pub fn command_ids(&self) -> impl DoubleEndedIterator<Item = CommandId> + Clone + use<> {
+        self.commands.clone().map(CommandId::new)
+    }
+}
+
+/// What it means that a block has no enabled command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WhenStuck {
+    /// Its variables keep their values, and the other blocks go on.
+    Stay,
+    /// The choices of the earlier blocks lead to no step.
+    NoStep,
+    /// The front end knows that this cannot happen.
+    Never,
+}
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub guard: ExprId,
+    /// Positive wherever the guard holds: a rate, or a share of probability.
+    pub weight: ExprId,
+    /// Under [`Chance::Mdp`] a scheduler picks a branch of the block, and chance picks among its commands.
+    pub branch: u32,
+    /// Each value lies in its variable's domain wherever the guard holds and no fault does.
+    pub updates: Vec<(VarId, ExprId)>,
+    /// `None` for a command that only carries out what others chose.
+    pub label: Option<Label>,
+    pub span: Span,
+}
+
+impl Command {
+    pub fn new(guard: ExprId, updates: Vec<(VarId, ExprId)>, label: Option<Label>, span: Span) -> Command {
+        Command { guard, weight: ExprId::ONE, branch: 0, updates, label, span }
+    }
+}
+
+/// Who does what in a command.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub actor: AgentId,
+    /// The action's name, or for a silent step what happens, such as `joins Club`.
+    pub action: String,
+    pub silent: bool,
+    pub partners: Option<Partners>,
+}
+
+/// The receiving side of an action.
+#[derive(Clone, Debug)]
+pub struct Partners {
+    pub action: String,
+    /// Each takes part if its condition holds before the step.
+    pub agents: Vec<(AgentId, ExprId)>,
+    pub broadcast: bool,
+}
+
+/// What a deadlock is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnDeadlock {
+    /// Every block stays, so the state repeats forever, by a step in which no command fires.
+    Stutter,
+    /// There is no step, because of [`WhenStuck::NoStep`]. The path ends.
+    Stop,
+}
+
+/// How weights are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Chance {
+    None,
+    Dtmc,
+    Mdp,
+    Ctmc,
+}
+
+/// A model error. Operators are total, so the front end states here where the source has no meaning.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub condition: ExprId,
+    pub diagnostic: Arc<Diagnostic>,
+    /// The offending value, where there is one.
+    pub value: Option<ExprId>,
+}
+
+/// A warning that depends on which states are reachable.
+#[derive(Clone, Debug)]
+pub struct Watch {
+    pub kind: WatchKind,
+    /// Alternatives, kept apart so that watching does not tie independent agents together.
+    pub conditions: Vec<ExprId>,
+    pub diagnostic: Arc<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WatchKind {
+    /// Warn if some condition is reachable.
+    IfReached,
+    /// Warn if none is.
+    IfNeverReached,
+}
+
+/// A derived value that traces show beside the variables, such as `trust(Ann, Bob)`.
+#[derive(Clone, Debug)]
+pub struct Gauge {
+    pub name: String,
+    pub value: ExprId,
+    pub undefined: ExprId,
+}
+
+impl Model {
+    pub fn new(on_deadlock: OnDeadlock) -> Model {
+        Model {
+            exprs: Exprs::new(),
+            agents: Arc::new([]),
+            variables: Vec::new(),
+            blocks: Vec::new(),
+            commands: Vec::new(),
+            initial: ExprId::TRUE,
+            fairness: Vec::new(),
+            on_deadlock,
+            chance: Chance::None,
+            faults: Vec::new(),
+            watches: Vec::new(),
+            gauges: Vec::new(),
+            properties: Vec::new(),
+            quotes: Map::default(),
+        }
+    }
+
+    pub fn add_variable(&mut self, variable: Variable) -> VarId {
+        self.variables.push(variable);
+        VarId::new(self.variables.len() - 1)
+    }
+
+    pub fn add_block(
+        &mut self,
+        name: &str,
+        owner: Option<AgentId>,
+        when_stuck: WhenStuck,
+        commands: Vec<Command>,
+    ) {
+        let start = self.commands.len();
+        self.commands.extend(commands);
+        self.blocks.push(Block {
+            name: name.to_owned(),
+            owner,
+            commands: start..self.commands.len(),
+            when_stuck,
+        });
+    }
+
+    pub fn variable(&self, id: VarId) -> &Variable {
+        &self.variables[id.index()]
+    }
+
+    pub fn variable_ids(&self) -> impl DoubleEndedIterator<Item = VarId> + Clone + use<> {
+        (0..self.variables.len()).map(VarId::new)
+    }
+
+    pub fn command(&self, id: CommandId) -> &Command {
+        &self.commands[id.index()]
+    }
+
+    pub fn block_of(&self, command: CommandId) -> BlockId {
+        BlockId::new(self.blocks.partition_point(|block| block.commands.end <= command.index()))
+    }
+
+    pub fn commands_of(&self, block: &Block) -> &[Command] {
+        &self.commands[block.commands.clone()]
+    }
+
+    pub fn agent_name(&self, id: AgentId) -> &str {
+        &self.agents[id.index()].name
+    }
+
+    /// The expression that reads a variable's integer, or its truth value.
+    pub fn read(&mut self, id: VarId) -> ExprId {
+        self.exprs.variable(id, &self.variables[id.index()].domain)
+    }
+
+    /// The constant that stands for one value of a variable.
+    pub fn constant(&mut self, id: VarId, value: i32) -> ExprId {
+        match self.variable(id).domain {
+            Domain::Bool => ExprId::of_bool(value != 0),
+            _ => self.exprs.int(value.into()),
+        }
+    }
+
+    pub fn has_value(&mut self, id: VarId, value: i32) -> ExprId {
+        let (variable, value) = (self.read(id), self.constant(id, value));
+        self.exprs.eq(variable, value)
+    }
+
+    /// The predicate that holds in `state` alone.
+    pub fn is_state(&mut self, state: &[i32]) -> ExprId {
+        let parts: Vec<_> = self.variable_ids().map(|id| self.has_value(id, state[id.index()])).collect();
+        self.exprs.and(parts)
+    }
+
+    /// The initial state, if the variables' initial values fix it.
+    pub fn sole_initial_state(&self) -> Option<Vec<i32>> {
+        let fixed = self.variables.iter().map(|variable| variable.initial).collect::<Option<_>>();
+        fixed.filter(|_| self.initial == ExprId::TRUE)
+    }
+
+    /// Holds where a model error occurs.
+    pub fn any_fault(&mut self) -> ExprId {
+        self.exprs.or(self.faults.iter().map(|fault| fault.condition))
+    }
+
+    /// Holds in the states that formulas range over: with fairness, those that start a fair path.
+    pub fn fair_states(&mut self) -> ExprId {
+        if self.fairness.is_empty() {
+            return ExprId::TRUE;
+        }
+        self.exprs.modal(crate::Modal::Keep(None), &[ExprId::TRUE])
+    }
+}
+
+impl Command {
+    /// The guard, then each value that is written.
+    pub fn reads(&self) -> impl Iterator<Item = ExprId> + '_ {
+        std::iter::once(self.guard).chain(self.updates.iter().map(|&(_, value)| value))
+    }
+}

@@ -1,0 +1,344 @@
+//! Exact rational numbers that stay in machine words while they fit.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+/// An exact rational.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Num(Repr);
+
+/// Always in lowest terms, and `Small` whenever that fits, so that equality is structural.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i64, i64),
+    Big(Arc<BigRational>),
+}
+
+impl Num {
+    pub const ZERO: Num = Num::int(0);
+    pub const ONE: Num = Num::int(1);
+    /// The most binary digits that a numerator or denominator may have.
+    pub const MAX_BITS: u64 = 1 << 16;
+
+    pub const fn int(value: i64) -> Num {
+        Num(Repr::Small(value, 1))
+    }
+
+    /// `denominator` must not be zero.
+    pub fn ratio(numerator: i64, denominator: i64) -> Num {
+        Num::reduced(numerator.into(), denominator.into())
+    }
+
+    fn reduced(numerator: i128, denominator: i128) -> Num {
+        let divisor = if denominator == 1 { 1 } else { numerator.gcd(&denominator) * denominator.signum() };
+        let (numerator, denominator) = (numerator / divisor, denominator / divisor);
+        match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (Ok(numerator), Ok(denominator)) => Num(Repr::Small(numerator, denominator)),
+            _ => Num(Repr::Big(Arc::new(BigRational::new_raw(numerator.into(), denominator.into())))),
+        }
+    }
+
+    fn from_big(value: BigRational) -> Num {
+        match (value.numer().to_i64(), value.denom().to_i64()) {
+            (Some(numerator), Some(denominator)) => Num(Repr::Small(numerator, denominator)),
+            _ => Num(Repr::Big(Arc::new(value))),
+        }
+    }
+
+    fn big(&self) -> BigRational {
+        match &self.0 {
+            Repr::Small(numerator, denominator) => {
+                BigRational::new_raw((*numerator).into(), (*denominator).into())
+            }
+            Repr::Big(value) => (**value).clone(),
+        }
+    }
+
+    fn small(&self) -> Option<(i128, i128)> {
+        match self.0 {
+            Repr::Small(numerator, denominator) => Some((numerator.into(), denominator.into())),
+            Repr::Big(_) => None,
+        }
+    }
+
+    /// The exact value of a finite float.
+    pub fn from_f64(value: f64) -> Option<Num> {
+        BigRational::from_float(value).map(Num::from_big)
+    }
+
+    /// Reads `12`, `0.75` or `2.5e-3`. `None` if it is no such number, or past [`Num::MAX_BITS`].
+    pub fn parse(text: &str) -> Option<Num> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        if mantissa.len() as u64 > Num::MAX_BITS / 4 {
+            return None;
+        }
+        let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
+        let shift = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
+        Some(&Num::from_big(digits.into()) * &Num::int(10).pow(&Num::int(shift))?)
+    }
+
+    pub fn to_f64(&self) -> f64 {
+        match self.0 {
+            Repr::Small(numerator, denominator)
+                if numerator.unsigned_abs() < 1 << 53 && denominator < 1 << 53 =>
+            {
+                numerator as f64 / denominator as f64
+            }
+            _ => self.big().to_f64().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// The value, if it is a whole number that fits.
+    pub fn to_i64(&self) -> Option<i64> {
+        match self.0 {
+            Repr::Small(value, 1) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0, _))
+    }
+
+    pub fn is_negative(&self) -> bool {
+        match &self.0 {
+            Repr::Small(numerator, _) => *numerator < 0,
+            Repr::Big(value) => value.is_negative(),
+        }
+    }
+
+    pub fn is_positive(&self) -> bool {
+        !self.is_zero() && !self.is_negative()
+    }
+
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Repr::Small(_, denominator) => *denominator == 1,
+            Repr::Big(value) => value.is_integer(),
+        }
+    }
+
+    /// The binary digits of the longer of numerator and denominator.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(numerator, denominator) => {
+                u64::from(64 - (numerator.unsigned_abs() | denominator.unsigned_abs()).leading_zeros())
+            }
+            Repr::Big(value) => value.numer().bits().max(value.denom().bits()),
+        }
+    }
+
+    pub fn denominator(&self) -> Num {
+        match &self.0 {
+            Repr::Small(_, denominator) => Num::int(*denominator),
+            Repr::Big(value) => Num::from_big(value.denom().clone().into()),
+        }
+    }
+
+    pub fn abs(&self) -> Num {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    pub fn floor(&self) -> Num {
+        match &self.0 {
+            Repr::Small(numerator, denominator) => Num::int(numerator.div_euclid(*denominator)),
+            Repr::Big(value) => Num::from_big(value.floor()),
+        }
+    }
+
+    pub fn ceil(&self) -> Num {
+        -&(-self).floor()
+    }
+
+    /// `None` when `divisor` is zero.
+    pub fn divide(&self, divisor: &Num) -> Option<Num> {
+        if divisor.is_zero() {
+            return None;
+        }
+        Some(match (self.small(), divisor.small()) {
+            (Some((a, b)), Some((c, d))) => Num::reduced(a * d, b * c),
+            _ => Num::from_big(self.big() / divisor.big()),
+        })
+    }
+
+    /// The remainder with the sign of `divisor`; `None` when that is zero.
+    pub fn modulo(&self, divisor: &Num) -> Option<Num> {
+        Some(self - &(divisor * &self.divide(divisor)?.floor()))
+    }
+
+    /// The greatest number of which both are whole multiples.
+    pub fn gcd(&self, other: &Num) -> Num {
+        match (self.small(), other.small()) {
+            (Some((a, b)), Some((c, d))) => Num::reduced(a.gcd(&c), b.lcm(&d)),
+            _ => {
+                let (a, b) = (self.big(), other.big());
+                Num::from_big(BigRational::new(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())))
+            }
+        }
+    }
+
+    /// Exact for a whole exponent, else through `f64`. `None` if there is no real value within
+    /// [`Num::MAX_BITS`].
+    pub fn pow(&self, exponent: &Num) -> Option<Num> {
+        if !exponent.is_integer() {
+            return if self.is_negative() {
+                None
+            } else {
+                Num::from_f64(self.to_f64().powf(exponent.to_f64()))
+            };
+        }
+        if exponent.is_zero() || *self == Num::ONE {
+            return Some(Num::ONE);
+        }
+        if self.is_zero() {
+            return exponent.is_positive().then_some(Num::ZERO);
+        }
+        if *self == Num::int(-1) {
+            return Some(if exponent.modulo(&Num::int(2))?.is_zero() { Num::ONE } else { self.clone() });
+        }
+        let exponent = i32::try_from(exponent.to_i64()?).ok()?;
+        ((self.bits() - 1) * u64::from(exponent.unsigned_abs()) <= Num::MAX_BITS)
+            .then(|| Num::from_big(self.big().pow(exponent)))
+    }
+
+    /// Four significant digits, with no trailing zeros; whole numbers in full.
+    pub fn rounded(&self) -> String {
+        let value = self.to_f64();
+        if self.is_integer() || !value.is_normal() {
+            return self.to_string();
+        }
+        let decimals = (3 - value.abs().log10().floor() as i32).max(4) as usize;
+        let text = format!("{value:.decimals$}");
+        let short = text.trim_end_matches('0').trim_end_matches('.');
+        // Padding stays when digits were lost, so that 0.99999 does not read as exactly 1.
+        if short.parse() == Ok(value) { short.to_owned() } else { text }
+    }
+}
+
+impl From<bool> for Num {
+    fn from(value: bool) -> Num {
+        Num::int(value.into())
+    }
+}
+
+impl Add for &Num {
+    type Output = Num;
+    fn add(self, other: &Num) -> Num {
+        match (self.small(), other.small()) {
+            (Some((a, b)), Some((c, d))) => Num::reduced(a * d + c * b, b * d),
+            _ => Num::from_big(self.big() + other.big()),
+        }
+    }
+}
+
+impl Sub for &Num {
+    type Output = Num;
+    fn sub(self, other: &Num) -> Num {
+        self.add(&-other)
+    }
+}
+
+impl Mul for &Num {
+    type Output = Num;
+    fn mul(self, other: &Num) -> Num {
+        match (self.small(), other.small()) {
+            (Some((a, b)), Some((c, d))) => Num::reduced(a * c, b * d),
+            _ => Num::from_big(self.big() * other.big()),
+        }
+    }
+}
+
+impl Neg for &Num {
+    type Output = Num;
+    fn neg(self) -> Num {
+        match self.0 {
+            Repr::Small(numerator, denominator) if numerator != i64::MIN => {
+                Num(Repr::Small(-numerator, denominator))
+            }
+            _ => Num::from_big(-self.big()),
+        }
+    }
+}
+
+impl Ord for Num {
+    fn cmp(&self, other: &Num) -> Ordering {
+        match (self.small(), other.small()) {
+            (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
+            _ => self.big().cmp(&other.big()),
+        }
+    }
+}
+
+impl PartialOrd for Num {
+    fn partial_cmp(&self, other: &Num) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Exact: a short decimal where there is one, else a fraction.
+impl fmt::Display for Num {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let decimal = self.to_f64().to_string();
+        if !self.is_integer() && decimal.len() <= 12 && Num::parse(&decimal).as_ref() == Some(self) {
+            return f.write_str(&decimal);
+        }
+        write!(f, "{}", self.big())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn machine_words_agree_with_big_numbers() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut number = || {
+            let shift = random.u32(0..64);
+            Num::ratio(random.i64(..) >> shift, (random.i64(..) >> random.u32(0..64)) | 1)
+        };
+        for _ in 0..5000 {
+            let (a, b) = (number(), number());
+            assert_eq!(&a + &b, Num::from_big(a.big() + b.big()));
+            assert_eq!(&a - &b, Num::from_big(a.big() - b.big()));
+            assert_eq!(&a * &b, Num::from_big(a.big() * b.big()));
+            assert_eq!(a.cmp(&b), a.big().cmp(&b.big()));
+            assert_eq!(a.floor(), Num::from_big(a.big().floor()));
+            assert_eq!(a.divide(&b), (!b.is_zero()).then(|| Num::from_big(a.big() / b.big())));
+        }
+    }
+
+    #[test]
+    fn decimals_are_exact() {
+        assert_eq!(Num::parse("0.4"), Some(Num::ratio(2, 5)));
+        assert_eq!(Num::parse("2.5e-3"), Some(Num::ratio(1, 400)));
+        assert!(Num::parse("0.4000000000000000001").unwrap() > Num::ratio(2, 5));
+        assert_eq!(Num::parse("1e999999999"), None);
+    }
+
+    #[test]
+    fn powers_without_a_value() {
+        assert_eq!(Num::ZERO.pow(&Num::ZERO), Some(Num::ONE));
+        assert_eq!(Num::ZERO.pow(&Num::int(-1)), None);
+        assert_eq!(Num::int(-8).pow(&Num::ratio(1, 3)), None);
+        assert_eq!(Num::int(2).pow(&Num::int(1_000_000)), None);
+        assert_eq!(Num::int(-1).pow(&Num::int(1_000_001)), Some(Num::int(-1)));
+    }
+
+    #[test]
+    fn printing() {
+        assert_eq!(Num::ratio(-3, 4).to_string(), "-0.75");
+        assert_eq!(Num::ratio(1, 3).to_string(), "1/3");
+        assert_eq!(Num::ratio(1, 3).rounded(), "0.3333");
+        assert_eq!(Num::ratio(1, 2).rounded(), "0.5");
+        assert_eq!(Num::ratio(999_999, 1_000_000).rounded(), "1.0000");
+    }
+}

@@ -1,0 +1,27 @@
+//! Analyses and rewrites of a model that know neither its language nor its solver.
+
+mod choices;
+mod cone;
+mod constants;
+mod cycles;
+mod extremes;
+mod integers;
+mod lift;
+mod order;
+mod parts;
+mod slice;
+mod tabulate;
+mod trust_bounds;
+
+pub use choices::{deadlock, read_blocks, some_step};
+pub use cone::cone;
+pub use constants::fold_constants;
+pub use cycles::returning_variables;
+pub use extremes::search_extremes;
+pub use integers::{Integers, Ranked};
+pub use lift::Lifter;
+pub use order::{Item, variable_order};
+pub use parts::{Part, Parts};
+pub use slice::{Selection, Slice};
+pub use tabulate::atoms;
+pub use trust_bounds::{TrustBounds, trust_bounds};

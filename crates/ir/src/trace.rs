@@ -1,0 +1,154 @@
+//! A run, told in the names of the source.
+
+use std::fmt;
+
+use crate::{Choices, Domain, ExprId, Label, Model, Num, Op, Run, Stepper};
+
+/// A value as the source would write it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reading {
+    Bool(bool),
+    Number(Num),
+    Name(String),
+    Undefined,
+}
+
+impl fmt::Display for Reading {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Reading::Bool(value) => write!(f, "{value}"),
+            Reading::Number(value) => f.write_str(&value.rounded()),
+            Reading::Name(name) => f.write_str(name),
+            Reading::Undefined => f.write_str("undefined"),
+        }
+    }
+}
+
+/// What one agent does in a step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Deed {
+    pub agent: String,
+    /// Such as `Ann.ask -> Bob.reply`, or `Ann rates Bob 1` for a silent step.
+    pub text: String,
+    pub silent: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TraceStep {
+    /// Empty when a deadlock stutters.
+    pub deeds: Vec<Deed>,
+    /// Each variable that changed, with its new value.
+    pub changes: Vec<(String, Reading)>,
+    /// Each derived value that moved, before and after.
+    pub gauges: Vec<(String, Reading, Reading)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    /// Every variable in the first state.
+    pub initial: Vec<(String, Reading)>,
+    /// Every derived value in the first state.
+    pub initial_gauges: Vec<(String, Reading)>,
+    pub steps: Vec<TraceStep>,
+    /// The position of the first step of a lasso's cycle.
+    pub loop_start: Option<usize>,
+    /// Sentences that say what matters about the state reached after so many steps.
+    pub remarks: Vec<(usize, String)>,
+    /// A run that leaves the lasso where its cycle ends, to show why the formula fails there.
+    pub detour: Option<Box<Trace>>,
+}
+
+impl Domain {
+    pub fn reading(&self, value: i32) -> Reading {
+        let number = Num::int(value.into());
+        match self {
+            Domain::Bool => Reading::Bool(value != 0),
+            Domain::Range { .. } => Reading::Number(number),
+            Domain::Grid { low, step, .. } => Reading::Number(low + &(step * &number)),
+            Domain::Names(names) => Reading::Name(names[value as usize].clone()),
+        }
+    }
+}
+
+impl Model {
+    /// The value of an expression that is not modal.
+    pub fn reading(&self, id: ExprId, state: &[i32]) -> Reading {
+        let value = self.exprs.in_state(state).value(id);
+        match self.exprs.op(id) {
+            Op::Var(variable) if matches!(self.variable(*variable).domain, Domain::Names(_)) => {
+                self.variable(*variable).domain.reading(state[variable.index()])
+            }
+            _ if self.exprs.is_boolean(id) => Reading::Bool(!value.is_zero()),
+            _ => Reading::Number(value),
+        }
+    }
+
+    /// A label as text, with the receivers whose condition passes `takes_part`.
+    pub fn describe(&self, label: &Label, mut takes_part: impl FnMut(ExprId) -> bool) -> String {
+        let (actor, action) = (self.agent_name(label.actor), &label.action);
+        let Some(partners) = &label.partners else {
+            return format!("{actor}{}{action}", if label.silent { ' ' } else { '.' });
+        };
+        let present = partners.agents.iter().filter(|&&(_, condition)| takes_part(condition));
+        let names = present.map(|&(agent, _)| self.agent_name(agent)).collect::<Vec<_>>().join(",");
+        let receivers = if partners.broadcast { format!("{{{names}}}") } else { names };
+        format!("{actor}.{action} -> {receivers}.{}", partners.action)
+    }
+
+    fn gauge_readings(&self, state: &[i32]) -> Vec<Reading> {
+        let mut evaluator = self.exprs.in_state(state);
+        let read = |gauge: &crate::Gauge| {
+            if evaluator.holds(gauge.undefined) {
+                Reading::Undefined
+            } else {
+                self.reading(gauge.value, state)
+            }
+        };
+        self.gauges.iter().map(read).collect()
+    }
+
+    fn deeds(&self, state: &[i32], choices: &Choices) -> Vec<Deed> {
+        let mut evaluator = Stepper::new(self).during(state, choices);
+        let labels = choices.iter().flatten().filter_map(|&command| self.command(command).label.as_ref());
+        let deed = |label: &Label| Deed {
+            agent: self.agent_name(label.actor).to_owned(),
+            text: self.describe(label, |condition| evaluator.holds(condition)),
+            silent: label.silent,
+        };
+        labels.map(deed).collect()
+    }
+}
+
+impl Trace {
+    /// Tells a run of `model`.
+    pub fn of(model: &Model, run: &Run) -> Trace {
+        let named = |index: usize, value: i32| {
+            let variable = &model.variables[index];
+            (variable.name.clone(), variable.domain.reading(value))
+        };
+        let gauges: Vec<_> = run.states.iter().map(|state| model.gauge_readings(state)).collect();
+        let gauge_names = || model.gauges.iter().map(|gauge| gauge.name.clone());
+        let step = |(position, choices): (usize, &Choices)| {
+            let (before, after) = (&run.states[position], &run.states[position + 1]);
+            let readings = gauge_names().zip(&gauges[position]).zip(&gauges[position + 1]);
+            TraceStep {
+                deeds: model.deeds(before, choices),
+                changes: (0..after.len())
+                    .filter(|&i| before[i] != after[i])
+                    .map(|i| named(i, after[i]))
+                    .collect(),
+                gauges: readings
+                    .filter(|((_, old), new)| old != new)
+                    .map(|((name, old), new)| (name, old.clone(), new.clone()))
+                    .collect(),
+            }
+        };
+        Trace {
+            initial: run.states[0].iter().enumerate().map(|(index, &value)| named(index, value)).collect(),
+            initial_gauges: gauge_names().zip(gauges[0].iter().cloned()).collect(),
+            steps: run.steps.iter().enumerate().map(step).collect(),
+            loop_start: run.loop_start,
+            ..Trace::default()
+        }
+    }
+}
