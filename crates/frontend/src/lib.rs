@@ -1,0 +1,70 @@
+//! Text to IR. This crate does no I/O: imports come through a [`Loader`].
+
+mod decode;
+mod limits;
+mod suggest;
+mod syntax;
+mod tas;
+
+pub use decode::decode;
+pub use suggest::did_you_mean;
+use trust2smv_ir::{Diagnostic, Model, Sources};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Tas,
+}
+
+/// What the command line changes about a model.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// New values for parameters, as expressions.
+    pub defines: Vec<(String, String)>,
+    /// The trust instance to use, in place of the first.
+    pub trust: Option<String>,
+    pub attack: Option<String>,
+    /// Formulas to check in place of the file's own.
+    pub formulas: Vec<String>,
+}
+
+/// A file as a [`Loader`] found it.
+pub struct File {
+    /// What messages call it, and what its own imports are relative to.
+    pub name: String,
+    /// Equal for two paths to one file.
+    pub identity: String,
+    pub text: String,
+}
+
+/// Finds the file that an `import` names.
+pub trait Loader {
+    /// `importer` is the [`File::name`] of the importing file. The error says why there is no such file.
+    fn load(&self, importer: &str, path: &str) -> Result<File, String>;
+}
+
+pub struct Compiled {
+    pub model: Model,
+    /// Warnings and notes.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Why no property can be answered under these settings, if none can.
+    pub unsupported: Option<String>,
+}
+
+/// Compiles `file`, adding all that it reads to `sources`. Needs a stack of
+/// [`STACK_BYTES`](trust2smv_ir::STACK_BYTES).
+pub fn compile(
+    language: Language,
+    file: File,
+    settings: &Settings,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+) -> Result<Compiled, Vec<Diagnostic>> {
+    match language {
+        Language::Tas => tas::compile(file, settings, loader, sources),
+    }
+}
+
+/// The name of a formula that has none of its own, from its position.
+fn formula_name(position: usize) -> String {
+    format!("formula{}", position + 1)
+}

@@ -1,0 +1,127 @@
+//! What the grammars share: tokens, names, and syntax errors in the user's words.
+
+use itertools::Itertools;
+use lalrpop_util::ParseError;
+use trust2smv_ir::{Diagnostic, FileId, Num, Span};
+
+use crate::{did_you_mean, limits};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token {
+    Name(String),
+    Number(Num),
+    Text(String),
+    /// A keyword or a symbol, in its first spelling.
+    Key(&'static str),
+}
+
+/// A token between its first byte and its end.
+pub type Located = (usize, Token, usize);
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+impl Token {
+    pub fn is(&self, keys: &[&str]) -> bool {
+        matches!(self, Token::Key(key) if keys.contains(key))
+    }
+}
+
+pub fn number(text: &str, span: Span) -> Result<Token, Diagnostic> {
+    Num::parse(text)
+        .map(Token::Number)
+        .ok_or_else(|| limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
+}
+
+pub fn stray_character(text: &str, span: Span) -> Diagnostic {
+    let character = text.chars().next().unwrap_or_default();
+    let title = format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), character as u32);
+    Diagnostic::new("E0101", title).at(span)
+}
+
+/// Refuses text so deep that working on its syntax tree would overflow the stack.
+pub fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
+    /// A chain of operators nests too, but each link costs less than a bracket.
+    const LONGEST_CHAIN: usize = 10 * limits::DEPTH;
+    let (mut depth, mut chain) = (0usize, 0);
+    for (start, token, end) in tokens {
+        match token {
+            Token::Key("(" | "[" | "{") => depth += 1,
+            Token::Key(")" | "]" | "}") => depth = depth.saturating_sub(1),
+            Token::Key(";") => chain = 0,
+            Token::Key("," | "=") => {}
+            Token::Key(_) => chain += 1,
+            _ => {}
+        }
+        let span = Span::new(file, *start, *end);
+        if depth > limits::DEPTH {
+            return Err(limits::exceeded(span, limits::DEPTH, "nested brackets"));
+        }
+        if chain > LONGEST_CHAIN {
+            return Err(limits::exceeded(span, LONGEST_CHAIN, "operators in one statement"));
+        }
+    }
+    Ok(())
+}
+
+/// A phrase that stands for a set of tokens, when the first of them is expected.
+pub type Phrase = (&'static str, &'static [&'static str]);
+
+/// A syntax error, and the byte at which it was found.
+pub fn syntax_error(
+    error: ParseError<usize, Token, Diagnostic>,
+    file: FileId,
+    text: &str,
+    phrases: &[Phrase],
+) -> (Diagnostic, usize) {
+    let (start, end, expected) = match error {
+        ParseError::User { error } => {
+            let at = error.labels.first().map_or(text.len(), |(span, _)| span.end as usize);
+            return (error, at);
+        }
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (start, end, expected),
+        ParseError::ExtraToken { token: (start, _, end) } => (start, end, Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (location, location, expected),
+        ParseError::InvalidToken { location } => (location, location, Vec::new()),
+    };
+    let expected: Vec<&str> = expected.iter().map(|token| token.trim_matches('"')).collect();
+    let word = &text[start..end];
+    let found = if word.is_empty() { "the end of the text".to_owned() } else { format!("`{word}`") };
+    let wanted = in_words(&expected, phrases);
+    let mut diagnostic = Diagnostic::new("E0102", format!("expected {wanted}, found {found}"))
+        .label(Span::new(file, start, end), format!("expected {wanted}"));
+    let keywords =
+        expected.iter().copied().filter(|token| token.len() > 2 && token.chars().all(char::is_alphabetic));
+    diagnostic.hint =
+        did_you_mean(word, keywords.filter(|token| !["name", "number", "text"].contains(token)));
+    let starts_line = text[..start].trim_end_matches([' ', '\t']).ends_with('\n');
+    if diagnostic.hint.is_none() && expected.contains(&";") && (starts_line || word.is_empty()) {
+        diagnostic = diagnostic.advise("is a `;` missing before this?");
+    }
+    (diagnostic, start)
+}
+
+fn in_words(expected: &[&str], phrases: &[Phrase]) -> String {
+    let mut rest = expected.to_vec();
+    let mut summaries = Vec::new();
+    for (phrase, tokens) in phrases {
+        if rest.contains(&tokens[0]) {
+            rest.retain(|token| !tokens.contains(token));
+            summaries.push(phrase.to_string());
+        }
+    }
+    let words = rest.iter().map(|&token| match token {
+        "name" | "number" => format!("a {token}"),
+        "text" => "a path in double quotes".to_owned(),
+        _ => format!("`{}`", token.split(' ').next().unwrap_or(token)),
+    });
+    let words: Vec<_> = words.chain(summaries).unique().collect();
+    match words.split_last() {
+        None => "nothing more".to_owned(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+    }
+}

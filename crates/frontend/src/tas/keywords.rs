@@ -1,0 +1,154 @@
+//! Finds the words that are keywords only where they stand, so that all of them stay usable as names.
+
+use crate::syntax::{Located, Token};
+
+/// Keywords at the start of a declaration.
+pub const DECLARATIONS: &[&str] = &[
+    "agent",
+    "attack",
+    "bound",
+    "broadcast",
+    "def",
+    "group",
+    "high",
+    "import",
+    "init",
+    "local",
+    "low",
+    "mode",
+    "model",
+    "param",
+    "process",
+    "property",
+    "query",
+    "rule",
+    "shared",
+    "sync",
+    "trust",
+];
+const MODEL_ITEMS: &[&str] = &["scores", "local", "shared", "def", "on"];
+const EFFECTS: &[&str] = &["join", "leave"];
+/// Keywords after a complete operand, where no name could stand.
+const CLAUSES: &[&str] = &["with", "step", "when", "weight", "prefer", "do", "expect", "where", "by", "U"];
+const PATH_HEADS: &[&str] = &["P", "Pmin", "Pmax"];
+
+/// What a pair of braces holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Braces {
+    Model,
+    Effects,
+    Set,
+    Actions,
+}
+
+fn ends_operand(token: &Token) -> bool {
+    !matches!(token, Token::Key(_)) || token.is(&[")", "]", "}", "true", "false", "tau"])
+}
+
+fn starts_operand(token: &Token) -> bool {
+    !matches!(token, Token::Key(_))
+        || token.is(&["(", "{", "not", "true", "false", "EX", "AX", "EF", "AF", "EG", "AG"])
+}
+
+fn word(token: &Token, words: &[&'static str]) -> Option<&'static str> {
+    let Token::Name(name) = token else { return None };
+    words.iter().copied().find(|word| word == name)
+}
+
+/// The tokens from `start` up to the bracket that closes the one before it, each with its depth.
+fn enclosed(tokens: &[Located], start: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
+    (start..tokens.len()).scan(0usize, |depth, position| {
+        let token = &tokens[position].1;
+        if token.is(&[")", "]", "}"]) {
+            *depth = depth.checked_sub(1)?;
+        }
+        let here = *depth;
+        *depth += usize::from(token.is(&["(", "[", "{"]));
+        Some((position, here))
+    })
+}
+
+/// Whether the `F`, `G` or `X` at `at`, which opens the brackets of a `P`, is a path operator.
+fn is_path_operator(tokens: &[Located], at: usize) -> bool {
+    let token = |position: usize| tokens.get(position).map_or(&Token::Key(""), |located| &located.1);
+    let is_until = |position| {
+        let next = token(position + 1);
+        word(token(position), &["U"]).is_some()
+            && ends_operand(token(position - 1))
+            && (starts_operand(next) || next.is(&["<=", "-"]))
+    };
+    let is_comparison = |position| token(position).is(&["=", "!=", "<", "<=", ">", ">=", "in"]);
+    let next = token(at + 1);
+    !enclosed(tokens, at).any(|(position, depth)| depth == 0 && is_until(position))
+        && (starts_operand(next)
+            || next.is(&["<="])
+            || (next.is(&["-"]) && enclosed(tokens, at).any(|(position, _)| is_comparison(position))))
+}
+
+/// Marks the keywords of a run of declarations, or of one formula.
+pub fn mark(tokens: &mut [Located], declarations: bool) {
+    let mut open: Vec<Braces> = Vec::new();
+    let mut statement_start = declarations;
+    let mut statement = "";
+    for at in 0..tokens.len() {
+        let token = |position: usize| tokens.get(position).map_or(&Token::Key(""), |located| &located.1);
+        let (before, here, after) = (|back: usize| token(at.wrapping_sub(back)), token(at), token(at + 1));
+        let is_accessed = after.is(&[".", "["]);
+        let mut ends_statement = here.is(&[";"]);
+        let key = match here {
+            Token::Key("{") => {
+                let closing = || enclosed(tokens, at + 1).last().map_or(at, |(position, _)| position) + 1;
+                let braces = match before(1) {
+                    Token::Key("do") => Braces::Effects,
+                    _ if statement == "model" && open.is_empty() && ends_operand(before(1)) => Braces::Model,
+                    Token::Key("U") if !token(closing() + 1).is(&["=", "!=", "+"]) => Braces::Actions,
+                    _ if ends_operand(before(1)) && word(token(closing() + 1), &["U"]).is_some() => {
+                        Braces::Actions
+                    }
+                    _ => Braces::Set,
+                };
+                open.push(braces);
+                ends_statement = matches!(braces, Braces::Effects | Braces::Model);
+                (braces == Braces::Actions).then_some("{ actions")
+            }
+            Token::Key("}") => {
+                let braces = open.pop();
+                ends_statement = matches!(braces, Some(Braces::Effects | Braces::Model));
+                (braces == Some(Braces::Actions)).then_some("} actions")
+            }
+            Token::Key("+") if after.is(&["["]) => Some("+ chance"),
+            _ if statement_start => match open.last() {
+                Some(Braces::Effects) => word(here, EFFECTS).filter(|_| !is_accessed),
+                Some(_) => word(here, MODEL_ITEMS),
+                None => word(here, DECLARATIONS),
+            },
+            _ if before(1).is(&["high", "low"]) => word(here, &["sync"]),
+            _ if before(1).is(&["} actions"]) && !before_is_right_set(tokens, at) => word(here, &["U"]),
+            _ if ends_operand(before(1)) && !is_accessed => {
+                word(here, CLAUSES).or(word(here, &["enabled"]).filter(|_| after.is(&["("])))
+            }
+            _ if before(1).is(&["["]) && word(before(2), PATH_HEADS).is_some() => {
+                word(here, &["F", "G", "X"]).filter(|_| is_path_operator(tokens, at))
+            }
+            _ if at == 0 || before(3).is(&["query"]) => {
+                word(here, &["highest", "lowest"]).filter(|_| starts_operand(after) || after.is(&["-"]))
+            }
+            _ => None,
+        };
+        let key =
+            key.or(word(here, &["sum", "enabled"]).filter(|_| after.is(&["("]) && !before(1).is(&["def"])));
+        if let Some(key) = key {
+            tokens[at].1 = Token::Key(key);
+        }
+        if statement_start && open.is_empty() {
+            statement = key.unwrap_or("");
+        }
+        statement_start = ends_statement && declarations;
+    }
+}
+
+/// Whether the action set that closes just before `at` is the one after the `U`.
+fn before_is_right_set(tokens: &[Located], at: usize) -> bool {
+    let opening = tokens[..at].iter().rposition(|(_, token, _)| token.is(&["{ actions"]));
+    opening.is_some_and(|opening| opening > 0 && tokens[opening - 1].1.is(&["U"]))
+}

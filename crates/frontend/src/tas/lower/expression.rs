@@ -1,0 +1,256 @@
+//! Expanding an expression: literals, connectives, comparisons and arithmetic.
+
+use trust2smv_ir::{Diagnostic, ExprId, Num, Op, Span};
+
+use super::hazards::Cause;
+use super::value::{Actors, Scope, Value};
+use super::{Lowered, Lowering, Stage};
+use crate::limits;
+use crate::tas::ast::{Expr, ExprKind, Operator};
+
+/// How much expanding has been done, and how deep it is now.
+#[derive(Default)]
+pub struct Effort {
+    work: usize,
+    depth: usize,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn spend(&mut self, span: Span) -> Lowered<()> {
+        self.effort.work += 1;
+        if self.effort.work > limits::WORK {
+            return Err(limits::exceeded(span, limits::WORK, "steps of expanding families and definitions"));
+        }
+        if self.model.exprs.count() > limits::NODES {
+            return Err(limits::exceeded(span, limits::NODES, "distinct subexpressions"));
+        }
+        Ok(())
+    }
+
+    /// Runs one level of a recursive expansion.
+    pub(super) fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        self.spend(span)?;
+        if self.effort.depth >= limits::DEPTH {
+            let error = limits::exceeded(span, limits::DEPTH, "levels of nesting");
+            return Err(
+                error.advise("a recursion must end on constants, since it is expanded at compile time")
+            );
+        }
+        self.effort.depth += 1;
+        let outcome = work(self);
+        self.effort.depth -= 1;
+        outcome
+    }
+
+    pub(super) fn acting<T>(&mut self, actors: Actors, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.actors, actors);
+        let result = work(self);
+        self.actors = outer;
+        result
+    }
+
+    /// Runs `work` at a stage without a current state, where any hazard is an error at once.
+    pub(super) fn at_stage<T>(
+        &mut self,
+        stage: Stage,
+        work: impl FnOnce(&mut Self) -> Lowered<T>,
+    ) -> Lowered<T> {
+        let outer = std::mem::replace(&mut self.stage, stage);
+        let outcome = self.catch(work);
+        self.stage = outer;
+        let (result, hazards) = outcome?;
+        match hazards.iter().find(|hazard| hazard.cause != Cause::Premise) {
+            Some(hazard) => Err(Diagnostic { hint: None, ..self.describe_hazard(hazard) }),
+            None => Ok(result),
+        }
+    }
+
+    pub(super) fn constant(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<Value> {
+        self.at_stage(Stage::Constant, |this| this.eval(expr, scope))
+    }
+
+    pub(super) fn constant_number(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<Num> {
+        let value = self.constant(expr, scope)?;
+        self.fixed_number(&value, expr.span)
+    }
+
+    pub(super) fn constants(&mut self, exprs: &'a [Expr], scope: &Scope<'a>) -> Lowered<Vec<Value>> {
+        exprs.iter().map(|expr| self.constant(expr, scope)).collect()
+    }
+
+    pub(super) fn truth(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<ExprId> {
+        self.eval(expr, scope)?.truth(expr.span)
+    }
+
+    pub(super) fn number(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<ExprId> {
+        self.eval(expr, scope)?.number(expr.span)
+    }
+
+    /// `so_far` and `expr`, which is evaluated only where `so_far` holds.
+    pub(super) fn and_then(
+        &mut self,
+        so_far: ExprId,
+        expr: Option<&'a Expr>,
+        scope: &Scope<'a>,
+    ) -> Lowered<ExprId> {
+        let Some(expr) = expr.filter(|_| so_far != ExprId::FALSE) else { return Ok(so_far) };
+        let further = self.provided(so_far, |this| this.truth(expr, scope))?;
+        Ok(self.exprs().and([so_far, further]))
+    }
+
+    pub(super) fn eval(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<Value> {
+        self.deeper(expr.span, |this| this.eval_kind(expr, scope))
+    }
+
+    fn eval_kind(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Lowered<Value> {
+        let span = expr.span;
+        Ok(match &expr.kind {
+            ExprKind::Number(value) => Value::Number(self.exprs().number(value.clone())),
+            ExprKind::Bool(value) => Value::Bool(ExprId::of_bool(*value)),
+            ExprKind::Name(name) => self.name(name, span, scope)?,
+            ExprKind::Not(inner) => {
+                let inner = self.truth(inner, scope)?;
+                Value::Bool(self.exprs().not(inner))
+            }
+            ExprKind::Negate(inner) => {
+                let inner = self.number(inner, scope)?;
+                Value::Number(self.exprs().negate(inner))
+            }
+            ExprKind::Binary(operator @ (Operator::And | Operator::Or | Operator::Implies), left, right) => {
+                Value::Bool(self.lazy_connective(*operator, left, right, scope)?)
+            }
+            ExprKind::Binary(operator, left, right) => {
+                let operands = [(self.eval(left, scope)?, left.span), (self.eval(right, scope)?, right.span)];
+                self.binary(*operator, operands, span)?
+            }
+            ExprKind::Choice(condition, then, otherwise) => match self.truth(condition, scope)? {
+                ExprId::TRUE => self.eval(then, scope)?,
+                ExprId::FALSE => self.eval(otherwise, scope)?,
+                condition => {
+                    let opposite = self.exprs().not(condition);
+                    let first = self.provided(condition, |this| this.eval(then, scope))?;
+                    let second = self.provided(opposite, |this| this.eval(otherwise, scope))?;
+                    self.choose(condition, first, second, otherwise.span)?
+                }
+            },
+            ExprKind::Index(base, indices) => self.index(base, indices, span, scope)?,
+            ExprKind::Field(owner, name) => self.read_variable(owner, name, &[], scope)?,
+            ExprKind::Call(name, arguments) => self.call(name, arguments, span, scope)?,
+            ExprKind::Aggregate(name, body, binders) => self.aggregate(&name.text, body, binders, scope)?,
+            ExprKind::Set(members) => {
+                let members: Lowered<_> =
+                    members.iter().map(|m| Ok((ExprId::TRUE, self.eval(m, scope)?))).collect();
+                self.set_of(members?, span)?
+            }
+            ExprKind::Comprehension(body, binders) => {
+                let members = self.each(binders, scope, |this, scope| this.eval(body, scope))?;
+                self.set_of(members, span)?
+            }
+            ExprKind::Temporal(head, path) => self.temporal(*head, path, span, scope)?,
+            ExprKind::Enabled(set) => Value::Bool(self.enabled(set, span, scope)?),
+        })
+    }
+
+    fn lazy_connective(
+        &mut self,
+        operator: Operator,
+        left: &'a Expr,
+        right: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Lowered<ExprId> {
+        let first = self.truth(left, scope)?;
+        if operator == Operator::And {
+            return self.and_then(first, Some(right), scope);
+        }
+        if operator == Operator::Implies && self.stage == Stage::Formula && !scope.in_model {
+            self.raise(first, Cause::Premise, left.span, None);
+        }
+        let needed = if operator == Operator::Or { self.exprs().not(first) } else { first };
+        if needed == ExprId::FALSE {
+            return Ok(ExprId::TRUE);
+        }
+        let second = self.provided(needed, |this| this.truth(right, scope))?;
+        Ok(self.exprs().implies(needed, second))
+    }
+
+    fn binary(
+        &mut self,
+        operator: Operator,
+        [(left, at_left), (right, at_right)]: [(Value, Span); 2],
+        span: Span,
+    ) -> Lowered<Value> {
+        let numbers = || Ok::<_, Diagnostic>((left.number(at_left)?, right.number(at_right)?));
+        let truth = match operator {
+            Operator::Iff => self.model.exprs.iff(left.truth(at_left)?, right.truth(at_right)?),
+            Operator::Equal => self.equal(&left, &right, at_right)?,
+            Operator::Unequal => {
+                let equal = self.equal(&left, &right, at_right)?;
+                self.exprs().not(equal)
+            }
+            Operator::In => self.contains(&right, &left, at_right, at_left)?,
+            Operator::Less => numbers().map(|(a, b)| self.exprs().lt(a, b))?,
+            Operator::AtMost => numbers().map(|(a, b)| self.exprs().le(a, b))?,
+            Operator::Greater => numbers().map(|(a, b)| self.exprs().lt(b, a))?,
+            Operator::AtLeast => numbers().map(|(a, b)| self.exprs().le(b, a))?,
+            Operator::Range => return numbers().map(|(low, high)| Value::Range(low, high)),
+            Operator::Plus if left.is_collection() => {
+                let (left, right) = (self.members(&left, at_left)?, self.members(&right, at_right)?);
+                return self.set_of(left.iter().chain(right.iter()).cloned().collect(), span);
+            }
+            _ => {
+                let (a, b) = numbers()?;
+                return self.arithmetic(operator, a, b, span).map(Value::Number);
+            }
+        };
+        Ok(Value::Bool(truth))
+    }
+
+    pub(super) fn arithmetic(
+        &mut self,
+        operator: Operator,
+        a: ExprId,
+        b: ExprId,
+        span: Span,
+    ) -> Lowered<ExprId> {
+        if matches!(operator, Operator::Over | Operator::Modulo) {
+            let by_zero = self.exprs().eq(b, ExprId::ZERO);
+            self.raise(by_zero, Cause::Division, span, None);
+        }
+        if operator == Operator::Power {
+            let undefined = self.exprs().make(&Op::NoPower, &[a, b]);
+            self.raise(undefined, Cause::NoRealValue, span, None);
+        }
+        let exprs = self.exprs();
+        let result = match operator {
+            Operator::Plus => exprs.sum([a, b]),
+            Operator::Minus => exprs.sub(a, b),
+            Operator::Over => exprs.div(a, b),
+            Operator::Modulo => exprs.make(&Op::Mod, &[a, b]),
+            Operator::Power => exprs.pow(a, b),
+            _ => exprs.mul(a, b),
+        };
+        match exprs.as_number(result) {
+            Some(value) if value.bits() > 2 * Num::MAX_BITS => {
+                Err(limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
+            }
+            _ => Ok(result),
+        }
+    }
+
+    pub(super) fn equal(&mut self, left: &Value, right: &Value, span: Span) -> Lowered<ExprId> {
+        let equal = self.for_each_case(&[left.clone(), right.clone()], span, &mut |this, pair| {
+            Ok(Value::Bool(match (&pair[0], &pair[1]) {
+                (Value::Bool(a), Value::Bool(b)) | (Value::Number(a), Value::Number(b)) => {
+                    this.exprs().eq(*a, *b)
+                }
+                (a, b) if this.is_fixed(a) && a.kind() == b.kind() => ExprId::of_bool(a == b),
+                (a, b) if a.is_collection() && b.is_collection() => {
+                    let both = [this.is_subset(a, b, span)?, this.is_subset(b, a, span)?];
+                    this.exprs().and(both)
+                }
+                (a, b) => return Err(b.mismatch(a.kind(), span)),
+            }))
+        })?;
+        equal.truth(span)
+    }
+}

@@ -1,0 +1,226 @@
+//! Temporal, trust, knowledge and probability operators.
+
+use std::sync::Arc;
+
+use trust2smv_ir::{AgentId, Chance, Diagnostic, ExprId, Modal, Num, Quantifier, Span, Trust, TrustKind};
+
+use super::hazards::Hazard;
+use super::value::{Scope, Value};
+use super::variables::{Field, Slot};
+use super::{Lowered, Lowering, Stage};
+use crate::tas::ast::{Expr, Path, PathHead, PathShape};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn require_formula(&self, what: &str, span: Span) -> Lowered<()> {
+        match self.stage {
+            Stage::Formula => Ok(()),
+            _ => {
+                Err(Diagnostic::new("E0305", format!("{what} can stand only in a property or a query"))
+                    .at(span))
+            }
+        }
+    }
+
+    /// Raises the hazards of an operand that is looked at in later states.
+    pub(super) fn raise_later(&mut self, hazards: &[Hazard], within: Option<u64>) {
+        let later = Modal::Until(Quantifier::Exists, within);
+        self.raise_mapped(hazards, |this, hazard| this.exprs().modal(later.clone(), &[ExprId::TRUE, hazard]));
+    }
+
+    fn quoted(&mut self, modal: Modal, args: &[ExprId], span: Span) -> ExprId {
+        let id = self.exprs().modal(modal, args);
+        self.model.quotes.entry(id).or_insert_with(|| self.sources.quote(span));
+        id
+    }
+
+    pub(super) fn temporal(
+        &mut self,
+        head: PathHead,
+        path: &'a Path,
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Lowered<Value> {
+        self.require_formula("a temporal operator", span)?;
+        let timed = matches!(head, PathHead::Probability(_)) && self.model.chance == Chance::Ctmc;
+        let horizon = path.bound.as_ref().map(|bound| self.horizon(bound, timed, scope)).transpose()?;
+        let bound = horizon.as_ref().filter(|_| !timed).and_then(Num::to_i64).map(|steps| steps as u64);
+        let ((hold, goal), hazards) = self.catch(|this| {
+            let hold = if let PathShape::Until { hold, .. } = &path.shape {
+                this.truth(hold, scope)?
+            } else {
+                ExprId::TRUE
+            };
+            Ok((hold, this.truth(&path.goal, scope)?))
+        })?;
+        match path.shape {
+            PathShape::Next => self.raise_mapped(&hazards, |this, hazard| {
+                this.exprs().modal(Modal::Next(Quantifier::Exists), &[hazard])
+            }),
+            _ => self.raise_later(&hazards, bound),
+        }
+        let quantifier = match head {
+            PathHead::Quantifier(quantifier) => quantifier,
+            PathHead::Probability(maximise) => {
+                return self.probability(&path.shape, [hold, goal], maximise, horizon, span);
+            }
+        };
+        let (modal, args) = match &path.shape {
+            PathShape::Next => (Modal::Next(quantifier), vec![goal]),
+            PathShape::Always => (Modal::Always(quantifier, bound), vec![goal]),
+            PathShape::Until { steps, last, .. } if steps.is_some() || last.is_some() => {
+                let mut args = vec![hold, self.steps_in(steps.as_deref(), scope)?];
+                args.extend(last.as_deref().map(|last| self.steps_in(Some(last), scope)).transpose()?);
+                args.push(goal);
+                (Modal::ActionUntil(quantifier), args)
+            }
+            _ => (Modal::Until(quantifier, bound), vec![hold, goal]),
+        };
+        Ok(Value::Bool(self.quoted(modal, &args, span)))
+    }
+
+    fn horizon(&mut self, bound: &'a Expr, timed: bool, scope: &Scope<'a>) -> Lowered<Num> {
+        let value = self.constant_number(bound, scope)?;
+        if value.is_negative() || (!timed && value.to_i64().is_none()) {
+            let wanted = if timed { "a time from 0 up" } else { "a whole number of steps from 0 up" };
+            return Err(
+                Diagnostic::new("E0306", format!("a bound must be {wanted}, not {value}")).at(bound.span)
+            );
+        }
+        Ok(value)
+    }
+
+    fn require_chance(&self, what: &str, span: Span) -> Lowered<()> {
+        if self.model.chance != Chance::None {
+            return Ok(());
+        }
+        let error = Diagnostic::new("E0415", format!("{what} needs probabilities, and this model has none"));
+        Err(error.at(span).advise("declare `mode dtmc;`, `mode mdp;` or `mode ctmc;`"))
+    }
+
+    fn probability(
+        &mut self,
+        shape: &PathShape,
+        [hold, goal]: [ExprId; 2],
+        maximise: Option<bool>,
+        horizon: Option<Num>,
+        span: Span,
+    ) -> Lowered<Value> {
+        self.require_chance("`P[..]`", span)?;
+        if self.model.chance == Chance::Mdp && maximise.is_none() {
+            let error = Diagnostic::new("E0415", "in an `mdp` a probability depends on the scheduler");
+            return Err(error.at(span).advise("write `Pmin[..]` or `Pmax[..]`"));
+        }
+        let exprs = self.exprs();
+        let path = match shape {
+            PathShape::Next => exprs.modal(Modal::PathNext, &[goal]),
+            PathShape::Always => {
+                let failing = exprs.not(goal);
+                let fails = exprs.modal(Modal::PathUntil, &[ExprId::TRUE, failing]);
+                exprs.not(fails)
+            }
+            _ => exprs.modal(Modal::PathUntil, &[hold, goal]),
+        };
+        let maximise = maximise.filter(|_| self.model.chance == Chance::Mdp);
+        Ok(Value::Number(self.quoted(Modal::Probability { maximise, horizon }, &[path], span)))
+    }
+
+    /// `Tp`, `Tc`, `K` and `steady`.
+    pub(super) fn modal_call(
+        &mut self,
+        name: &str,
+        arguments: &'a [Expr],
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Lowered<Value> {
+        self.require_formula(&format!("`{name}`"), span)?;
+        let (agents, operands) = arguments.split_at(arguments.len() / 2);
+        let agents = agents
+            .iter()
+            .map(|agent| self.eval(agent, scope)?.agent(agent.span))
+            .collect::<Lowered<Vec<_>>>()?;
+        let (mut args, hazards) = self.catch(|this| {
+            let mut args =
+                operands.iter().map(|operand| this.truth(operand, scope)).collect::<Lowered<Vec<_>>>()?;
+            args.extend(if let [i, j] = agents[..] { Some(this.vision(i, j, span)?) } else { None });
+            Ok(args)
+        })?;
+        match agents[..] {
+            [i, j] => {
+                self.raise_later(&hazards, None);
+                let kind = if name == "Tp" { TrustKind::Preconditional } else { TrustKind::Conditional };
+                let (truster, trustee) = (self.agent_name(i).to_owned(), self.agent_name(j).to_owned());
+                let trust = Trust { kind, truster, trustee, revisit: false };
+                Ok(Value::Bool(self.quoted(Modal::Trust(Arc::new(trust)), &args, span)))
+            }
+            [agent] => {
+                let view = self.view(agent, span)?;
+                self.raise_mapped(&hazards, |this, hazard| {
+                    let safe = this.exprs().not(hazard);
+                    let known_safe = this.exprs().modal(Modal::Knows, &[safe, view]);
+                    this.exprs().not(known_safe)
+                });
+                args.push(view);
+                Ok(Value::Bool(self.quoted(Modal::Knows, &args, span)))
+            }
+            _ => {
+                self.require_chance("`steady`", span)?;
+                self.raise_later(&hazards, None);
+                Ok(Value::Number(self.quoted(Modal::Steady, &args, span)))
+            }
+        }
+    }
+
+    /// v^i(j), as a tuple.
+    fn vision(&mut self, i: AgentId, j: AgentId, span: Span) -> Lowered<ExprId> {
+        let Some(&(declared, def)) =
+            self.tables.functions.get("vision").filter(|(_, def)| def.parameters.len() == 2)
+        else {
+            let advise = |error: Diagnostic| match error.code {
+                "E0405" => error
+                    .advise("`Tp` and `Tc` compare `trusts(i, j)`, unless the file has a `def vision(i, j)`"),
+                _ => error,
+            };
+            let trusts = self.trusts(i, j, span).map_err(advise)?;
+            return Ok(self.exprs().tuple(&[trusts]));
+        };
+        let vision =
+            self.expand(def, false, vec![(Value::Agent(i), Vec::new()), (Value::Agent(j), Vec::new())])?;
+        let parts = match vision {
+            Value::Bool(id) | Value::Number(id) => vec![id],
+            _ => {
+                let cases = if vision.kind() == "a set" {
+                    self.members(&vision, declared)?.to_vec()
+                } else {
+                    self.alternatives(vision.clone())
+                };
+                let set = self.set_of(cases, declared)?;
+                let members = self.members(&set, declared)?;
+                if !members.iter().all(|(_, member)| self.is_fixed(member)) {
+                    return Err(
+                        vision.mismatch("a vision that is a value, or a set of constants", def.body.span)
+                    );
+                }
+                members.iter().map(|(present, _)| *present).collect()
+            }
+        };
+        Ok(self.exprs().tuple(&parts))
+    }
+
+    /// What an agent sees: its own variables, and the shared ones of the groups that it is in.
+    fn view(&mut self, agent: AgentId, span: Span) -> Lowered<ExprId> {
+        let mut seen = Vec::new();
+        for group in self.possible_groups(agent) {
+            seen.push(self.is_member(agent, group, span)?);
+        }
+        for (slot, variable) in self.variables.slots.clone() {
+            let visible = match slot {
+                Slot::Field(Field::Shared(_, group), _) => self.is_member(agent, group, span)?,
+                _ => ExprId::of_bool(self.model.variable(variable).owner == Some(agent)),
+            };
+            let (value, blank) = (self.model.read(variable), self.model.constant(variable, 0));
+            seen.push(self.exprs().ite(visible, value, blank));
+        }
+        seen.retain(|&id| self.model.exprs.as_constant(id).is_none());
+        Ok(self.exprs().tuple(&seen))
+    }
+}

@@ -1,0 +1,32 @@
+//! The `.tas` language: the trust calculus and the collective framework that generalises it.
+
+mod ast;
+mod keywords;
+mod lexer;
+mod library;
+mod lower;
+mod names;
+mod parse;
+mod program;
+mod tables;
+
+use trust2smv_ir::{Diagnostic, Sources};
+
+use crate::{Compiled, File, Loader, Settings};
+
+pub fn compile(
+    file: File,
+    settings: &Settings,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+) -> Result<Compiled, Vec<Diagnostic>> {
+    let program = program::read(file, settings, loader, sources)?;
+    let (tables, mut errors) = tables::Tables::new(&program, settings);
+    errors.extend(names::check(&program, &tables));
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let model = lower::lower(&tables, sources)?;
+    let unsupported = settings.attack.as_ref().map(|_| "this version cannot apply attacks".to_owned());
+    Ok(Compiled { model, diagnostics: Vec::new(), unsupported })
+}

@@ -1,0 +1,460 @@
+//! Checks every name and every count of arguments, in unused declarations too, before anything is expanded.
+
+use trust2smv_ir::{Diagnostic, Span};
+
+use super::ast::*;
+use super::program::Program;
+use super::tables::{Global, ModelTables, Tables};
+use crate::did_you_mean;
+
+const BUILT_IN_VALUES: &[&str] =
+    &["self", "peer", "peers", "agents", "groups", "scores", "bound", "deadlock"];
+const AGGREGATES: &[&str] = &["sum", "product", "count", "min", "max", "any", "all"];
+/// Each with its number of arguments; 0 stands for one or more.
+const FUNCTIONS: &[(&str, usize)] = &[
+    ("abs", 1),
+    ("floor", 1),
+    ("ceil", 1),
+    ("sqrt", 1),
+    ("exp", 1),
+    ("log", 1),
+    ("min", 0),
+    ("max", 0),
+    ("id", 1),
+    ("groups", 1),
+    ("neighbours", 1),
+    ("opinions", 3),
+    ("pending", 2),
+    ("trust", 2),
+    ("trusts", 2),
+    ("at", 2),
+    ("Tp", 4),
+    ("Tc", 4),
+    ("K", 2),
+    ("steady", 1),
+];
+const SPECIAL_ACTIONS: &[(&str, &[usize])] =
+    &[("ent", &[1]), ("esc", &[1]), ("obs", &[1, 2]), ("fake_obs", &[2])];
+const ATTACKS: &[(&str, &[&str])] = &[
+    ("lie", &["by", "target", "scores", "literal"]),
+    ("bad_mouthing", &["by", "target", "literal"]),
+    ("ballot_stuffing", &["by", "target", "literal"]),
+    ("outsider", &["target", "scores"]),
+    ("sybil", &["identities", "target", "scores"]),
+    ("selfish", &["by"]),
+    ("on_off", &["by"]),
+    ("whitewash", &["by"]),
+];
+
+struct Names<'a> {
+    tables: &'a Tables<'a>,
+    /// The trust model whose inside is being checked.
+    model: Option<&'a ModelTables<'a>>,
+    bound: Vec<&'a str>,
+    actions: trust2smv_ir::Set<&'a str>,
+    errors: Vec<Diagnostic>,
+}
+
+pub fn check<'a>(program: &'a Program, tables: &'a Tables<'a>) -> Vec<Diagnostic> {
+    let declared = tables
+        .interactions
+        .iter()
+        .flat_map(|interaction| interaction.input.iter().chain([&interaction.action]));
+    let actions = declared.map(|action| action.name.text.as_str()).collect();
+    let mut names = Names { tables, model: None, bound: Vec::new(), actions, errors: Vec::new() };
+    program.declarations.iter().for_each(|declaration| names.declaration(declaration));
+    program.defines.iter().for_each(|(_, value)| names.expr(value));
+    program.questions.iter().for_each(|question| names.question(question));
+    names.errors
+}
+
+pub fn unknown<'a>(
+    what: &str,
+    name: &str,
+    span: Span,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    Diagnostic::new("E0202", format!("unknown {what} `{name}`")).at(span).hint(did_you_mean(name, known))
+}
+
+impl<'a> Names<'a> {
+    fn known(&mut self, what: &str, name: &Name, known: impl IntoIterator<Item = &'a str> + Clone) -> bool {
+        let found = known.clone().into_iter().any(|candidate| candidate == name.text);
+        self.errors.extend((!found).then(|| unknown(what, &name.text, name.span, known)));
+        found
+    }
+
+    fn arity(&mut self, name: &Name, what: &str, allowed: &[usize], given: usize) {
+        if !allowed.contains(&given) {
+            let wanted = allowed.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
+            let what = if allowed == [1] { what } else { &format!("{}s", what.replace("index", "indice")) };
+            let title = format!("`{}` takes {wanted} {what}, not {given}", name.text);
+            self.errors.push(Diagnostic::new("E0204", title).at(name.span));
+        }
+    }
+
+    fn within(&mut self, names: impl IntoIterator<Item = &'a Name>, check: impl FnOnce(&mut Self)) {
+        let outer = self.bound.len();
+        self.bound.extend(names.into_iter().map(|name| name.text.as_str()));
+        check(self);
+        self.bound.truncate(outer);
+    }
+
+    fn under(&mut self, binders: &'a Binders, check: impl FnOnce(&mut Self)) {
+        self.within([], |names| {
+            for (name, set) in &binders.each {
+                names.expr(set);
+                names.bound.push(&name.text);
+            }
+            names.exprs(binders.filter.as_deref());
+            check(names);
+        });
+    }
+
+    fn declaration(&mut self, declaration: &'a Declaration) {
+        match declaration {
+            Declaration::Import(_) | Declaration::Mode(..) => {}
+            Declaration::Param(_, value) | Declaration::Bound(value) => self.expr(value),
+            Declaration::Def(def) => self.within(&def.parameters, |names| names.expr(&def.body)),
+            Declaration::Process(def) => self.within(&def.parameters, |names| names.process(&def.body)),
+            Declaration::Agents(agents) => self.agents(agents),
+            Declaration::Group(member, members) => self.under(&member.binders, |names| names.expr(members)),
+            Declaration::Variable(variable) => self.variable(variable),
+            Declaration::Interaction(Interaction { action, input, clauses, .. }) => {
+                self.under(&clauses.binders, |names| {
+                    names.exprs(input.iter().chain([action]).flat_map(|action| &action.indices));
+                    names.exprs([&clauses.when, &clauses.weight, &clauses.prefer].into_iter().flatten());
+                    names.effects(&clauses.effects);
+                });
+            }
+            Declaration::Model(model) => self.trust_model(model),
+            Declaration::Trust(_, instance) => self.trust(instance),
+            Declaration::Init(init) => self.under(&init.binders, |names| {
+                if names.known("thing to initialise", &init.target, ["opinions"]) {
+                    names.arity(&init.target, "argument", &[3], init.arguments.len());
+                }
+                names.exprs(init.arguments.iter().chain([&init.value]));
+            }),
+            Declaration::Attack(_, kinds) => kinds.iter().for_each(|kind| self.attack(kind)),
+            Declaration::Question(question) => self.question(question),
+        }
+    }
+
+    fn agents(&mut self, agents: &'a Agents) {
+        let before = self.errors.len();
+        for member in &agents.members {
+            self.under(&member.binders, |names| {
+                if names.errors.len() == before {
+                    names.process(&agents.process);
+                    for (name, value) in &agents.with {
+                        names.field(name);
+                        names.expr(value);
+                    }
+                }
+            });
+        }
+    }
+
+    fn variable(&mut self, variable: &'a Variable) {
+        if let Some(word) = variable.per_pair.as_ref().filter(|word| word.text != "agents" || variable.shared)
+        {
+            let hint =
+                "only a `local` takes an index, and that is `agents`: `local heard[agents] : 0..3 = 0;`";
+            self.errors.push(
+                Diagnostic::new("E0402", "this variable cannot be indexed so").at(word.span).advise(hint),
+            );
+        }
+        if let Some(Type::Grid { low, high, step }) = &variable.kind {
+            self.exprs([low, high].into_iter().chain(step).map(|bound| &**bound));
+        }
+        self.expr(&variable.initial);
+    }
+
+    fn trust_model(&mut self, model: &'a TrustModel) {
+        let Some((_, tables)) =
+            self.tables.models.get(model.name.text.as_str()).filter(|m| m.0 == model.name.span)
+        else {
+            return;
+        };
+        self.model = Some(tables);
+        self.exprs(
+            tables
+                .parameters
+                .values()
+                .filter_map(|(_, default)| *default)
+                .chain(tables.scores.iter().copied()),
+        );
+        tables.variables.iter().for_each(|variable| self.variable(variable));
+        for (name, (_, def)) in &tables.defs {
+            if ["trust", "trusts"].contains(name) {
+                self.arity(&def.name, "parameter", &[2], def.parameters.len());
+            }
+            self.within(&def.parameters, |names| names.expr(&def.body));
+        }
+        for (event, (_, handler)) in &tables.handlers {
+            if self.known("event", &handler.event, ["obs", "step"]) {
+                self.arity(
+                    &handler.event,
+                    "parameter",
+                    &[if *event == "obs" { 3 } else { 0 }],
+                    handler.parameters.len(),
+                );
+            }
+            self.within(&handler.parameters, |names| names.effects(&handler.effects));
+        }
+        let needs = [
+            ("`def trust(i, j) = ...;`", tables.defs.contains_key("trust")),
+            ("`scores`", !tables.scores.is_empty()),
+        ];
+        for (missing, _) in needs.into_iter().filter(|(_, present)| !present) {
+            let title = format!("the trust model `{}` lacks {missing}", model.name.text);
+            self.errors.push(Diagnostic::new("E0403", title).at(model.name.span));
+        }
+        self.model = None;
+    }
+
+    fn arguments(&mut self, instance: &'a Instance, parameters: &[&'a str]) {
+        for (position, (name, value)) in instance.arguments.iter().enumerate() {
+            self.known(&format!("parameter of {}:", instance.name.text), name, parameters.iter().copied());
+            let earlier = instance.arguments[..position].iter().find(|(other, _)| other.text == name.text);
+            self.errors.extend(
+                earlier.map(|(first, _)| super::tables::twice("this argument", name.span, first.span)),
+            );
+            self.expr(value);
+        }
+    }
+
+    fn trust(&mut self, instance: &'a Instance) {
+        let Some((_, model)) = self.tables.models.get(instance.name.text.as_str()) else {
+            let mut error = unknown(
+                "trust model",
+                &instance.name.text,
+                instance.name.span,
+                self.tables.models.keys().copied(),
+            );
+            let declares = |text: &str| text.contains(&format!("model {}(", instance.name.text));
+            if let Some((path, _)) = super::library::LIBRARY.iter().find(|(_, text)| declares(text)) {
+                error.hint = Some(format!("it is in the library: add `import \"{path}\";`"));
+            }
+            return self.errors.push(error);
+        };
+        self.arguments(instance, &model.parameters.keys().copied().collect::<Vec<_>>());
+        for (name, (span, _)) in model.parameters.iter().filter(|(_, (_, default))| default.is_none()) {
+            if instance.arguments.iter().all(|(given, _)| given.text != *name) {
+                let title = format!("`{}` needs a value for `{name}`", instance.name.text);
+                self.errors.push(
+                    Diagnostic::new("E0204", title).at(instance.name.span).label(*span, "has no default"),
+                );
+            }
+        }
+    }
+
+    fn attack(&mut self, kind: &'a Instance) {
+        self.known("kind of attack", &kind.name, ATTACKS.iter().map(|(name, _)| *name));
+        if let Some((_, parameters)) = ATTACKS.iter().find(|(name, _)| *name == kind.name.text) {
+            self.arguments(kind, parameters);
+        }
+    }
+
+    fn question(&mut self, question: &'a Question) {
+        match &question.body {
+            QuestionBody::Formula(formula) => self.expr(formula),
+            QuestionBody::Extreme { value, filter, key, .. } => {
+                self.exprs([value].into_iter().chain(filter.as_deref()).chain(key.as_deref()));
+            }
+        }
+        self.exprs(&question.expect);
+    }
+
+    fn effects(&mut self, effects: &'a [Effect]) {
+        for effect in effects {
+            self.under(&effect.binders, |names| match &effect.kind {
+                EffectKind::Assign(target, value) => names.exprs([target, value]),
+                EffectKind::Membership(group, _) => names.expr(group),
+            });
+        }
+    }
+
+    fn process(&mut self, process: &'a Process) {
+        match process {
+            Process::Nil => {}
+            Process::Call(call) => {
+                match self.tables.processes.get(call.name.text.as_str()) {
+                    _ if self.bound.contains(&call.name.text.as_str()) => {}
+                    Some((_, def)) => {
+                        self.arity(&call.name, "index", &[def.parameters.len()], call.indices.len())
+                    }
+                    None => {
+                        let error = unknown(
+                            "process",
+                            &call.name.text,
+                            call.name.span,
+                            self.tables.processes.keys().copied(),
+                        );
+                        let hint =
+                            format!("an action needs something to follow it, as in `{} . 0`", call.name.text);
+                        let is_action = self.actions.contains(call.name.text.as_str());
+                        self.errors.push(if is_action { error.hint(hint) } else { error });
+                    }
+                }
+                self.exprs(&call.indices);
+            }
+            Process::Prefix(act, weight, then) => {
+                self.act(act);
+                self.exprs(weight.as_deref());
+                self.process(then);
+            }
+            Process::Choice(summands) => summands.iter().for_each(|summand| self.process(summand)),
+            Process::Chance(probability, left, right) => {
+                self.expr(probability);
+                self.process(left);
+                self.process(right);
+            }
+            Process::Sum(body, binders) => self.under(binders, |names| names.process(body)),
+        }
+    }
+
+    fn act(&mut self, act: &'a Act) {
+        match act {
+            Act::Tau(_) => {}
+            Act::Named(action) => self.action(action),
+            Act::Special(call) => {
+                match SPECIAL_ACTIONS.iter().find(|(name, _)| *name == call.name.text) {
+                    Some((_, counts)) => self.arity(&call.name, "argument", counts, call.indices.len()),
+                    None => {
+                        let hint = "only `ent`, `esc`, `obs` and `fake_obs` take `( )`; indices go in `[ ]`";
+                        self.errors.push(
+                            unknown("built-in action", &call.name.text, call.name.span, []).advise(hint),
+                        );
+                    }
+                }
+                self.exprs(&call.indices);
+            }
+        }
+    }
+
+    fn action(&mut self, action: &'a Indexed) {
+        let name = &action.name;
+        if !self.actions.contains(name.text.as_str()) {
+            let mut error = unknown("action", &name.text, name.span, self.actions.iter().copied());
+            let declare =
+                || format!("declare it in a `sync` or a `broadcast`, or with `rule {};`", name.text);
+            error.hint = error.hint.or_else(|| Some(declare()));
+            self.errors.push(error);
+        }
+        self.exprs(&action.indices);
+    }
+
+    fn action_set(&mut self, set: &'a Actions) {
+        let mut side = |side: &'a Side| {
+            self.exprs(&side.agent);
+            side.action.iter().for_each(|action| self.action(action));
+        };
+        match set {
+            Actions::Any | Actions::Tau => {}
+            Actions::Side(only) => side(only),
+            Actions::Pair(sender, receiver) => [sender, receiver].into_iter().for_each(side),
+            Actions::Not(inner) => self.action_set(inner),
+            Actions::And(left, right) | Actions::Or(left, right) => {
+                self.action_set(left);
+                self.action_set(right);
+            }
+        }
+    }
+
+    fn field(&mut self, name: &Name) {
+        let in_models = self.tables.models.values().flat_map(|(_, model)| &model.variables);
+        let declared = self.tables.locals.keys().chain(self.tables.shared.keys()).copied();
+        let text = name.text.as_str();
+        if !self.tables.locals.contains_key(text) && !self.tables.shared.contains_key(text) {
+            self.known(
+                "variable",
+                name,
+                declared.chain(in_models.map(|variable| variable.name.text.as_str())),
+            );
+        }
+    }
+
+    fn value(&mut self, name: &str, span: Span) {
+        let tables = self.tables;
+        let in_model =
+            self.model.is_some_and(|m| m.parameters.contains_key(name) || m.defs.contains_key(name));
+        let global = tables.values.contains_key(name) || tables.processes.contains_key(name);
+        if self.bound.contains(&name) || in_model || global || BUILT_IN_VALUES.contains(&name) {
+            return;
+        }
+        let parameters = self.model.into_iter().flat_map(|model| model.parameters.keys());
+        let known =
+            self.bound.iter().chain(parameters).chain(tables.values.keys()).chain(tables.processes.keys());
+        let error = unknown("name", name, span, known.chain(BUILT_IN_VALUES).copied());
+        self.errors.push(match name {
+            _ if tables.locals.contains_key(name) => {
+                error.hint(format!("a variable follows a dot: `self.{name}`"))
+            }
+            _ if tables.shared.contains_key(name) => {
+                error.hint(format!("a variable follows a dot: `GROUP.{name}`"))
+            }
+            _ if tables.functions.contains_key(name) => {
+                error.hint(format!("`{name}` needs its arguments in `( )`"))
+            }
+            _ => error,
+        });
+    }
+
+    fn call(&mut self, name: &Name, given: usize) {
+        let text = name.text.as_str();
+        let own = self.model.and_then(|model| model.defs.get(text)).or(self.tables.functions.get(text));
+        let wanted = match (own, FUNCTIONS.iter().find(|(function, _)| *function == text)) {
+            (Some((_, def)), _) => def.parameters.len(),
+            (None, Some((_, 0))) => given.max(1),
+            (None, Some((_, count))) => *count,
+            _ if matches!(self.tables.values.get(text), Some((_, Global::Def(_)))) => 0,
+            _ => {
+                let private = self.model.into_iter().flat_map(|model| model.defs.keys());
+                let known =
+                    self.tables.functions.keys().chain(private).chain(FUNCTIONS.iter().map(|(name, _)| name));
+                let error = unknown("function", text, name.span, known.copied());
+                let hint = format!("`{text}` is an aggregate: `{text}(EXPR for x in SET)`");
+                return self.errors.push(if AGGREGATES.contains(&text) { error.hint(hint) } else { error });
+            }
+        };
+        self.arity(name, "argument", &[wanted], given);
+    }
+
+    fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) {
+        exprs.into_iter().for_each(|expr| self.expr(expr));
+    }
+
+    fn expr(&mut self, expr: &'a Expr) {
+        match &expr.kind {
+            ExprKind::Number(_) | ExprKind::Bool(_) => {}
+            ExprKind::Name(name) => self.value(name, expr.span),
+            ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner),
+            ExprKind::Binary(_, left, right) => self.exprs([&**left, right]),
+            ExprKind::Choice(condition, then, otherwise) => self.exprs([&**condition, then, otherwise]),
+            ExprKind::Index(base, indices) => self.exprs([&**base].into_iter().chain(indices)),
+            ExprKind::Field(owner, name) => {
+                self.expr(owner);
+                self.field(name);
+            }
+            ExprKind::Call(name, arguments) => {
+                self.call(name, arguments.len());
+                self.exprs(arguments);
+            }
+            ExprKind::Aggregate(name, body, binders) => {
+                self.known("aggregate", name, AGGREGATES.iter().copied());
+                self.under(binders, |names| names.expr(body));
+            }
+            ExprKind::Set(members) => self.exprs(members),
+            ExprKind::Comprehension(body, binders) => self.under(binders, |names| names.expr(body)),
+            ExprKind::Temporal(_, path) => {
+                if let PathShape::Until { hold, steps, last } = &path.shape {
+                    self.expr(hold);
+                    steps.iter().chain(last).for_each(|set| self.action_set(set));
+                }
+                self.exprs(path.bound.iter().chain([&path.goal]));
+            }
+            ExprKind::Enabled(set) => self.action_set(set),
+        }
+    }
+}
