@@ -1,0 +1,181 @@
+//! The explicit engine: lists every reachable state, and labels them with formulas.
+
+mod code;
+mod fixpoints;
+mod formulas;
+mod graph;
+mod layout;
+mod program;
+mod space;
+mod store;
+mod trust;
+mod witness;
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use trust2smv_ir::{
+    Answer, BigUint, Budget, Checker, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Run, State,
+};
+
+use code::Code;
+use graph::{Graph, Passed};
+use program::Program;
+use space::{BATCH, Space, in_chunks};
+
+pub struct Explicit {
+    model: Model,
+    budget: Budget,
+    program: Program,
+    space: Space,
+    fairness: Vec<Arc<FixedBitSet>>,
+    /// The formula for the fair states; `true` while the fairness sets themselves are worked out.
+    fair: ExprId,
+    /// With the tests on steps that it was built for.
+    graph: Option<(Vec<ExprId>, Arc<Graph>)>,
+    condensation: Option<Arc<trust::Condensation>>,
+}
+
+impl Explicit {
+    /// Lists the states, on rayon's current pool. Gives up after about `max_steps` steps.
+    pub fn new(mut model: Model, budget: &Budget, max_steps: Option<u64>) -> Answer<Explicit> {
+        let operators = model.exprs.modal_nodes(model.fairness.iter().copied());
+        if let Some(reason) = operators.into_iter().find_map(|(_, operator)| Explicit::lacks(operator)) {
+            return Err(NoAnswer::Unsupported(reason));
+        }
+        let program = Program::new(&mut model);
+        let space = Space::explore(&model, &program, budget, max_steps.unwrap_or(u64::MAX))?;
+        let (budget, fairness, fair) = (budget.clone(), Vec::new(), ExprId::TRUE);
+        let mut engine =
+            Explicit { model, budget, program, space, fairness, fair, graph: None, condensation: None };
+        if engine.space.fault.is_none() {
+            engine.establish_fairness()?;
+        }
+        Ok(engine)
+    }
+
+    /// Why this engine cannot check an operator, if it cannot.
+    pub fn lacks(operator: &Modal) -> Option<String> {
+        match operator {
+            _ if operator.is_numeric() => Some("this version computes no probabilities".to_owned()),
+            Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways | Modal::Path(_) | Modal::Ltl => {
+                Some(format!("the explicit engine has no {}; use --engine symbolic", operator.name()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Every reachable state, and the positions of the successors of each.
+    pub fn listing(&self) -> (Vec<State>, Vec<Vec<usize>>) {
+        let successors = |state| {
+            let mut targets = Vec::new();
+            self.each_step(state, &[], |target, _, _| targets.push(target));
+            targets
+        };
+        (0..self.space.count()).map(|state| (self.unpack(state), successors(state))).unzip()
+    }
+
+    fn unpack(&self, state: usize) -> State {
+        self.program.layout.unpack(self.space.store.get(state))
+    }
+
+    fn position(&self, state: &[i32]) -> Answer<usize> {
+        let found = self.space.store.find(&self.program.layout.pack(state));
+        found
+            .map(|id| id as usize)
+            .ok_or_else(|| NoAnswer::Internal("a state of a trace is not reachable".to_owned()))
+    }
+
+    fn test_codes(&mut self, tests: &[ExprId]) -> Vec<Code> {
+        tests.iter().map(|&test| self.program.compile(&self.model, self.model.exprs.args(test)[0])).collect()
+    }
+
+    /// Shows `visit` the target of each step from `state`, the `tests` that it passes, and its choices.
+    fn each_step(&self, state: usize, tests: &[Code], mut visit: impl FnMut(usize, Passed, &[u32])) {
+        let _: ControlFlow<()> = self.program.with_worker(|worker| {
+            self.program.steps(&self.model, self.space.store.get(state), worker, &mut |next, frame| {
+                if let Some(target) = next.and_then(|next| self.space.store.find(next)) {
+                    let passed = tests
+                        .iter()
+                        .enumerate()
+                        .map(|(bit, test)| Passed::from(test.holds(frame)) << bit)
+                        .sum();
+                    visit(target as usize, passed, frame.choices);
+                }
+                ControlFlow::Continue(())
+            })
+        });
+    }
+
+    /// The first of the states below `end` in which `formula` holds.
+    fn first(&mut self, formula: ExprId, end: usize) -> Answer<Option<usize>> {
+        let code = self.code(formula)?;
+        for start in (0..end).step_by(BATCH).filter(|_| formula != ExprId::FALSE) {
+            self.budget.check()?;
+            let found = in_chunks(start..end.min(start + BATCH), |mut chunk| {
+                let store = &self.space.store;
+                self.program.with_worker(|worker| {
+                    chunk.find(|&id| code.holds(&mut worker.frame(&self.model, store.get(id), id)))
+                })
+            });
+            if let Some(state) = found.into_iter().flatten().next() {
+                return Ok(Some(state));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Checker for Explicit {
+    fn model(&mut self) -> &mut Model {
+        &mut self.model
+    }
+
+    fn refusal(&self, operator: &Modal) -> Option<String> {
+        Explicit::lacks(operator)
+    }
+
+    fn run_to_fault(&mut self) -> Answer<Option<Run>> {
+        self.space.fault.map(|state| self.run_to_state(state)).transpose()
+    }
+
+    fn count_states(&mut self) -> Answer<Option<BigUint>> {
+        Ok(Some(self.space.count().into()))
+    }
+
+    fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {
+        Ok(self.first(formula, self.space.initial_count)?.map(|state| self.unpack(state)))
+    }
+
+    fn reaches(&mut self, formula: ExprId) -> Answer<bool> {
+        Ok(self.first(formula, self.space.count())?.is_some())
+    }
+
+    fn run_to(&mut self, formula: ExprId) -> Answer<Option<Run>> {
+        self.first(formula, self.space.count())?.map(|state| self.run_to_state(state)).transpose()
+    }
+
+    fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool> {
+        let (code, id) = (self.code(formula)?, self.position(state)?);
+        Ok(self
+            .program
+            .with_worker(|worker| code.holds(&mut worker.frame(&self.model, self.space.store.get(id), id))))
+    }
+
+    fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run> {
+        self.find_witness(formula, self.position(state)?)
+    }
+
+    fn extremes(&mut self, Extreme { highest, value, filter, key }: Extreme) -> Answer<Curve> {
+        let mut best: BTreeMap<Num, Num> = BTreeMap::new();
+        for pair in self.classes(vec![key.unwrap_or(ExprId::ZERO), value], filter)?.into_keys() {
+            let known = best.entry(pair[0].clone()).or_insert_with(|| pair[1].clone());
+            if (pair[1] > *known) == highest {
+                *known = pair[1].clone();
+            }
+        }
+        Ok(best.into_iter().collect())
+    }
+}

@@ -1,0 +1,147 @@
+//! The reachable states, by breadth-first search on all cores.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+use trust2smv_ir::{Answer, Budget, Model, NoAnswer};
+
+use super::program::Program;
+use super::store::{StateId, Store};
+
+/// States that one thread takes at a time. A multiple of the bits in a word of a bit set.
+pub const CHUNK: usize = 1024;
+/// States expanded between two rounds of insertion.
+pub const BATCH: usize = 64 * CHUNK;
+/// Steps between two looks at the budget, within one chunk.
+const STEPS_PER_CHECK: u64 = 1 << 14;
+
+/// States are numbered as a sequential search would number them, so results do not depend on the threads.
+pub struct Space {
+    pub store: Store,
+    /// The state from which each was first reached; itself, for an initial state.
+    pub parents: Vec<StateId>,
+    pub initial_count: usize,
+    /// The first state with a model error. The search stops there.
+    pub fault: Option<usize>,
+}
+
+/// What one chunk found that the store lacks.
+struct Findings {
+    states: Store,
+    parents: Vec<StateId>,
+    fault: Option<usize>,
+}
+
+/// The results of `work` on each chunk of `range`, in order.
+pub fn in_chunks<T: Send>(range: Range<usize>, work: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+    let chunk = |position: usize| {
+        work(range.start + position * CHUNK..range.end.min(range.start + (position + 1) * CHUNK))
+    };
+    match range.len().div_ceil(CHUNK) {
+        1 => vec![chunk(0)],
+        chunks => (0..chunks).into_par_iter().map(chunk).collect(),
+    }
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    program: &'a Program,
+    budget: &'a Budget,
+    steps_left: AtomicU64,
+}
+
+impl Space {
+    /// Gives up once it has looked at about `max_steps` steps.
+    pub fn explore(model: &Model, program: &Program, budget: &Budget, max_steps: u64) -> Answer<Space> {
+        let search = Search { model, program, budget, steps_left: max_steps.into() };
+        let mut space = search.initial_states()?;
+        let mut expanded = 0;
+        while expanded < space.count() && space.fault.is_none() {
+            let batch = expanded..space.count().min(expanded + BATCH);
+            expanded = batch.end;
+            for findings in in_chunks(batch, |chunk| search.expand(&space, chunk)) {
+                let findings = findings?;
+                for (position, &parent) in findings.parents.iter().enumerate() {
+                    if space.store.insert(findings.states.get(position)) {
+                        space.parents.push(parent);
+                    }
+                }
+                space.fault = space.fault.or(findings.fault);
+            }
+            budget.report(|| format!("explicit: {} states", space.count()));
+        }
+        Ok(space)
+    }
+
+    pub fn count(&self) -> usize {
+        self.parents.len()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.store.bytes() + 4 * self.count() as u64
+    }
+}
+
+impl Search<'_> {
+    fn charge(&self, steps: u64, space: &Space, extra_bytes: u64) -> Answer<()> {
+        self.budget.check()?;
+        if space.bytes() + extra_bytes > self.budget.memory || space.count() > StateId::MAX as usize / 2 {
+            return Err(self.budget.out_of_memory(&format!("listing states ({} so far)", space.count())));
+        }
+        let charged = self
+            .steps_left
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(steps));
+        charged.map(drop).map_err(|_| NoAnswer::Limit("there are too many steps to list quickly".to_owned()))
+    }
+
+    fn initial_states(&self) -> Answer<Space> {
+        let layout = &self.program.layout;
+        let mut space =
+            Space { store: Store::new(layout.width), parents: Vec::new(), initial_count: 0, fault: None };
+        let outcome = self.model.initial_states([], |state| {
+            if state.is_some_and(|state| space.store.insert(&layout.pack(state))) {
+                space.parents.push(space.count() as StateId);
+            }
+            // Finding an initial state costs about as much as this many steps.
+            self.charge(16, &space, 0).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
+        space.initial_count = space.count();
+        outcome.break_value().map_or(Ok(space), Err)
+    }
+
+    fn expand(&self, space: &Space, chunk: Range<usize>) -> Answer<Findings> {
+        let mut findings =
+            Findings { states: Store::new(self.program.layout.width), parents: Vec::new(), fault: None };
+        let (cost, mut uncharged) = (self.model.blocks.len().div_ceil(4).max(1) as u64, 0);
+        // Every chunk of a batch holds its findings at once.
+        let held = |findings: &Findings| {
+            findings.states.bytes() * (BATCH / CHUNK).min(space.count().div_ceil(CHUNK)) as u64
+        };
+        self.program.with_worker(|worker| {
+            for id in chunk {
+                let words = space.store.get(id);
+                if self.program.fault.holds(&mut worker.frame(self.model, words, id)) {
+                    findings.fault = Some(id);
+                    break;
+                }
+                let outcome = self.program.steps(self.model, words, worker, &mut |next, _| {
+                    if next
+                        .is_some_and(|next| space.store.find(next).is_none() && findings.states.insert(next))
+                    {
+                        findings.parents.push(id as StateId);
+                    }
+                    uncharged += cost;
+                    if uncharged < STEPS_PER_CHECK {
+                        return ControlFlow::Continue(());
+                    }
+                    let charged = self.charge(std::mem::take(&mut uncharged), space, held(&findings));
+                    charged.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+                });
+                outcome.break_value().map_or(Ok(()), Err)?;
+            }
+            self.charge(uncharged, space, 0)
+        })?;
+        Ok(findings)
+    }
+}
