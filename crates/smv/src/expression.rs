@@ -1,0 +1,358 @@
+//! Plain expressions as SMV text. What is used twice, or has a name in the source, becomes a `DEFINE`.
+
+use itertools::Itertools;
+use trust2smv_ir::{Command, CommandId, Domain, ExprId, Map, Model, Num, Op, OrderedMap, VarId};
+
+use crate::Encoding;
+use crate::names::Names;
+use crate::symbols::Place;
+
+/// NuSMV recurses over a chain of operators, and crashes on a very long one.
+const LONGEST_CHAIN: usize = 500;
+
+/// How tightly text binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Binding {
+    Implication,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Atom,
+}
+
+pub struct Text(pub String, pub Binding);
+
+impl Text {
+    pub fn atom(text: impl Into<String>) -> Text {
+        Text(text.into(), Binding::Atom)
+    }
+
+    /// The text, in brackets if it binds less tightly than `needed`.
+    pub fn within(self, needed: Binding) -> String {
+        if self.1 < needed { format!("({})", self.0) } else { self.0 }
+    }
+
+    pub fn negated(self) -> Text {
+        Text::atom(format!("!{}", self.within(Binding::Atom)))
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Text>) -> Text {
+        Text::chain(parts, " & ", Binding::And, "TRUE")
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Text>) -> Text {
+        Text::chain(parts, " | ", Binding::Or, "FALSE")
+    }
+
+    pub fn implies(self, conclusion: Text) -> Text {
+        Text(
+            format!("{} -> {}", self.within(Binding::Or), conclusion.within(Binding::Or)),
+            Binding::Implication,
+        )
+    }
+
+    pub fn compare(self, relation: &str, other: Text) -> Text {
+        Text(
+            format!("{} {relation} {}", self.within(Binding::Sum), other.within(Binding::Sum)),
+            Binding::Comparison,
+        )
+    }
+
+    fn chain(parts: impl IntoIterator<Item = Text>, operator: &str, binding: Binding, neutral: &str) -> Text {
+        let mut parts: Vec<Text> = parts.into_iter().filter(|part| part.0 != neutral).collect();
+        if parts.len() < 2 {
+            return parts.pop().unwrap_or_else(|| Text::atom(neutral));
+        }
+        let needed = if binding == Binding::Or { Binding::Comparison } else { binding };
+        let parts: Vec<String> = parts
+            .into_iter()
+            .map(|part| if part.1 == binding { part.0 } else { part.within(needed) })
+            .collect();
+        Text(in_groups(&parts, operator), binding)
+    }
+}
+
+fn in_groups(parts: &[String], operator: &str) -> String {
+    if parts.len() <= LONGEST_CHAIN {
+        return parts.join(operator);
+    }
+    parts.chunks(LONGEST_CHAIN).map(|group| format!("({})", group.join(operator))).join(operator)
+}
+
+/// The nodes that have a name in `main`.
+pub struct Defines(pub OrderedMap<ExprId, String>);
+
+impl Defines {
+    pub fn new(
+        model: &Model,
+        commands: &[Command],
+        conditions: &[ExprId],
+        asked: &[ExprId],
+        names: &mut Names,
+    ) -> Defines {
+        let exprs = &model.exprs;
+        // A guard is printed twice: to allow its command, and to say when the block is stuck.
+        let mut roots: Vec<ExprId> = commands.iter().flat_map(|command| [command.guard; 2]).collect();
+        for &(variable, value) in commands.iter().flat_map(|command| &command.updates) {
+            let by_name = matches!(model.variable(variable).domain, Domain::Names(_));
+            exprs.visit([value], |id| {
+                let chooses = by_name && *exprs.op(id) == Op::Ite;
+                roots.extend((!chooses).then_some(id));
+                chooses
+            });
+        }
+        roots.extend(conditions.iter().chain(asked));
+        let mut uses: Map<ExprId, usize> = Map::default();
+        roots.iter().for_each(|&root| *uses.entry(root).or_default() += 1);
+        exprs.visit(roots, |id| {
+            let repeats = matches!(exprs.op(id), Op::Min | Op::Max | Op::Abs | Op::Quotient | Op::Mod)
+                || exprs.is_modal(id);
+            exprs.args(id).iter().for_each(|&arg| *uses.entry(arg).or_default() += 1 + usize::from(repeats));
+            true
+        });
+        let worthwhile = |&(id, uses): &(ExprId, usize)| {
+            let smallest = if model.quotes.contains_key(&id) {
+                4
+            } else if uses > 1 {
+                16
+            } else {
+                200
+            };
+            exprs.size(id) >= smallest && exprs.is_plain(id) && *exprs.op(id) != Op::Tuple
+        };
+        let chosen = uses.into_iter().filter(worthwhile).map(|(id, _)| id).sorted();
+        let name = |(position, id)| {
+            (id, names.fresh(model.quotes.get(&id).unwrap_or(&format!("term{}", position + 1))))
+        };
+        Defines(chosen.enumerate().map(name).collect())
+    }
+}
+
+/// Prints for one module.
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub encoding: &'a Encoding,
+    pub model: &'a Model,
+    pub place: Place,
+}
+
+impl Printer<'_> {
+    /// A name that `main` declares.
+    pub fn global(self, name: &str) -> Text {
+        Text::atom(self.encoding.symbols.path(None, name, self.place))
+    }
+
+    pub fn expr(self, id: ExprId) -> Text {
+        self.encoding.defines.0.get(&id).map_or_else(|| self.body(id), |name| self.global(name))
+    }
+
+    /// The nodes that printing `id` writes out, or `None` past `limit`.
+    pub fn cost(self, id: ExprId, limit: usize) -> Option<usize> {
+        if self.encoding.defines.0.contains_key(&id) {
+            return Some(1);
+        }
+        let mut operands = self.model.exprs.args(id).iter();
+        operands.try_fold(1, |cost: usize, &arg| Some(cost + self.cost(arg, limit.checked_sub(cost)?)?))
+    }
+
+    pub fn fires(self, command: CommandId) -> Text {
+        let block = self.model.block_of(command).index();
+        let Some(choice) = &self.encoding.symbols.choices[block] else { return Text::atom("TRUE") };
+        let constant = &choice.symbol.constants[command.index() - self.model.blocks[block].commands.start];
+        Text::atom(self.encoding.symbols.chosen(choice, self.place)).compare("=", Text::atom(constant))
+    }
+
+    /// The SMV variable itself, whatever its type.
+    pub fn variable(self, variable: VarId) -> Option<String> {
+        let symbols = &self.encoding.symbols;
+        symbols.variables[variable.index()].as_ref().map(|symbol| symbols.refer(symbol, self.place))
+    }
+
+    fn constants(self, variable: VarId) -> Vec<String> {
+        self.encoding.symbols.variables[variable.index()]
+            .as_ref()
+            .map_or(Vec::new(), |symbol| symbol.constants.clone())
+    }
+
+    /// One value of a variable, in the variable's own type.
+    pub fn literal(self, variable: VarId, value: i32) -> Text {
+        match (&self.model.variable(variable).domain, &self.encoding.symbols.variables[variable.index()]) {
+            (Domain::Bool, _) => Text::atom(if value == 0 { "FALSE" } else { "TRUE" }),
+            (Domain::Names(_), Some(symbol)) => Text::atom(&symbol.constants[value as usize]),
+            _ => number(value.into()),
+        }
+    }
+
+    /// `None` if the variable has no other value.
+    pub fn has_value(self, variable: VarId, value: i32) -> Option<Text> {
+        let name = Text::atom(self.variable(variable)?);
+        Some(match self.model.variable(variable).domain {
+            Domain::Bool if value == 0 => name.negated(),
+            Domain::Bool => name,
+            _ => name.compare("=", self.literal(variable, value)),
+        })
+    }
+
+    /// An expression for `variable` to take, in the variable's own type.
+    pub fn value_for(self, variable: VarId, id: ExprId) -> Text {
+        let domain = &self.model.variable(variable).domain;
+        let constant = self.model.exprs.as_number(id).and_then(Num::to_i64);
+        match (self.model.exprs.view(id), constant) {
+            _ if !matches!(domain, Domain::Names(_)) => self.expr(id),
+            (_, Some(value)) => self.literal(variable, value as i32),
+            ((Op::Var(read), _), _) if *read == variable => {
+                Text::atom(self.variable(variable).unwrap_or_default())
+            }
+            ((Op::Ite, &[condition, a, b]), _) => {
+                choose(self.expr(condition), self.value_for(variable, a), self.value_for(variable, b))
+            }
+            _ => cases(
+                domain
+                    .values()
+                    .map(|k| (self.expr(id).compare("=", number(k.into())), self.literal(variable, k))),
+            ),
+        }
+    }
+
+    /// The expression itself, even if it has a name.
+    pub fn body(self, id: ExprId) -> Text {
+        let exprs = &self.model.exprs;
+        let natural = |id| exprs.interval(id).at_least(&Num::ZERO);
+        let product = |a: Text, operator: &str, b: Text| {
+            Text(
+                format!("{} {operator} {}", a.within(Binding::Atom), b.within(Binding::Atom)),
+                Binding::Product,
+            )
+        };
+        match exprs.view(id) {
+            (Op::Bool(value), _) => Text::atom(if *value { "TRUE" } else { "FALSE" }),
+            (Op::Number(value), _) => number(value.to_i64().unwrap_or(0)),
+            (Op::Var(variable), _) => self.read(*variable),
+            (Op::Fires(command), _) => self.fires(*command),
+            (Op::Not, &[inner]) if self.encoding.defines.0.contains_key(&inner) => self.expr(inner).negated(),
+            (Op::Not, &[inner]) => match exprs.view(inner) {
+                (Op::Eq, &[a, b]) => self.equation(a, "!=", b),
+                (Op::Le, &[a, b]) => self.expr(a).compare(">", self.expr(b)),
+                _ => self.expr(inner).negated(),
+            },
+            (Op::And, parts) => Text::all(parts.iter().map(|&part| self.expr(part))),
+            (Op::Or, parts) => Text::any(parts.iter().map(|&part| self.expr(part))),
+            (Op::Iff | Op::Eq, &[a, b]) => self.equation(a, "=", b),
+            (Op::Le, &[a, b]) => self.expr(a).compare("<=", self.expr(b)),
+            (Op::Ite, &[condition, ExprId::ONE, ExprId::ZERO]) => {
+                Text::atom(format!("toint({})", self.expr(condition).0))
+            }
+            (Op::Ite, _) => self.choices(id),
+            (Op::Sum(linear), terms) => self.sum(linear, terms),
+            (Op::Mul, &[a, b]) => product(self.expr(a), "*", self.expr(b)),
+            (Op::Quotient, &[a, b]) if natural(a) => product(self.expr(a), "/", self.expr(b)),
+            (Op::Mod, &[a, b]) if natural(a) => product(self.expr(a), "mod", self.expr(b)),
+            // NuSMV truncates towards zero, so a negative remainder needs correcting.
+            (op @ (Op::Quotient | Op::Mod), &[a, b]) => {
+                let truncated =
+                    || product(self.expr(a), if *op == Op::Mod { "mod" } else { "/" }, self.expr(b));
+                let correction = if *op == Op::Mod {
+                    format!("+ {}", self.expr(b).within(Binding::Atom))
+                } else {
+                    "- 1".to_owned()
+                };
+                let negative = product(self.expr(a), "mod", self.expr(b)).compare("<", number(0));
+                choose(negative, Text(format!("{} {correction}", truncated().0), Binding::Sum), truncated())
+            }
+            (Op::Min, &[a, b]) => choose(self.expr(a).compare("<", self.expr(b)), self.expr(a), self.expr(b)),
+            (Op::Max, &[a, b]) => choose(self.expr(a).compare(">", self.expr(b)), self.expr(a), self.expr(b)),
+            (Op::Abs, &[a]) => {
+                let opposite = Text(format!("-{}", self.expr(a).within(Binding::Atom)), Binding::Sum);
+                choose(self.expr(a).compare("<", number(0)), opposite, self.expr(a))
+            }
+            // NuSMV refuses this word, so a slip in the integer pass cannot become a verdict.
+            (op, _) => {
+                Text::atom(format!("not_plain_{}", crate::names::Names::default().fresh(&format!("{op:?}"))))
+            }
+        }
+    }
+
+    /// A variable as a truth value or a number.
+    fn read(self, variable: VarId) -> Text {
+        let Some(name) = self.variable(variable) else {
+            return number(self.model.variable(variable).domain.bounds().0.into());
+        };
+        let positions = self.constants(variable).into_iter().zip(0..);
+        let arms: Vec<_> = positions
+            .map(|(constant, k)| (Text::atom(&name).compare("=", Text::atom(constant)), number(k)))
+            .collect();
+        if arms.is_empty() { Text::atom(name) } else { cases(arms) }
+    }
+
+    fn equation(self, a: ExprId, relation: &str, b: ExprId) -> Text {
+        if let (Op::Var(variable), Some(value)) =
+            (self.model.exprs.op(a), self.model.exprs.as_number(b).and_then(Num::to_i64))
+            && let Some(name) = self.variable(*variable)
+        {
+            return Text::atom(name).compare(relation, self.literal(*variable, value as i32));
+        }
+        self.expr(a).compare(relation, self.expr(b))
+    }
+
+    fn choices(self, mut id: ExprId) -> Text {
+        let mut arms = Vec::new();
+        while let (Op::Ite, &[condition, then, otherwise]) = self.model.exprs.view(id)
+            && (arms.is_empty() || !self.encoding.defines.0.contains_key(&id))
+        {
+            arms.push((self.expr(condition), self.expr(then)));
+            id = otherwise;
+        }
+        arms.push((Text::atom("TRUE"), self.expr(id)));
+        cases(arms)
+    }
+
+    fn sum(self, linear: &trust2smv_ir::Linear, terms: &[ExprId]) -> Text {
+        let mut parts: Vec<(bool, String)> = Vec::new();
+        for (weight, &term) in linear.weights.iter().zip(terms) {
+            let factor =
+                if weight.abs() == Num::ONE { String::new() } else { format!("{} * ", weight.abs()) };
+            parts.push((weight.is_negative(), format!("{factor}{}", self.expr(term).within(Binding::Atom))));
+        }
+        parts.extend(
+            (!linear.constant.is_zero())
+                .then(|| (linear.constant.is_negative(), linear.constant.abs().to_string())),
+        );
+        let side = |negative: bool| {
+            parts.iter().filter(|part| part.0 == negative).map(|part| part.1.clone()).collect::<Vec<_>>()
+        };
+        let (added, taken) = (side(false), side(true));
+        let added = if added.is_empty() { "0".to_owned() } else { in_groups(&added, " + ") };
+        Text(
+            match &taken[..] {
+                [] => added,
+                [only] => format!("{added} - {only}"),
+                _ => format!("{added} - ({})", in_groups(&taken, " + ")),
+            },
+            Binding::Sum,
+        )
+    }
+}
+
+pub fn number(value: i64) -> Text {
+    Text(value.to_string(), if value < 0 { Binding::Sum } else { Binding::Atom })
+}
+
+pub fn choose(condition: Text, then: Text, otherwise: Text) -> Text {
+    let [condition, then, otherwise] =
+        [condition, then, otherwise].map(|part| part.within(Binding::Comparison));
+    Text::atom(format!("({condition} ? {then} : {otherwise})"))
+}
+
+/// The value of the first arm whose condition holds; the last arm's condition is taken for granted.
+pub fn cases(arms: impl IntoIterator<Item = (Text, Text)>) -> Text {
+    let mut arms: Vec<_> = arms.into_iter().collect();
+    let Some((_, otherwise)) = arms.pop() else { return Text::atom("FALSE") };
+    if arms.len() > 1 {
+        let arms =
+            arms.into_iter().map(|(condition, value)| format!("{} : {}; ", condition.0, value.0)).join("");
+        return Text::atom(format!("case {arms}TRUE : {}; esac", otherwise.0));
+    }
+    arms.pop().into_iter().fold(otherwise, |otherwise, (condition, then)| choose(condition, then, otherwise))
+}
