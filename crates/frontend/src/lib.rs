@@ -1,6 +1,7 @@
 //! Text to IR. This crate does no I/O: imports come through a [`Loader`].
 
 mod decode;
+mod ispl;
 mod limits;
 mod suggest;
 mod syntax;
@@ -8,15 +9,34 @@ mod tas;
 
 pub use decode::decode;
 pub use suggest::did_you_mean;
-use trust2smv_ir::{Diagnostic, Model, Sources};
+use trust2smv_ir::{Diagnostic, Model, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Language {
     Tas,
+    /// ISPL, with or without the trust extension.
+    Ispl,
+}
+
+impl Language {
+    /// By a file's lower-case extension, or else by its text.
+    pub fn guess(extension: Option<&str>, text: &str) -> Language {
+        let ends_an_agent = || {
+            text.split_whitespace().zip(text.split_whitespace().skip(1)).any(|pair| pair == ("end", "Agent"))
+        };
+        match extension {
+            Some("tas") => Language::Tas,
+            Some("ispl" | "vispl") => Language::Ispl,
+            _ if ends_an_agent() => Language::Ispl,
+            _ => Language::Tas,
+        }
+    }
 }
 
 /// What the command line changes about a model.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Settings {
     /// New values for parameters, as expressions.
     pub defines: Vec<(String, String)>,
@@ -61,7 +81,14 @@ pub fn compile(
 ) -> Result<Compiled, Vec<Diagnostic>> {
     match language {
         Language::Tas => tas::compile(file, settings, loader, sources),
+        Language::Ispl => ispl::compile(file, settings, sources),
     }
+}
+
+fn vacuous_premise(property: &str, premise: Span) -> Diagnostic {
+    let title =
+        format!("`{property}` holds, but this premise is never true, so its implication says nothing");
+    Diagnostic::new("W0104", title).at(premise)
 }
 
 /// The name of a formula that has none of its own, from its position.

@@ -1,5 +1,16 @@
 //! Guessing what a misspelt name was meant to be.
 
+use trust2smv_ir::{Diagnostic, Span};
+
+pub fn unknown<'a>(
+    what: &str,
+    name: &str,
+    span: Span,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    Diagnostic::new("E0202", format!("unknown {what} `{name}`")).at(span).hint(did_you_mean(name, known))
+}
+
 /// A hint that names the closest of `candidates`, if one is close.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let lower = name.to_lowercase();

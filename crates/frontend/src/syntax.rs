@@ -6,6 +6,9 @@ use trust2smv_ir::{Diagnostic, FileId, Num, Span};
 
 use crate::{did_you_mean, limits};
 
+/// The most syntax errors that one run reports.
+pub const MAX_ERRORS: usize = 20;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Name(String),
@@ -34,6 +37,15 @@ pub fn number(text: &str, span: Span) -> Result<Token, Diagnostic> {
     Num::parse(text)
         .map(Token::Number)
         .ok_or_else(|| limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
+}
+
+/// The tokens, or the first errors among them.
+pub fn all_or_errors(
+    tokens: impl IntoIterator<Item = Result<Located, Diagnostic>>,
+) -> Result<Vec<Located>, Vec<Diagnostic>> {
+    let (tokens, mut errors): (Vec<_>, Vec<_>) = tokens.into_iter().partition_result();
+    errors.truncate(MAX_ERRORS);
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
 }
 
 pub fn stray_character(text: &str, span: Span) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! What is said about a place in the source.
 
-use crate::Span;
+use crate::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -41,6 +41,20 @@ impl Diagnostic {
 
     pub fn advise(self, hint: &str) -> Diagnostic {
         self.hint(hint.to_owned())
+    }
+
+    /// `file:line: title (hint)`.
+    pub fn in_one_line(&self, sources: &Sources) -> String {
+        let place = |(span, _): &(Span, String)| {
+            format!("{}:{}: ", sources.name(span.file as usize), sources.line(*span))
+        };
+        let hint = self.hint.as_ref().map(|hint| format!(" ({hint})"));
+        format!(
+            "{}{}{}",
+            self.labels.first().map(place).unwrap_or_default(),
+            self.title,
+            hint.unwrap_or_default()
+        )
     }
 
     pub fn severity(&self) -> Severity {

@@ -23,6 +23,8 @@ pub struct Model {
     pub fairness: Vec<ExprId>,
     pub on_deadlock: OnDeadlock,
     pub chance: Chance,
+    /// Whether an observer sees `tau` for every step, as in lockstep.
+    pub steps_are_silent: bool,
     /// Model errors: none of these may hold in a reachable state.
     pub faults: Vec<Fault>,
     pub watches: Vec<Watch>,
@@ -227,6 +229,7 @@ impl Model {
             fairness: Vec::new(),
             on_deadlock,
             chance: Chance::None,
+            steps_are_silent: false,
             faults: Vec::new(),
             watches: Vec::new(),
             gauges: Vec::new(),

@@ -50,11 +50,13 @@ pub struct Trace {
     /// Every derived value in the first state.
     pub initial_gauges: Vec<(String, Reading)>,
     pub steps: Vec<TraceStep>,
+    /// Whether every step has the label `tau`, whatever the agents do in it.
+    pub steps_are_silent: bool,
     /// The position of the first step of a lasso's cycle.
     pub loop_start: Option<usize>,
     /// Sentences that say what matters about the state reached after so many steps.
     pub remarks: Vec<(usize, String)>,
-    /// A run that leaves the lasso where its cycle ends, to show why the formula fails there.
+    /// A run from the state where the cycle starts, which shows why a subformula has its value there.
     pub detour: Option<Box<Trace>>,
 }
 
@@ -147,6 +149,7 @@ impl Trace {
             initial: run.states[0].iter().enumerate().map(|(index, &value)| named(index, value)).collect(),
             initial_gauges: gauge_names().zip(gauges[0].iter().cloned()).collect(),
             steps: run.steps.iter().enumerate().map(step).collect(),
+            steps_are_silent: model.steps_are_silent,
             loop_start: run.loop_start,
             ..Trace::default()
         }

@@ -19,8 +19,11 @@ pub enum Claim {
     InitiallyUnexplained(ExprId),
     /// No run leads to a state in which the formula holds. A counterexample ends there.
     Never(ExprId),
-    /// Wherever the first formula holds, the second does not. A counterexample goes on to show that it does.
+    /// Wherever the first formula holds, the second does not.
     NeverWhere(ExprId, ExprId),
+    /// The same, or without the first that the second fails initially. A counterexample goes on to show
+    /// the second's outermost operator, and no more.
+    Shows(Option<ExprId>, ExprId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +60,7 @@ impl Claim {
                 vec![formula]
             }
             Claim::NeverWhere(place, formula) => vec![place, formula],
+            Claim::Shows(place, formula) => place.into_iter().chain([formula]).collect(),
         }
     }
 }
@@ -92,9 +96,19 @@ impl Encoding {
             Claim::Never(_) => ctl(printer
                 .until(Exists, Text::atom("TRUE"), printer.opaque(formula)?, None, true)?
                 .negated()),
-            Claim::NeverWhere(..) => {
-                let place = Text::all(printer.alive().into_iter().chain([printer.formula(formulas[0])?]));
-                ctl(unary("AG", place.implies(printer.formula(formula)?.negated())))
+            Claim::NeverWhere(..) | Claim::Shows(..) => {
+                let denial = match (claim, model.exprs.view(formula)) {
+                    (Claim::Shows(..), (Op::Modal(Modal::Until(Exists, None)), &[hold, goal])) => printer
+                        .until(Exists, printer.opaque(hold)?, printer.opaque(goal)?, None, true)?
+                        .negated(),
+                    _ => printer.formula(formula)?.negated(),
+                };
+                match formulas[..] {
+                    [place, _] => {
+                        ctl(unary("AG", printer.alive_and(printer.formula(place)?).implies(denial)))
+                    }
+                    _ => ctl(denial),
+                }
             }
         }
     }
@@ -125,8 +139,8 @@ impl Printer<'_> {
 
     /// Holds in the states that the source's formulas range over; `None` if NuSMV's are the same.
     fn alive(self) -> Option<Text> {
-        self.ordinary()
-            .map(|ordinary| if self.model.fairness.is_empty() { ordinary } else { unary("EG", ordinary) })
+        let fair = |ordinary| Text::atom(format!("({} xor FALSE)", unary("EG", ordinary).0));
+        self.ordinary().map(|ordinary| if self.model.fairness.is_empty() { ordinary } else { fair(ordinary) })
     }
 
     fn alive_and(self, formula: Text) -> Text {

@@ -3,7 +3,7 @@
 use logos::Logos;
 use trust2smv_ir::{Diagnostic, FileId, Span};
 
-use crate::syntax::{Located, Token, number, stray_character};
+use crate::syntax::{Located, Token, all_or_errors, number, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{FEFF}\u{200B}]+")]
@@ -49,7 +49,7 @@ fn key(text: &str) -> Option<Token> {
 }
 
 pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
-    let (mut tokens, mut errors) = (Vec::new(), Vec::new());
+    let mut tokens = Vec::new();
     let mut lexer = Lexeme::lexer(text);
     while let Some(lexeme) = lexer.next() {
         let (slice, range) = (lexer.slice(), lexer.span());
@@ -74,10 +74,7 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic
             }
             Err(()) => Err(stray_character(slice, span)),
         };
-        match token {
-            Ok(token) => tokens.push((range.start, token, range.end)),
-            Err(error) => errors.push(error),
-        }
+        tokens.push(token.map(|token| (range.start, token, range.end)));
     }
-    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
+    all_or_errors(tokens)
 }

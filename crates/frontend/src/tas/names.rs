@@ -5,7 +5,7 @@ use trust2smv_ir::{Diagnostic, Span};
 use super::ast::*;
 use super::program::Program;
 use super::tables::{Global, ModelTables, Tables};
-use crate::did_you_mean;
+use crate::suggest::unknown;
 
 const BUILT_IN_VALUES: &[&str] =
     &["self", "peer", "peers", "agents", "groups", "scores", "bound", "deadlock"];
@@ -66,15 +66,6 @@ pub fn check<'a>(program: &'a Program, tables: &'a Tables<'a>) -> Vec<Diagnostic
     program.defines.iter().for_each(|(_, value)| names.expr(value));
     program.questions.iter().for_each(|question| names.question(question));
     names.errors
-}
-
-pub fn unknown<'a>(
-    what: &str,
-    name: &str,
-    span: Span,
-    known: impl IntoIterator<Item = &'a str>,
-) -> Diagnostic {
-    Diagnostic::new("E0202", format!("unknown {what} `{name}`")).at(span).hint(did_you_mean(name, known))
 }
 
 impl<'a> Names<'a> {

@@ -6,7 +6,7 @@ use super::ast::{
     Actions, Declaration, Expr, ExprKind, Indexed, Path, PathHead, PathShape, QuestionBody, Type,
 };
 use super::{keywords, lexer};
-use crate::syntax::{Located, Phrase, Token, check_nesting, syntax_error};
+use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, check_nesting, syntax_error};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used)]
@@ -40,7 +40,6 @@ fn tokens(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
 }
 
 pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
-    const MAX_ERRORS: usize = 20;
     let tokens = tokens(file, text)?;
     let (mut rest, mut errors) = (&tokens[..], Vec::new());
     while errors.len() < MAX_ERRORS {

@@ -52,8 +52,12 @@ struct Copier<'a> {
 
 impl Slice {
     pub fn new(source: &Model, selection: &Selection) -> Slice {
-        let target =
-            Model { agents: source.agents.clone(), chance: source.chance, ..Model::new(source.on_deadlock) };
+        let target = Model {
+            agents: source.agents.clone(),
+            chance: source.chance,
+            steps_are_silent: source.steps_are_silent,
+            ..Model::new(source.on_deadlock)
+        };
         let mut copier = Copier {
             source,
             constants: &selection.constants,
@@ -83,7 +87,11 @@ impl Slice {
 
     /// A slice of this slice, with the way back to this one's source.
     pub fn narrow(&self, selection: &Selection) -> Slice {
-        let inner = Slice::new(&self.model, selection);
+        self.then(Slice::new(&self.model, selection))
+    }
+
+    /// `inner`, which was made from this slice's model, with the way back to this one's source.
+    pub fn then(&self, inner: Slice) -> Slice {
         Slice {
             variables: inner.variables.iter().map(|id| self.variables[id.index()]).collect(),
             blocks: inner.blocks.iter().map(|id| self.blocks[id.index()]).collect(),

@@ -129,9 +129,7 @@ impl Lowering<'_> {
             Cause::Conflict(variable) => {
                 Diagnostic::new("E0505", format!("one move gives `{}` two different values", name(variable)))
             }
-            Cause::Premise => {
-                Diagnostic::new("W0104", "this premise is never true, so the implication says nothing")
-            }
+            Cause::Premise => return crate::vacuous_premise("the property", hazard.span),
         };
         diagnostic.at(hazard.span)
     }

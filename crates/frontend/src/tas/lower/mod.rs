@@ -69,7 +69,11 @@ pub fn lower<'a>(tables: &'a Tables<'a>, sources: &'a Sources) -> Result<Model, 
     let mut lowering = Lowering {
         tables,
         sources,
-        model: Model { chance: tables.chance.unwrap_or(Chance::None), ..Model::new(OnDeadlock::Stutter) },
+        model: Model {
+            chance: tables.chance.unwrap_or(Chance::None),
+            steps_are_silent: tables.lockstep,
+            ..Model::new(OnDeadlock::Stutter)
+        },
         stage: Stage::Constant,
         actors: Actors::default(),
         hazards: Vec::new(),

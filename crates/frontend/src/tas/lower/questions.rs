@@ -8,6 +8,7 @@ use super::hazards::Cause;
 use super::value::{Scope, Value};
 use super::{Lowered, Lowering};
 use crate::tas::ast::{Question, QuestionBody, QuestionKind};
+use crate::vacuous_premise;
 
 impl<'a> Lowering<'a> {
     pub(super) fn lower_questions(&mut self) {
@@ -41,11 +42,6 @@ impl<'a> Lowering<'a> {
             .map(|expect| self.constant(expect, &Scope::default())?.truth(expect.span));
         let premises =
             hazards.iter().filter(|hazard| hazard.cause == Cause::Premise && matches!(goal, Goal::Holds(_)));
-        let warning = |hazard| {
-            let mut warning = self.describe_hazard(hazard);
-            warning.title = format!("`{}` holds, but {}", question.name.text, warning.title);
-            Arc::new(warning)
-        };
         Ok(Property {
             name: question.name.text.clone(),
             text: self.sources.quote(question.span),
@@ -53,7 +49,9 @@ impl<'a> Lowering<'a> {
             goal,
             expect: expect.transpose()?.map(|expect| expect == ExprId::TRUE),
             faults: self.faults(&hazards),
-            premises: premises.map(|hazard| (hazard.condition, warning(hazard))).collect(),
+            premises: premises
+                .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(&question.name.text, hazard.span))))
+                .collect(),
         })
     }
 

@@ -1,0 +1,124 @@
+//! Standard output and standard error: colour, progress, diagnostics, and a reader that has gone.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use codespan_reporting::diagnostic::{self, Label};
+use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice, WriteColor};
+use codespan_reporting::term::{Config, emit_to_write_style};
+use indicatif::ProgressBar;
+use trust2smv_driver::ir::Progress;
+use trust2smv_driver::{Diagnostic, Error, ErrorKind, Severity, Sources};
+
+use crate::args::{Colour, Output};
+use crate::{json, story};
+
+/// A run shorter than this shows no progress.
+const QUIET_START: Duration = Duration::from_millis(500);
+
+pub struct Console {
+    pub json: bool,
+    colour: Colour,
+    /// Draws only on a terminal.
+    spinner: ProgressBar,
+}
+
+impl Console {
+    pub fn new(output: Output) -> Console {
+        Console { json: output.json, colour: output.color, spinner: ProgressBar::new_spinner() }
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        let spinner = self.spinner.clone();
+        let show = move |line: &str| {
+            if spinner.elapsed() > QUIET_START && !spinner.is_finished() {
+                spinner.set_message(format!("{line} ({} s)", spinner.elapsed().as_secs()));
+                spinner.enable_steady_tick(Duration::from_millis(120));
+            }
+        };
+        (!self.spinner.is_hidden()).then(|| Arc::new(show) as Progress)
+    }
+
+    fn choice(&self, is_terminal: bool) -> ColorChoice {
+        self.spinner.finish_and_clear();
+        match self.colour {
+            Colour::Always => ColorChoice::Always,
+            Colour::Auto if is_terminal => ColorChoice::Auto,
+            _ => ColorChoice::Never,
+        }
+    }
+
+    /// Writes results. A closed pipe means that the reader has seen enough, which is no failure.
+    pub fn print(&self, write: impl FnOnce(&mut dyn WriteColor) -> io::Result<()>) -> Result<(), Error> {
+        let mut out = BufferedStandardStream::stdout(self.choice(io::stdout().is_terminal()));
+        match write(&mut out).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::new(ErrorKind::Limit, format!("cannot write to standard output: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn print_json(&self, value: &impl serde::Serialize) -> Result<(), Error> {
+        self.print(|out| {
+            serde_json::to_writer(&mut *out, value)?;
+            writeln!(out)
+        })
+    }
+
+    /// There is nowhere to report a failure to write here.
+    fn complain(&self, write: impl FnOnce(&mut BufferedStandardStream) -> io::Result<()>) {
+        let mut out = BufferedStandardStream::stderr(self.choice(io::stderr().is_terminal()));
+        let _ = write(&mut out).and_then(|()| out.flush());
+    }
+
+    pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) {
+        self.render(diagnostics.iter().map(rendered), sources);
+    }
+
+    fn render(&self, diagnostics: impl Iterator<Item = diagnostic::Diagnostic<usize>>, sources: &Sources) {
+        let mut files = SimpleFiles::new();
+        sources.files().for_each(|(name, text)| _ = files.add(name, text));
+        self.complain(|out| {
+            diagnostics.into_iter().try_for_each(|each| {
+                emit_to_write_style(out, &Config::default(), &files, &each).map_err(io::Error::other)
+            })
+        });
+    }
+
+    pub fn fail(&self, error: &Error) {
+        let bare = error
+            .diagnostics
+            .is_empty()
+            .then(|| diagnostic::Diagnostic::error().with_message(&error.message));
+        self.render(error.diagnostics.iter().map(rendered).chain(bare), &error.sources);
+        if let Some(trace) = &error.trace {
+            self.complain(|out| {
+                writeln!(out, "This happens at the end of this run:")?;
+                story::write(out, trace)
+            });
+        }
+        if self.json {
+            let _ = self.print_json(&json::error(error));
+        }
+    }
+}
+
+fn rendered(source: &Diagnostic) -> diagnostic::Diagnostic<usize> {
+    let severity = match source.severity() {
+        Severity::Error => diagnostic::Severity::Error,
+        Severity::Warning => diagnostic::Severity::Warning,
+        Severity::Note => diagnostic::Severity::Note,
+    };
+    let labels = source.labels.iter().enumerate().map(|(position, (span, text))| {
+        let label = if position == 0 { Label::primary } else { Label::secondary };
+        label(span.file as usize, span.range()).with_message(text)
+    });
+    diagnostic::Diagnostic::new(severity)
+        .with_code(source.code)
+        .with_message(&source.title)
+        .with_labels_iter(labels)
+        .with_notes_iter(source.hint.iter().map(|hint| format!("help: {hint}")))
+}

@@ -1,0 +1,66 @@
+//! The `trust2smv` binary: flags in, reports out.
+
+mod args;
+mod commands;
+mod console;
+mod json;
+mod resources;
+mod story;
+mod text;
+
+use std::process::ExitCode;
+
+use args::{Cli, Command, Output};
+use clap::Parser;
+use console::Console;
+use trust2smv_driver::{Error, ErrorKind};
+
+/// The exit codes of `docs/cli.md`.
+#[derive(Clone, Copy)]
+enum Status {
+    Holds = 0,
+    Fails = 1,
+    Wrong = 2,
+    NoAnswer = 3,
+    Interrupted = 130,
+}
+
+fn main() -> ExitCode {
+    // oxidd starts a worker that is never used here, with a 1 GiB stack unless this says otherwise.
+    // SAFETY: no other thread exists yet.
+    #[allow(unsafe_code)]
+    unsafe {
+        std::env::set_var("OXIDD_STACK_SIZE", "1048576");
+    }
+    let wants_json =
+        Output { json: std::env::args_os().any(|argument| argument == "--json"), ..Output::default() };
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            if error.use_stderr() && wants_json.json {
+                let message = error.render().to_string();
+                let first = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+                let _ =
+                    Console::new(wants_json).print_json(&json::error(&Error::new(ErrorKind::Usage, first)));
+            }
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    let console = Console::new(match &cli.command {
+        Some(Command::Check(check)) => check.common.output,
+        Some(Command::Emit(emit)) => emit.common.output,
+        Some(Command::Doctor(output)) => *output,
+        Some(_) => wants_json,
+        None => cli.common.output,
+    });
+    let status = commands::run(cli, &console).unwrap_or_else(|error| {
+        console.fail(&error);
+        match error.kind {
+            ErrorKind::Usage | ErrorKind::Input | ErrorKind::Model => Status::Wrong,
+            ErrorKind::Interrupted => Status::Interrupted,
+            _ => Status::NoAnswer,
+        }
+    });
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,71 @@
+//! A trace, told for people.
+
+use std::io::{Result, Write};
+
+use itertools::Itertools;
+use trust2smv_driver::{Reading, Trace};
+
+const WIDTH: usize = 110;
+const INDENT: &str = "         ";
+
+/// Writes `items` after `lead`, with commas between them, on as many lines as they need.
+fn list(out: &mut dyn Write, lead: &str, items: impl Iterator<Item = String>) -> Result<()> {
+    let mut column = None;
+    for item in items {
+        let length = item.chars().count();
+        let (before, start) = match column {
+            None => (lead.to_owned(), lead.len()),
+            Some(column) if column + 2 + length > WIDTH => (format!(",\n{INDENT}"), INDENT.len()),
+            Some(column) => (", ".to_owned(), column + 2),
+        };
+        write!(out, "{before}{item}")?;
+        column = Some(start + length);
+    }
+    column.map_or(Ok(()), |_| writeln!(out))
+}
+
+fn equations(values: &[(String, Reading)]) -> impl Iterator<Item = String> {
+    values.iter().map(|(name, value)| format!("{name} = {value}"))
+}
+
+pub fn write(out: &mut dyn Write, trace: &Trace) -> Result<()> {
+    list(out, "  start  ", equations(&trace.initial))?;
+    list(out, INDENT, equations(&trace.initial_gauges))?;
+    steps(out, trace)
+}
+
+fn steps(out: &mut dyn Write, trace: &Trace) -> Result<()> {
+    let remarks = |out: &mut dyn Write, after: usize| {
+        trace
+            .remarks
+            .iter()
+            .filter(|(steps, _)| *steps == after)
+            .try_for_each(|(_, text)| writeln!(out, "  {text}"))
+    };
+    remarks(out, 0)?;
+    for (position, step) in trace.steps.iter().enumerate() {
+        if trace.loop_start == Some(position) {
+            writeln!(out, "  -- the loop starts here --")?;
+        }
+        let stutter = step.deeds.is_empty().then(|| "deadlock: nobody can move".to_owned());
+        list(
+            out,
+            &format!("  {:>4}.  ", position + 1),
+            step.deeds.iter().map(|deed| deed.text.clone()).chain(stutter),
+        )?;
+        list(out, &format!("{INDENT}  "), equations(&step.changes))?;
+        let moved = step
+            .gauges
+            .iter()
+            .map(|(name, before, after)| format!("{INDENT}  {name}: {before} -> {after}\n"));
+        write!(out, "{}", moved.format(""))?;
+        remarks(out, position + 1)?;
+    }
+    if let Some(start) = trace.loop_start {
+        writeln!(out, "  -- and back to step {}, forever --", start + 1)?;
+    }
+    trace.detour.iter().try_for_each(|detour| {
+        writeln!(out, "  From the state where the loop starts:")?;
+        steps(out, detour)
+    })
+}

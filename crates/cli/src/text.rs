@@ -1,0 +1,86 @@
+//! Results, for people.
+
+use std::io::Result;
+
+use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
+use itertools::Itertools;
+use trust2smv_driver::{Engine, Error, Outcome, Report, Solver, Value};
+
+use crate::story;
+
+fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> Result<()> {
+    out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
+    write!(out, "{text}")?;
+    out.reset()
+}
+
+/// The traces come first, so that the verdicts are what stays on the screen.
+pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> Result<()> {
+    for outcome in &report.outcomes {
+        let Some(trace) = &outcome.trace else { continue };
+        let kind = if outcome.value == Value::Verdict(true) { "Witness for" } else { "Counterexample to" };
+        coloured(out, Color::Cyan, &format!("{kind} {}:\n", outcome.name))?;
+        story::write(out, trace)?;
+        writeln!(out)?;
+    }
+    let width = report.outcomes.iter().map(|outcome| outcome.name.chars().count()).max().unwrap_or(0);
+    for outcome in &report.outcomes {
+        write!(out, "{:width$}  ", outcome.name)?;
+        result(out, outcome)?;
+    }
+    if report.outcomes.is_empty() {
+        writeln!(out, "The model has no property and no query; add one, or give a formula with -f.")?;
+    }
+    let states = match &report.states {
+        Some(count) if report.reduced => format!(", {count} states after reduction"),
+        Some(count) => format!(", {count} states"),
+        None => String::new(),
+    };
+    let chosen = if asked_for == Engine::Auto { " (chosen by auto)" } else { "" };
+    writeln!(out, "engine: {}{chosen}{states}", report.engine.name())
+}
+
+fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
+    match &outcome.value {
+        Value::Verdict(verdict) => {
+            coloured(out, if outcome.fails() { Color::Red } else { Color::Green }, &verdict.to_string())?;
+            match outcome.expect {
+                Some(expect) if outcome.fails() => write!(out, ", but expected {expect}")?,
+                Some(_) => write!(out, ", as expected")?,
+                None => {}
+            }
+        }
+        Value::Number(Some(value)) => write!(out, "{}", value.rounded())?,
+        Value::Curve(curve) if !curve.is_empty() => {
+            write!(
+                out,
+                "{}",
+                curve
+                    .iter()
+                    .map(|(key, value)| format!("{}: {}", key.rounded(), value.rounded()))
+                    .format(", ")
+            )?;
+        }
+        Value::Number(None) | Value::Curve(_) => {
+            write!(out, "no value: no reachable state satisfies the `where`")?
+        }
+        Value::Unsupported(reason) => {
+            coloured(out, Color::Yellow, "unsupported")?;
+            write!(out, ": {reason}")?;
+        }
+    }
+    writeln!(out)
+}
+
+pub fn doctor(out: &mut dyn WriteColor, nusmv: &std::result::Result<Solver, Error>) -> Result<()> {
+    writeln!(out, "trust2smv {}", env!("CARGO_PKG_VERSION"))?;
+    writeln!(out, "explicit  built in\nsymbolic  built in")?;
+    match nusmv {
+        Ok(solver) => writeln!(out, "nusmv     NuSMV {} at {}", solver.version, solver.path.display())?,
+        Err(error) => writeln!(out, "nusmv     not found: {}", error.message)?,
+    }
+    writeln!(
+        out,
+        "prism     PRISM is unsupported in this version\nstorm     Storm is unsupported in this version"
+    )
+}

@@ -1,0 +1,262 @@
+//! Checking a model: planning the jobs, running them, and telling the results in the source's terms.
+
+use trust2smv_ir::passes::{Lifter, Slice};
+use trust2smv_ir::{
+    BigUint, Diagnostic, Fault, Map, Model, NoAnswer, OnDeadlock, Outcome, Run, State, Trace, Value,
+};
+
+use crate::engines::Runner;
+use crate::explain::Explanation;
+use crate::judge::{Answered, Basics, Finding};
+use crate::plan::{self, Job};
+use crate::warnings::Observations;
+use crate::{Engine, Error, Loaded, Options, TrustEncoding, with_deep_stack};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The engine that gave the answers: never [`Engine::Auto`].
+    pub engine: Engine,
+    /// The states that were explored, where that is one exact number. Without reduction, those of the source.
+    pub states: Option<BigUint>,
+    /// Whether variables were left out, so that the source may have more states.
+    pub reduced: bool,
+    /// Warnings and notes.
+    pub diagnostics: Vec<Diagnostic>,
+    /// In file order.
+    pub outcomes: Vec<Outcome>,
+}
+
+pub(crate) struct Checking<'a> {
+    pub loaded: &'a Loaded,
+    pub options: &'a Options,
+    runner: Runner,
+    lifter: Lifter<'a>,
+    pub observations: Observations,
+    /// By position in the source.
+    outcomes: Map<usize, Outcome>,
+    engines: Vec<Engine>,
+}
+
+impl Loaded {
+    /// Answers the properties. A model error is an [`Error`], with the trace that leads to it.
+    pub fn check(&self, options: &Options) -> Result<Report, Error> {
+        let selected = self.select(&options.properties)?;
+        with_deep_stack(|| {
+            let mut checking = Checking {
+                loaded: self,
+                options,
+                runner: Runner::new(options, self.sources.clone())?,
+                lifter: Lifter::new(&self.model),
+                observations: Observations::new(&self.model),
+                outcomes: Map::default(),
+                engines: Vec::new(),
+            };
+            checking.report(selected)
+        })
+    }
+}
+
+impl<'a> Checking<'a> {
+    pub fn model(&self) -> &'a Model {
+        &self.loaded.model
+    }
+
+    fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
+        let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
+        let reduced = whole.variables.len() < self.model().variables.len();
+        let states = match &self.loaded.unsupported {
+            Some(reason) => {
+                selected
+                    .iter()
+                    .for_each(|&position| self.record(position, Value::Unsupported(reason.clone()), None));
+                None
+            }
+            None => self.answer(whole)?,
+        };
+        let fallback =
+            if self.options.engine == Engine::Auto { Engine::Explicit } else { self.options.engine };
+        let engine =
+            self.engines.iter().copied().max_by_key(|&engine| engine == Engine::Symbolic).unwrap_or(fallback);
+        let mut diagnostics = self.loaded.diagnostics.clone();
+        diagnostics.append(&mut self.observations.diagnostics);
+        if self.options.trust_encoding == TrustEncoding::Paper && engine != Engine::NuSmv {
+            diagnostics.push(Diagnostic::new(
+                "N0102",
+                "--trust-encoding concerns NuSMV only; the built-in engines follow the definition",
+            ));
+        }
+        let outcomes = selected.iter().filter_map(|position| self.outcomes.remove(position)).collect();
+        Ok(Report { engine, states, reduced, diagnostics, outcomes })
+    }
+
+    /// Settles every property of `whole`, and returns the number of states.
+    fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
+        // Diagrams count the whole product cheaply, so they work part by part even without reduction.
+        let may_split = self.options.reduce || matches!(self.options.engine, Engine::Auto | Engine::Symbolic);
+        let bounded =
+            self.options.engine != Engine::NuSmv || self.options.trust_encoding == TrustEncoding::Symbolic;
+        if let Some(split) = may_split.then(|| plan::split(&whole, bounded)).flatten() {
+            let mut left = split.left;
+            let parts =
+                split.jobs.iter().map(|job| self.run(job, &mut left)).collect::<Result<Vec<_>, _>>()?;
+            let never_blocks = |part: &Basics| {
+                part.has_deadlock == Some(false) || self.model().on_deadlock == OnDeadlock::Stutter
+            };
+            if parts.iter().all(|part| part.has_initial_state && never_blocks(part)) {
+                self.finish_watches(&whole, &parts);
+                if left.is_empty() && self.options.reduce {
+                    return Ok(None);
+                }
+                left.sort_unstable();
+                let mut rest = Job::from(plan::whole(self.model(), left.clone(), self.options.reduce, &[]));
+                rest.slice.model.watches.clear();
+                return match self.run(&rest, &mut Vec::new()) {
+                    Err(error)
+                        if error.kind == crate::ErrorKind::Limit && left.len() < whole.properties.len() =>
+                    {
+                        left.iter().for_each(|&position| {
+                            self.record(position, Value::Unsupported(error.message.clone()), None)
+                        });
+                        Ok(None)
+                    }
+                    basics => Ok(basics?.states),
+                };
+            }
+            // A part that can get stuck stops all the others, so nothing learnt on the parts holds.
+            self.observations = Observations::new(self.model());
+        }
+        let job = Job::from(whole);
+        let basics = self.run(&job, &mut Vec::new())?;
+        self.finish_watches(&job.slice, std::slice::from_ref(&basics));
+        Ok(basics.states)
+    }
+
+    /// Runs a job and records its answers. The properties that it does not settle go to `unsettled`.
+    pub fn run(&mut self, job: &Job, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
+        let work = self.runner.run(job);
+        let (mut basics, mut positions) = (None, job.slice.properties.iter().copied());
+        let mut watched = job.slice.model.watches.is_empty();
+        for finding in work.findings {
+            match (finding, &mut positions) {
+                (Finding::Fault(explanation, fault), _) => {
+                    return Err(self.model_error(&job.slice, explanation, fault)?);
+                }
+                (Finding::Basics(found), _) => basics = Some(found),
+                (Finding::Watches(reached), _) => {
+                    self.observations.note_reached(&reached);
+                    watched = true;
+                }
+                (Finding::Answer(None), positions) => unsettled.extend(positions.next()),
+                (Finding::Limit(reason), positions) => {
+                    positions
+                        .next()
+                        .into_iter()
+                        .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
+                }
+                (Finding::Answer(Some(Answered { value, explanation, warnings })), positions) => {
+                    let trace = explanation
+                        .map(|explanation| self.trace(&job.slice, &explanation, None))
+                        .transpose()?;
+                    self.observations
+                        .diagnostics
+                        .extend(warnings.iter().map(|warning| Diagnostic::clone(warning)));
+                    positions
+                        .next()
+                        .into_iter()
+                        .for_each(|position| self.record(position, value.clone(), trace.clone()));
+                }
+            }
+        }
+        self.engines.push(work.engine);
+        self.observations.is_complete &= watched;
+        let unanswered: Vec<usize> = positions.collect();
+        let none_answered = !unanswered.is_empty() && self.outcomes.is_empty();
+        match (basics, work.end) {
+            (Some(basics), Ok(())) => Ok(basics),
+            (Some(basics), Err(NoAnswer::Limit(reason))) if !none_answered => {
+                unanswered
+                    .into_iter()
+                    .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
+                Ok(basics)
+            }
+            (None, Err(NoAnswer::Unsupported(reason))) => {
+                unanswered
+                    .into_iter()
+                    .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
+                Ok(Basics {
+                    states: None,
+                    has_initial_state: true,
+                    has_fair_initial_state: true,
+                    has_deadlock: None,
+                })
+            }
+            (_, end) => {
+                Err(end.err().unwrap_or(NoAnswer::Internal("an engine gave no answer".to_owned())).into())
+            }
+        }
+    }
+
+    fn record(&mut self, position: usize, value: Value, trace: Option<Trace>) {
+        let property = &self.model().properties[position];
+        self.outcomes
+            .insert(position, Outcome { name: property.name.clone(), value, expect: property.expect, trace });
+    }
+
+    fn replay(&self, slice: &Slice, run: &Run, start: Option<&State>) -> Result<Run, Error> {
+        let lifted = self.lifter.run(slice, run, start);
+        Ok(lifted
+            .ok_or_else(|| NoAnswer::Internal("a trace does not replay on the source model".to_owned()))?)
+    }
+
+    fn trace(&self, slice: &Slice, explanation: &Explanation, start: Option<&State>) -> Result<Trace, Error> {
+        let run = self.replay(slice, &explanation.run, start)?;
+        let mut trace = Trace::of(self.model(), &run);
+        trace.remarks = explanation.remarks.clone();
+        if explanation.run.loop_start.is_some() && run.loop_start.is_none() {
+            trace.remarks.push((run.steps.len(), "The run goes on like this forever.".to_owned()));
+        }
+        if let Some(detour) = &explanation.detour {
+            trace.detour = Some(Box::new(self.trace(slice, detour, Some(run.last()))?));
+        }
+        Ok(trace)
+    }
+
+    /// `in_property` is the fault, if it is a property's and not the model's.
+    fn model_error(
+        &self,
+        slice: &Slice,
+        explanation: Explanation,
+        in_property: Option<Fault>,
+    ) -> Result<Error, Error> {
+        let (model, mut run) = (self.model(), explanation.run);
+        if !run.states.is_empty() {
+            run = self.replay(slice, &run, None)?;
+        }
+        // Another part may have run into an error of its own on the way.
+        let first = run.states.iter().enumerate().find_map(|(position, state)| {
+            let mut evaluator = model.exprs.in_state(state);
+            let fault = model.faults.iter().find(|fault| evaluator.holds(fault.condition))?;
+            Some((position, fault, fault.value.map(|value| evaluator.value(value))))
+        });
+        let diagnostic = match (first, in_property) {
+            (Some((position, fault, value)), _) => {
+                run.steps.truncate(position);
+                run.states.truncate(position + 1);
+                let mut diagnostic = Diagnostic::clone(&fault.diagnostic);
+                diagnostic.labels[0].1 = value.map_or(String::new(), |value| format!("this is {value}"));
+                diagnostic
+            }
+            (None, Some(fault)) => Diagnostic::clone(&fault.diagnostic),
+            (None, None) => {
+                return Err(
+                    NoAnswer::Internal("the trace to a model error does not end in one".to_owned()).into()
+                );
+            }
+        };
+        let mut error = Error::diagnosed(vec![diagnostic], self.loaded.sources.clone());
+        let trace = if run.states.is_empty() { Trace::default() } else { Trace::of(model, &run) };
+        error.trace = Some(Box::new(trace));
+        Ok(error)
+    }
+}

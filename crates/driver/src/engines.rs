@@ -1,0 +1,169 @@
+//! Running a job on an engine, and choosing one.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use trust2smv_engine::{Explicit, Symbolic};
+use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, STACK_BYTES, Sources};
+
+use crate::judge::{Finding, Judge};
+use crate::nusmv::NuSmv;
+use crate::plan::Job;
+use crate::{Engine, Options};
+
+/// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
+const QUICK_STEPS: u64 = 150_000;
+/// How long an engine gets to notice that it should stop. One operation on diagrams can take longer.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What one engine found, and why it stopped if it did not finish.
+pub struct Work {
+    pub engine: Engine,
+    pub findings: Vec<Finding>,
+    pub end: Answer<()>,
+}
+
+#[derive(Clone, Copy)]
+struct Entrant {
+    engine: Engine,
+    max_steps: Option<u64>,
+}
+
+enum News {
+    Found(Finding),
+    Ended(Answer<()>),
+}
+
+pub struct Runner {
+    options: Options,
+    sources: Arc<Sources>,
+    pool: Arc<ThreadPool>,
+}
+
+impl Runner {
+    pub fn new(options: &Options, sources: Arc<Sources>) -> Answer<Runner> {
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(options.threads.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .build();
+        let pool = pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))?;
+        Ok(Runner { options: options.clone(), sources, pool: Arc::new(pool) })
+    }
+
+    /// `auto` lists a model that turns out to be small. On any other, nothing tells in advance which engine
+    /// wins, so both run and the first to finish counts.
+    pub fn run(&self, job: &Job) -> Work {
+        let entrant = |engine| Entrant { engine, max_steps: None };
+        match self.options.engine {
+            Engine::Auto if needs_diagrams(&job.slice.model) => self.race(job, &[entrant(Engine::Symbolic)]),
+            Engine::Auto => {
+                let quick =
+                    self.race(job, &[Entrant { engine: Engine::Explicit, max_steps: Some(QUICK_STEPS) }]);
+                if !quick.findings.is_empty() || self.options.budget.check().is_err() {
+                    return quick;
+                }
+                self.race(job, &[entrant(Engine::Symbolic), entrant(Engine::Explicit)])
+            }
+            engine => self.race(job, &[entrant(engine)]),
+        }
+    }
+
+    fn race(&self, job: &Job, entrants: &[Entrant]) -> Work {
+        let over = Arc::new(AtomicBool::new(false));
+        let budget = &self.options.budget;
+        let share =
+            budget.clone().with_stop_flag(over.clone()).with_memory(budget.memory / entrants.len() as u64);
+        let (sender, news) = channel();
+        let mut works: Vec<Work> = Vec::new();
+        for (position, &entrant) in entrants.iter().enumerate() {
+            self.start(job.clone(), entrant, share.clone(), position, sender.clone());
+            works.push(Work {
+                engine: entrant.engine,
+                findings: Vec::new(),
+                end: Err(NoAnswer::Internal("an engine stopped without a word".to_owned())),
+            });
+        }
+        drop(sender);
+        let mut overdue: Option<Instant> = None;
+        loop {
+            match news.recv_timeout(Duration::from_millis(20)) {
+                Ok((position, News::Found(finding))) => works[position].findings.push(finding),
+                Ok((position, News::Ended(end))) => {
+                    works[position].end = end;
+                    if works[position].is_complete() {
+                        over.store(true, Ordering::Relaxed);
+                        return works.swap_remove(position);
+                    }
+                }
+                Err(RecvTimeoutError::Disconnected) => break,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if let Err(reason) = budget.check()
+                && overdue.get_or_insert_with(Instant::now).elapsed() > GRACE
+            {
+                works.iter_mut().for_each(|work| work.end = Err(reason.clone()));
+                break;
+            }
+        }
+        let best =
+            (0..works.len()).max_by_key(|&position| (works[position].answers(), std::cmp::Reverse(position)));
+        works.swap_remove(best.unwrap_or(0))
+    }
+
+    /// The thread is not joined, since the loser of a race may be deep in one long operation.
+    fn start(
+        &self,
+        job: Job,
+        entrant: Entrant,
+        budget: Budget,
+        position: usize,
+        sender: Sender<(usize, News)>,
+    ) {
+        let (options, sources, pool, failure) =
+            (self.options.clone(), self.sources.clone(), self.pool.clone(), sender.clone());
+        let work = move || {
+            let Job { slice, lower_bounds } = job;
+            let judge = |checker: &mut dyn Checker| {
+                let mut judge = Judge { checker, budget: &budget, traces: options.traces };
+                judge.run(&lower_bounds, &mut |finding| _ = sender.send((position, News::Found(finding))))
+            };
+            let end = match entrant.engine {
+                Engine::Symbolic => judge(&mut Symbolic::new(slice.model, &budget)),
+                Engine::NuSmv => {
+                    let extra = lower_bounds.values().copied().collect();
+                    NuSmv::start(slice.model, extra, sources, &options, &budget)
+                        .and_then(|mut checker| judge(&mut checker))
+                }
+                _ => pool.install(|| judge(&mut Explicit::new(slice.model, &budget, entrant.max_steps)?)),
+            };
+            let _ = sender.send((position, News::Ended(end)));
+        };
+        if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+            let _ = failure.send((
+                position,
+                News::Ended(Err(NoAnswer::Limit(format!("cannot start a thread: {error}")))),
+            ));
+        }
+    }
+}
+
+impl Work {
+    fn answers(&self) -> usize {
+        self.findings.iter().filter(|finding| !matches!(finding, Finding::Limit(_))).count()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.end.is_ok() && self.answers() == self.findings.len()
+    }
+}
+
+/// Whether only the symbolic engine has all the operators.
+fn needs_diagrams(model: &Model) -> bool {
+    let roots =
+        model.properties.iter().flat_map(|property| property.roots()).chain(model.fairness.iter().copied());
+    let mut operators = model.exprs.modal_nodes(roots).into_iter().map(|(_, operator)| operator);
+    operators.any(|operator| Explicit::lacks(operator).is_some() && Symbolic::lacks(operator).is_none())
+}

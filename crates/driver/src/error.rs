@@ -1,0 +1,67 @@
+//! Why a command gives no result.
+
+use std::sync::Arc;
+
+use trust2smv_ir::{Diagnostic, NoAnswer, Sources, Trace};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The call is wrong.
+    Usage,
+    /// A file cannot be read, or is no valid model.
+    Input,
+    /// The model has no meaning in a reachable state.
+    Model,
+    /// Time, memory, a stated size, or what this version can do.
+    Limit,
+    /// A solver is missing or failed, or its answer did not check out.
+    Solver,
+    Interrupted,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Error {
+    pub kind: ErrorKind,
+    pub message: String,
+    /// The same with places in [`Error::sources`], where there are any.
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Arc<Sources>,
+    /// The way to a model error.
+    pub trace: Option<Box<Trace>>,
+}
+
+impl Error {
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
+        Error { kind, message: message.into(), diagnostics: Vec::new(), sources: Arc::default(), trace: None }
+    }
+
+    /// The code of the first diagnostic gives the kind.
+    pub(crate) fn diagnosed(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Error {
+        let kind = match diagnostics.first().map(|first| &first.code[..3]) {
+            Some("E05") => ErrorKind::Model,
+            Some("E06") => ErrorKind::Limit,
+            Some("E07") => ErrorKind::Usage,
+            _ => ErrorKind::Input,
+        };
+        let message = diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.in_one_line(&sources))
+            .collect::<Vec<_>>()
+            .join("\n");
+        Error { diagnostics, sources, ..Error::new(kind, message) }
+    }
+}
+
+impl From<NoAnswer> for Error {
+    fn from(reason: NoAnswer) -> Error {
+        let kind = match reason {
+            NoAnswer::Unsupported(_) | NoAnswer::Limit(_) => ErrorKind::Limit,
+            NoAnswer::Solver(_) | NoAnswer::Internal(_) => ErrorKind::Solver,
+            NoAnswer::Interrupted => ErrorKind::Interrupted,
+        };
+        Error::new(kind, reason.to_string())
+    }
+}

@@ -1,0 +1,45 @@
+//! trust2smv as a library. All files and processes are handled here.
+//!
+//! ```
+//! use trust2smv_driver::{Input, Language, Options, Settings, Value};
+//!
+//! let text = "agent Ann : tau . 0;  property stops = AF deadlock;";
+//! let input = Input::text("example.tas", text, Language::Tas);
+//! let report = input.load(&Settings::default())?.check(&Options::default())?;
+//! assert_eq!(report.outcomes[0].value, Value::Verdict(true));
+//! # Ok::<(), trust2smv_driver::Error>(())
+//! ```
+
+mod check;
+mod emit;
+mod engines;
+mod error;
+mod explain;
+mod judge;
+mod load;
+mod nusmv;
+mod options;
+mod plan;
+mod warnings;
+
+pub use check::Report;
+pub use emit::Emitted;
+pub use error::{Error, ErrorKind};
+pub use load::{Input, Loaded};
+pub use nusmv::{NUSMV_ADVICE, Solver, find_nusmv};
+pub use options::{Engine, Options, TrustEncoding};
+pub use trust2smv_frontend::{Language, Settings};
+pub use trust2smv_ir as ir;
+pub use trust2smv_ir::{
+    Budget, Diagnostic, Num, Outcome, Reading, Severity, Sources, Trace, TraceStep, Value,
+};
+
+/// Runs `work` on a stack that is deep enough for any model that the front ends accept.
+fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(ir::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread
+            .map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

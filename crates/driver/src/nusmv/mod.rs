@@ -1,0 +1,249 @@
+//! NuSMV as an engine.
+
+mod lasso;
+mod locate;
+mod process;
+mod session;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use locate::{NUSMV_ADVICE, Solver, find_nusmv};
+use session::Session;
+use trust2smv_engine::Explicit;
+use trust2smv_ir::{
+    Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, NoAnswer, Op, Quantifier, Run, Sources,
+    State, Stepper,
+};
+use trust2smv_smv::{
+    Claim, Encoding, Listing, Logic, MAX_LISTED_STATES, Moment, parse_state_count, parse_verdict,
+};
+
+use crate::{Options, TrustEncoding};
+
+/// NuSMV's shell cuts a line at 65,536 bytes, and a pipe holds about as much.
+const MAX_COMMAND_BYTES: usize = 30_000;
+
+pub struct NuSmv {
+    model: Model,
+    sources: Arc<Sources>,
+    budget: Budget,
+    program: PathBuf,
+    encoding: Encoding,
+    session: Session,
+    verdicts: Map<Claim, bool>,
+}
+
+/// The encoding that `options` ask for, with the listing of the states if it needs one.
+pub fn trust_encoding(
+    model: &Model,
+    options: &Options,
+    budget: &Budget,
+) -> Answer<trust2smv_smv::TrustEncoding> {
+    if options.trust_encoding == TrustEncoding::Symbolic
+        || !model.exprs.has_trust(model.properties.iter().flat_map(|p| p.roots()))
+    {
+        return Ok(trust2smv_smv::TrustEncoding::Walk);
+    }
+    let max_steps = (MAX_LISTED_STATES * MAX_LISTED_STATES) as u64;
+    let mut explicit = match Explicit::new(model.clone(), budget, Some(max_steps)) {
+        Err(NoAnswer::Limit(_)) => return budget.check().and(Err(Listing::too_large("states"))),
+        explicit => explicit?,
+    };
+    // A model with an error has no pairs to list, and its text need only show the error.
+    if explicit.run_to_fault()?.is_some() {
+        return Ok(trust2smv_smv::TrustEncoding::Walk);
+    }
+    let (states, successors) = explicit.listing();
+    Ok(trust2smv_smv::TrustEncoding::Paper(Listing { states, successors }))
+}
+
+fn does_not_replay() -> NoAnswer {
+    NoAnswer::Internal("a trace from NuSMV does not replay".to_owned())
+}
+
+impl NuSmv {
+    /// `extra` are formulas that will be asked besides the model's properties.
+    pub fn start(
+        mut model: Model,
+        extra: Vec<ExprId>,
+        sources: Arc<Sources>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Answer<NuSmv> {
+        let program = options.nusmv.clone().map_or_else(locate::locate, Ok)?;
+        let trust = trust_encoding(&model, options, budget)?;
+        let mut encoding = Encoding::new(&mut model, &extra, trust)?;
+        let text = encoding.session_text(&mut model, &sources, None)?;
+        let session = Session::start(&program, &text, &encoding.order_text(&model), budget)?;
+        Ok(NuSmv {
+            model,
+            sources,
+            budget: budget.clone(),
+            program,
+            encoding,
+            session,
+            verdicts: Map::default(),
+        })
+    }
+
+    /// The verdict on a claim, and all that NuSMV printed.
+    fn ask(&mut self, claim: Claim, traced: bool) -> Answer<(bool, String)> {
+        let spec = self.encoding.spec(&mut self.model, claim)?;
+        let command = match spec.logic {
+            _ if spec.text.len() > MAX_COMMAND_BYTES => {
+                let text = self.encoding.session_text(&mut self.model, &self.sources, Some(spec))?;
+                self.session = Session::start(
+                    &self.program,
+                    &text,
+                    &self.encoding.order_text(&self.model),
+                    &self.budget,
+                )?;
+                "check_property -P asked".to_owned()
+            }
+            Logic::Ctl => format!("check_ctlspec -p \"{}\"", spec.text),
+            Logic::Ltl => format!("check_ltlspec -p \"{}\"", spec.text),
+            Logic::Invariant => format!("check_invar -p \"{}\"", spec.text),
+        };
+        self.session.show_traces(traced);
+        let output = self.session.ask(&command, &self.budget)?;
+        // NuSMV finds everything true of a model without paths, which this one cannot be.
+        let is_vacuous = output.contains("is empty")
+            && self.model.fairness.is_empty()
+            && self.model.sole_initial_state().is_some();
+        let verdict = parse_verdict(&output)
+            .filter(|_| !is_vacuous)
+            .ok_or_else(|| self.session.failure("gave no verdict", &output))?;
+        self.verdicts.insert(claim, verdict);
+        Ok((verdict, output))
+    }
+
+    fn proves(&mut self, claim: Claim) -> Answer<bool> {
+        self.verdicts.get(&claim).copied().map_or_else(|| Ok(self.ask(claim, false)?.0), Ok)
+    }
+
+    fn counterexample(&mut self, claim: Claim) -> Answer<Option<Vec<Moment>>> {
+        match self.ask(claim, true)? {
+            (true, _) => Ok(None),
+            (false, output) => self
+                .encoding
+                .parse_trace(&self.model, &output)
+                .map(Some)
+                .ok_or_else(|| self.session.failure("gave no readable trace", &output)),
+        }
+    }
+
+    fn replay(&self, moments: &[Moment]) -> Answer<Run> {
+        let mut run = Run::at(moments.first().ok_or_else(does_not_replay)?.state.clone());
+        for moment in &moments[1..] {
+            let step = Stepper::new(&self.model)
+                .find_step(run.last(), &moment.state, |block| moment.choices[block.index()]);
+            run.push(step.filter(|_| moment.ordinary).ok_or_else(does_not_replay)?, moment.state.clone());
+        }
+        Ok(run)
+    }
+
+    /// The claim that `formula` fails in `state`.
+    fn fails_in(&mut self, formula: ExprId, state: &[i32]) -> Claim {
+        let here = self.model.is_state(state);
+        let is_linear = self
+            .model
+            .exprs
+            .modal_leaves(&[formula])
+            .iter()
+            .any(|&leaf| matches!(self.model.exprs.op(leaf), Op::Modal(Modal::Path(_) | Modal::Ltl)));
+        let there = match self.model.sole_initial_state() {
+            Some(initial) if initial == state => formula,
+            // LTL stands only at the top of a formula, so its state is an initial one.
+            _ if is_linear => self.model.exprs.and([here, formula]),
+            _ => return Claim::NeverWhere(here, formula),
+        };
+        Claim::Initially(self.model.exprs.not(there))
+    }
+
+    /// NuSMV explains `EX E[..]` through any successor, but a plain until by a shortest path.
+    fn as_plain_until(&mut self, formula: ExprId, state: &[i32]) -> Answer<ExprId> {
+        let (Op::Modal(Modal::Reach(None | Some(2..))), &[keep, last]) = self.model.exprs.view(formula)
+        else {
+            return Ok(formula);
+        };
+        if !self.model.exprs.entry_tests(&[keep, last]).is_empty()
+            || !self.holds(keep, state)?
+            || self.holds(last, state)?
+        {
+            return Ok(formula);
+        }
+        Ok(self.model.exprs.modal(Modal::Until(Quantifier::Exists, None), &[keep, last]))
+    }
+}
+
+impl Checker for NuSmv {
+    fn model(&mut self) -> &mut Model {
+        &mut self.model
+    }
+
+    fn refusal(&self, operator: &Modal) -> Option<String> {
+        trust2smv_smv::refusal(operator)
+    }
+
+    fn count_states(&mut self) -> Answer<Option<BigUint>> {
+        if !self.encoding.counts_states() {
+            return Ok(None);
+        }
+        Ok(parse_state_count(&self.session.ask("print_reachable_states", &self.budget)?).map(BigUint::from))
+    }
+
+    fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {
+        if let Some(state) = self.model.sole_initial_state() {
+            return Ok(self.holds(formula, &state)?.then_some(state));
+        }
+        let claim = Claim::InitiallyUnexplained(self.model.exprs.not(formula));
+        Ok(self.counterexample(claim)?.map(|mut moments| moments.swap_remove(0).state))
+    }
+
+    fn reaches(&mut self, formula: ExprId) -> Answer<bool> {
+        Ok(formula != ExprId::FALSE && !self.proves(Claim::Never(formula))?)
+    }
+
+    fn run_to(&mut self, formula: ExprId) -> Answer<Option<Run>> {
+        let moments =
+            if formula == ExprId::FALSE { None } else { self.counterexample(Claim::Never(formula))? };
+        let run = moments.map(|moments| self.replay(&moments)).transpose()?;
+        let misses = |run: &Run| {
+            !self.model.exprs.is_modal(formula) && !self.model.exprs.in_state(run.last()).holds(formula)
+        };
+        if run.as_ref().is_some_and(misses) { Err(does_not_replay()) } else { Ok(run) }
+    }
+
+    fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool> {
+        if !self.model.exprs.is_modal(formula) {
+            return Ok(self.model.exprs.in_state(state).holds(formula));
+        }
+        let claim = self.fails_in(formula, state);
+        Ok(!self.proves(claim)?)
+    }
+
+    fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run> {
+        let shown = self.as_plain_until(formula, state)?;
+        let claim = match self.fails_in(shown, state) {
+            Claim::Initially(_) if !matches!(self.model.exprs.op(shown), Op::Modal(Modal::Path(_))) => {
+                Claim::Shows(None, shown)
+            }
+            Claim::NeverWhere(here, _) => Claim::Shows(Some(here), shown),
+            claim => claim,
+        };
+        let moments = self.counterexample(claim)?.ok_or_else(does_not_replay)?;
+        let start = moments
+            .iter()
+            .position(|moment| moment.ordinary && moment.state == state)
+            .ok_or_else(does_not_replay)?;
+        let mut run = self.replay(&moments[start..])?;
+        let path = match self.model.exprs.view(formula) {
+            (Op::Modal(Modal::Reach(_)), _) => return Ok(run),
+            (Op::Modal(Modal::Path(_)), &[path]) => path,
+            _ => ExprId::TRUE,
+        };
+        run.loop_start = Some(lasso::cycle_start(&self.model, &run, path).ok_or_else(does_not_replay)?);
+        Ok(run)
+    }
+}

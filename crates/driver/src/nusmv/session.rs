@@ -1,0 +1,58 @@
+//! NuSMV's interactive shell on one model, so that many questions share one build of its diagrams.
+
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+use trust2smv_ir::{Answer, Budget, NoAnswer};
+
+use super::process::Process;
+
+const MARKER: &str = "@@done";
+
+pub struct Session {
+    // The process goes before its folder does.
+    process: Process,
+    _folder: TempDir,
+    shows_traces: bool,
+}
+
+impl Session {
+    pub fn start(program: &Path, model: &str, order: &str, budget: &Budget) -> Answer<Session> {
+        let failure = |error: std::io::Error| {
+            NoAnswer::Solver(format!("cannot write NuSMV's input to a temporary folder: {error}"))
+        };
+        let folder = tempfile::Builder::new().prefix("trust2smv-").tempdir().map_err(failure)?;
+        std::fs::write(folder.path().join("model.smv"), model).map_err(failure)?;
+        std::fs::write(folder.path().join("order"), order).map_err(failure)?;
+        let mut command = Command::new(program);
+        command.current_dir(folder.path()).args(["-s", "-quiet", "-int", "-i", "order", "model.smv"]);
+        let mut session =
+            Session { process: Process::start("NuSMV", command)?, _folder: folder, shows_traces: true };
+        budget.report(|| "NuSMV: building the model".to_owned());
+        // Without the first, NuSMV goes on after an error as if nothing had happened.
+        session.ask(
+            "set on_failure_script_quits\nset default_trace_plugin 4\nset traces_show_defines 0\ngo",
+            budget,
+        )?;
+        budget.report(|| "NuSMV: finding the reachable states".to_owned());
+        session.ask("compute_reachable", budget)?;
+        Ok(session)
+    }
+
+    /// What NuSMV prints for `commands`.
+    pub fn ask(&mut self, commands: &str, budget: &Budget) -> Answer<String> {
+        self.process.send(&format!("{commands}\necho {MARKER}\n"));
+        self.process.read_until(|line| line.trim_end().ends_with(MARKER) && !line.contains("echo"), budget)
+    }
+
+    pub fn show_traces(&mut self, show: bool) {
+        if std::mem::replace(&mut self.shows_traces, show) != show {
+            self.process.send(&format!("set counter_examples {}\n", u8::from(show)));
+        }
+    }
+
+    pub fn failure(&self, what: &str, output: &str) -> NoAnswer {
+        self.process.failure(what, &output.replace(MARKER, ""))
+    }
+}

@@ -1,0 +1,97 @@
+//! Cutting a check into jobs: each is a smaller model, with the properties that it settles.
+
+use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
+use trust2smv_ir::{ExprId, Goal, Map, Model, OrderedMap};
+
+/// One model for one engine.
+#[derive(Clone)]
+pub struct Job {
+    pub slice: Slice,
+    /// For a property whose formula here is only an upper bound, the lower one.
+    pub lower_bounds: Map<usize, ExprId>,
+}
+
+impl From<Slice> for Job {
+    fn from(slice: Slice) -> Job {
+        Job { slice, lower_bounds: Map::default() }
+    }
+}
+
+/// The model with the given properties, and if it is to be `reduce`d, without what cannot affect them or
+/// the `watched` conditions.
+pub fn whole(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[ExprId]) -> Slice {
+    let selected = Slice::new(model, &Selection { properties, ..Selection::all(model) });
+    if !reduce {
+        return selected;
+    }
+    let kept = model.exprs.support(watched.iter().copied());
+    let mut folded = selected.then(fold_constants(&selected.model, |_| false));
+    let ids = folded.model.variable_ids().filter(|id| kept.contains(&folded.variables[id.index()]));
+    let roots: Vec<ExprId> = ids.collect::<Vec<_>>().into_iter().map(|id| folded.model.read(id)).collect();
+    folded.narrow(&cone(&folded.model, &roots))
+}
+
+pub struct Split {
+    /// Together they hold every part of the model.
+    pub jobs: Vec<Job>,
+    /// The properties that need all of it, as positions in the source.
+    pub left: Vec<usize>,
+}
+
+/// A job for each set of independent parts that some property reads. `None` if that gains nothing.
+/// Trust formulas go to a part only if they may be `bounded` there.
+pub fn split(whole: &Slice, bounded: bool) -> Option<Split> {
+    let (model, parts) = (&whole.model, Parts::of(&whole.model));
+    let mut groups: OrderedMap<Vec<usize>, Vec<usize>> = OrderedMap::default();
+    for (position, property) in model.properties.iter().enumerate() {
+        let mut read = parts.read_by(model, property.roots());
+        read.extend(read.is_empty().then_some(0));
+        groups.entry(read).or_default().push(position);
+    }
+    if parts.parts.len() < 2
+        || (groups.len() == 1 && groups.keys().all(|read| read.len() == parts.parts.len()))
+    {
+        return None;
+    }
+    let mut covered = vec![false; parts.parts.len()];
+    groups.keys().flatten().for_each(|&part| covered[part] = true);
+    groups.extend((0..covered.len()).filter(|&part| !covered[part]).map(|part| (vec![part], Vec::new())));
+
+    let mut split = Split { jobs: Vec::new(), left: Vec::new() };
+    for (read, properties) in groups {
+        let mut job = Job::from(whole.narrow(&parts.select(&read, properties)));
+        if read.len() < parts.parts.len() {
+            split.left.extend(bound_trust(&mut job, bounded));
+        }
+        split.jobs.push(job);
+    }
+    Some(split)
+}
+
+/// Replaces each trust formula by its bounds. Takes out, and returns, the properties that have none.
+fn bound_trust(job: &mut Job, allowed: bool) -> Vec<usize> {
+    let Slice { model, properties: sources, .. } = &mut job.slice;
+    let mut left = Vec::new();
+    for (mut property, source) in
+        std::mem::take(&mut model.properties).into_iter().zip(std::mem::take(sources))
+    {
+        property.premises.retain(|&(premise, _)| !model.exprs.has_trust([premise]));
+        if model.exprs.has_trust(property.roots()) {
+            let bounds = match property.goal {
+                Goal::Holds(formula) if allowed && property.faults.is_empty() => {
+                    trust_bounds(&mut model.exprs, formula)
+                }
+                _ => None,
+            };
+            let Some(bounds) = bounds else {
+                left.push(source);
+                continue;
+            };
+            property.goal = Goal::Holds(bounds.upper);
+            job.lower_bounds.insert(sources.len(), bounds.lower);
+        }
+        model.properties.push(property);
+        sources.push(source);
+    }
+    left
+}

@@ -1,0 +1,92 @@
+//! The warnings that only exploring the model can give.
+
+use trust2smv_ir::passes::Slice;
+use trust2smv_ir::{Diagnostic, Model, OnDeadlock, WatchKind};
+
+use crate::check::Checking;
+use crate::judge::Basics;
+use crate::plan::{self, Job};
+
+/// How many watched conditions on variables that the reduction dropped get a job of their own.
+const MAX_FOLLOW_UPS: usize = 8;
+
+pub struct Observations {
+    /// For each watch of the source, whether one of its conditions was reached.
+    reached: Vec<bool>,
+    /// Whether every job got as far as its watches.
+    pub is_complete: bool,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Observations {
+    pub fn new(model: &Model) -> Observations {
+        Observations { reached: vec![false; model.watches.len()], is_complete: true, diagnostics: Vec::new() }
+    }
+
+    pub fn note_reached(&mut self, reached: &[bool]) {
+        self.reached.iter_mut().zip(reached).for_each(|(known, reached)| *known |= reached);
+    }
+}
+
+impl Checking<'_> {
+    /// Turns what the jobs on the `parts` of `whole` saw into warnings.
+    pub fn finish_watches(&mut self, whole: &Slice, parts: &[Basics]) {
+        self.watch_dropped_variables(whole);
+        let model = self.model();
+        let mut warnings = Vec::new();
+        if parts.iter().any(|part| !part.has_initial_state) {
+            warnings.push(Diagnostic::new("W0105", "there is no initial state, so every formula holds"));
+        } else if parts.iter().any(|part| !part.has_fair_initial_state) {
+            warnings.push(Diagnostic::new(
+                "W0105",
+                "no initial state starts a fair path, so every formula holds",
+            ));
+        }
+        if parts.iter().all(|part| part.has_deadlock == Some(true)) {
+            let meaning = match model.on_deadlock {
+                OnDeadlock::Stutter => "it stutters forever",
+                OnDeadlock::Stop => "paths end there, so `AX` and `AF` of anything hold in it",
+            };
+            let warning = Diagnostic::new("W0101", format!("a deadlock is reachable; {meaning}"));
+            warnings.push(warning.advise("to see the way there, check with -f 'AG !deadlock'"));
+        }
+        let is_complete = self.observations.is_complete;
+        for (watch, &reached) in model.watches.iter().zip(&self.observations.reached) {
+            if reached == (watch.kind == WatchKind::IfReached) && (reached || is_complete) {
+                warnings.push(Diagnostic::clone(&watch.diagnostic));
+            }
+        }
+        warnings
+            .extend((!is_complete).then(|| {
+                Diagnostic::new("N0101", "some warnings were not looked for, so there may be more")
+            }));
+        self.observations.diagnostics.splice(0..0, warnings);
+    }
+
+    /// A count that no answer depends on is dropped, but reports still say when it reaches its bound.
+    fn watch_dropped_variables(&mut self, whole: &Slice) {
+        let model = self.model();
+        let written: trust2smv_ir::Set<_> =
+            model.commands.iter().flat_map(|command| &command.updates).map(|update| update.0).collect();
+        let is_dropped =
+            |variable| written.contains(&variable) && whole.variables.binary_search(&variable).is_err();
+        let mut follow_ups = 0;
+        for (position, watch) in
+            model.watches.iter().enumerate().filter(|(_, watch)| watch.kind == WatchKind::IfReached)
+        {
+            for &condition in &watch.conditions {
+                if self.observations.reached[position] || !self.observations.is_complete {
+                    break;
+                }
+                if !model.exprs.support([condition]).into_iter().any(is_dropped) {
+                    continue;
+                }
+                follow_ups += 1;
+                let job = || Job::from(plan::whole(model, Vec::new(), true, &[condition]));
+                if follow_ups > MAX_FOLLOW_UPS || self.run(&job(), &mut Vec::new()).is_err() {
+                    self.observations.is_complete = false;
+                }
+            }
+        }
+    }
+}

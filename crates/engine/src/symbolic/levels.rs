@@ -1,0 +1,126 @@
+//! Which levels of the diagrams stand for which variable, choice and tableau bit.
+
+use trust2smv_ir::passes::{Item, variable_order};
+use trust2smv_ir::{BlockId, CommandId, ExprId, Modal, Model, Op, State, VarId, WhenStuck};
+
+use super::diagram::Level;
+
+/// Each bit of the state has its next value on the level just below it.
+pub struct Levels {
+    /// The bits of each variable, lowest first.
+    variables: Vec<Vec<Level>>,
+    /// The bits of each block's choice; `None` if nothing reads it.
+    choices: Vec<Option<Vec<Level>>>,
+    /// Bits for the temporal operators of one path formula.
+    pub tableau: Vec<Level>,
+    pub count: Level,
+    lows: Vec<i32>,
+}
+
+/// The temporal operators that belong to one path formula, and not to a quantifier inside it.
+pub fn path_operators(model: &Model, path: ExprId) -> Vec<ExprId> {
+    let mut found = Vec::new();
+    model.exprs.visit([path], |id| match model.exprs.op(id) {
+        Op::Modal(Modal::PathNext | Modal::PathUntil) => {
+            found.push(id);
+            true
+        }
+        Op::Modal(_) => false,
+        _ => model.exprs.is_modal(id),
+    });
+    found
+}
+
+impl Levels {
+    pub fn of(model: &Model) -> Levels {
+        let formulas: Vec<ExprId> =
+            model.properties.iter().flat_map(|p| p.roots()).chain(model.fairness.iter().copied()).collect();
+        let paths = model
+            .exprs
+            .modal_nodes(formulas.iter().copied())
+            .into_iter()
+            .filter(|(_, op)| matches!(op, Modal::Path(_) | Modal::Ltl));
+        let tableau =
+            paths.map(|(id, _)| path_operators(model, model.exprs.args(id)[0]).len()).max().unwrap_or(0);
+        let mut count = 0;
+        let mut take = |bits: u32, stride: u32| {
+            count += bits * stride;
+            (1..=bits).map(|bit| count - bit * stride).collect::<Vec<Level>>()
+        };
+        let tableau = take(tableau as u32, 2);
+        let (mut variables, mut choices) =
+            (vec![Vec::new(); model.variables.len()], vec![None; model.blocks.len()]);
+        for item in variable_order(model, &formulas) {
+            match item {
+                Item::Variable(variable) => {
+                    variables[variable.index()] = take(model.variable(variable).domain.bits(), 2)
+                }
+                Item::Choice(id) => {
+                    let block = &model.blocks[id.index()];
+                    let options = block.commands.len() + usize::from(block.when_stuck == WhenStuck::Stay);
+                    choices[id.index()] = Some(take(options.next_power_of_two().trailing_zeros(), 1));
+                }
+            }
+        }
+        Levels {
+            variables,
+            choices,
+            tableau,
+            count,
+            lows: model.variables.iter().map(|variable| variable.domain.bounds().0).collect(),
+        }
+    }
+
+    pub fn of_variable(&self, variable: VarId) -> &[Level] {
+        &self.variables[variable.index()]
+    }
+
+    pub fn of_choice(&self, block: BlockId) -> Option<&[Level]> {
+        self.choices[block.index()].as_deref()
+    }
+
+    pub fn of_item(&self, item: Item) -> &[Level] {
+        match item {
+            Item::Variable(variable) => self.of_variable(variable),
+            Item::Choice(block) => self.of_choice(block).unwrap_or_default(),
+        }
+    }
+
+    pub fn state(&self) -> impl Iterator<Item = Level> + '_ {
+        self.variables.iter().flatten().copied()
+    }
+
+    /// The literals that say that a block fires `command`, or none.
+    pub fn choice(&self, model: &Model, block: BlockId, command: Option<CommandId>) -> Vec<(Level, bool)> {
+        let commands = &model.blocks[block.index()].commands;
+        let position = command.map_or(commands.len(), |command| command.index() - commands.start);
+        literals(self.of_choice(block).unwrap_or_default(), position as u64).collect()
+    }
+
+    pub fn decode_choice(&self, model: &Model, block: BlockId, values: &[bool]) -> Option<Option<CommandId>> {
+        Some(model.blocks[block.index()].command_ids().nth(number(self.of_choice(block)?, values) as usize))
+    }
+
+    pub fn encode<'a>(&'a self, state: &'a [i32]) -> impl Iterator<Item = (Level, bool)> + 'a {
+        self.variables
+            .iter()
+            .zip(state.iter().zip(&self.lows))
+            .flat_map(|(bits, (value, low))| literals(bits, value.abs_diff(*low).into()))
+    }
+
+    pub fn decode(&self, values: &[bool]) -> State {
+        self.variables
+            .iter()
+            .zip(&self.lows)
+            .map(|(bits, low)| low.wrapping_add(number(bits, values) as i32))
+            .collect()
+    }
+}
+
+pub fn literals(bits: &[Level], value: u64) -> impl Iterator<Item = (Level, bool)> + '_ {
+    bits.iter().enumerate().map(move |(position, &level)| (level, value >> position & 1 == 1))
+}
+
+fn number(bits: &[Level], values: &[bool]) -> u64 {
+    bits.iter().rfold(0, |number, &level| number << 1 | u64::from(values[level as usize]))
+}

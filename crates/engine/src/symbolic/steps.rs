@@ -1,0 +1,242 @@
+//! Building the transition relation from blocks and commands.
+
+use std::rc::Rc;
+
+use trust2smv_ir::passes::Item;
+use trust2smv_ir::{
+    Answer, BlockId, Choices, CommandId, ExprId, Map, NoAnswer, Op, OrderedMap, OrderedSet, Set, Stepper,
+    VarId, WhenStuck,
+};
+
+use super::Core;
+use super::diagram::Bdd;
+use super::relation::{Factor, Product, Relation};
+
+/// Pieces are joined while the result has at most this many nodes.
+const CLUSTER_NODES: usize = 5_000;
+
+impl Core {
+    /// The steps that meet `condition`. The choices of the blocks in the tuple `team` stay in its images.
+    pub(super) fn relation(&mut self, condition: ExprId, team: Option<ExprId>) -> Answer<Rc<Relation>> {
+        if let Some(known) = self.relations.get(&(condition, team)) {
+            return Ok(known.clone());
+        }
+        let products = if self.model.blocks.len() == 1 && team.is_none() {
+            self.interleaving(condition)?
+        } else {
+            let kept = team.map_or(Set::default(), |team| self.items([team]));
+            let mut factors = self.block_factors()?.to_vec();
+            factors.push(Factor {
+                bdd: self.truth(condition)?,
+                reads: self.items([condition]),
+                writes: Vec::new(),
+            });
+            vec![Product::new(&self.manager, &self.levels, self.clustered(factors, &kept)?, &kept)]
+        };
+        Ok(self.relations.entry((condition, team)).or_insert(Rc::new(Relation { products })).clone())
+    }
+
+    pub(super) fn items(&self, roots: impl IntoIterator<Item = ExprId>) -> Set<Item> {
+        let mut items = Set::default();
+        self.model.exprs.visit(roots, |id| {
+            match self.model.exprs.op(id) {
+                Op::Var(variable) => _ = items.insert(Item::Variable(*variable)),
+                Op::Fires(command) => _ = items.insert(Item::Choice(self.model.block_of(*command))),
+                _ => {}
+            }
+            true
+        });
+        items
+    }
+
+    fn unchanged(&self, variables: impl IntoIterator<Item = VarId>) -> Bdd {
+        let levels = variables.into_iter().flat_map(|variable| self.levels.of_variable(variable));
+        self.manager
+            .all(levels.map(|&level| self.manager.variable(level).iff(&self.manager.variable(level + 1))))
+    }
+
+    /// A command's guard and updates.
+    fn effect(&mut self, command: CommandId) -> Answer<Bdd> {
+        self.check()?;
+        let command = self.model.command(command).clone();
+        let mut parts = vec![self.truth(command.guard)?];
+        for (variable, value) in command.updates {
+            let value = self.integers.convert_update(&mut self.model, variable, value)?;
+            let value = self.word(value)?;
+            parts.push(
+                &self.manager.equal(&self.variable(variable, 1), &value) & &self.in_domain(variable, 1),
+            );
+        }
+        Ok(self.manager.all(parts))
+    }
+
+    fn written_by(&self, commands: impl IntoIterator<Item = CommandId>) -> OrderedSet<VarId> {
+        commands
+            .into_iter()
+            .flat_map(|command| &self.model.command(command).updates)
+            .map(|update| update.0)
+            .collect()
+    }
+
+    fn stuck(&mut self, block: BlockId) -> Answer<Bdd> {
+        let guards: Vec<ExprId> = self
+            .model
+            .commands_of(&self.model.blocks[block.index()])
+            .iter()
+            .map(|command| command.guard)
+            .collect();
+        let live = self.model.exprs.or(guards);
+        Ok(!&self.truth(live)?)
+    }
+
+    /// A product for each group of commands that write much the same variables.
+    fn interleaving(&mut self, condition: ExprId) -> Answer<Vec<Product>> {
+        let block = self.model.blocks[0].clone();
+        let mut groups: OrderedMap<Vec<VarId>, Vec<Bdd>> = OrderedMap::default();
+        for choice in
+            block.command_ids().map(Some).chain((block.when_stuck == WhenStuck::Stay).then_some(None))
+        {
+            let met = self.model.exprs.replace(condition, &mut Map::default(), &mut |exprs, id| match exprs
+                .op(id)
+            {
+                Op::Fires(command) => Some(ExprId::of_bool(Some(*command) == choice)),
+                _ => exprs.last_command(id).is_none().then_some(id),
+            });
+            if met != ExprId::FALSE {
+                let step = choice
+                    .map_or(None, |command| Some(self.effect(command)))
+                    .unwrap_or_else(|| self.stuck(BlockId(0)))?;
+                let mut written: Vec<VarId> = self.written_by(choice).into_iter().collect();
+                written.sort_by_key(|&variable| self.levels.of_variable(variable).last());
+                groups.entry(written).or_default().push(&step & &self.truth(met)?);
+            }
+        }
+        groups.sort_by_cached_key(|written, _| {
+            written.iter().map(|&v| self.levels.of_variable(v).last().copied()).collect::<Vec<_>>()
+        });
+        let factor = |(writes, steps)| Factor { bdd: self.manager.any(steps), reads: Set::default(), writes };
+        let product =
+            |factor: Factor| Product::new(&self.manager, &self.levels, vec![factor], &Set::default());
+        Ok(groups.into_iter().map(factor).map(product).collect())
+    }
+
+    /// A factor for each block.
+    fn block_factors(&mut self) -> Answer<Rc<[Factor]>> {
+        if let Some(known) = &self.factors {
+            return Ok(known.clone());
+        }
+        let mut factors = Vec::new();
+        for (id, block) in (0..).map(BlockId).zip(self.model.blocks.clone()) {
+            let writes = self.written_by(block.command_ids());
+            let mut options = Vec::new();
+            for choice in
+                block.command_ids().map(Some).chain((block.when_stuck == WhenStuck::Stay).then_some(None))
+            {
+                let step = match choice {
+                    Some(command) => self.effect(command)?,
+                    None => self.stuck(id)?,
+                };
+                let own = self.written_by(choice);
+                let rest = self.unchanged(writes.iter().copied().filter(|variable| !own.contains(variable)));
+                options
+                    .push(&(&step & &rest) & &self.manager.cube(self.levels.choice(&self.model, id, choice)));
+            }
+            let mut reads =
+                self.items(self.model.commands_of(&block).iter().flat_map(|command| command.reads()));
+            reads.extend(
+                writes
+                    .iter()
+                    .copied()
+                    .map(Item::Variable)
+                    .chain(self.levels.of_choice(id).map(|_| Item::Choice(id))),
+            );
+            factors.push(Factor {
+                bdd: self.manager.any(options),
+                reads,
+                writes: writes.into_iter().collect(),
+            });
+        }
+        Ok(self.factors.insert(factors.into()).clone())
+    }
+
+    /// Joins neighbouring factors while they stay small. A choice goes as soon as one factor holds all its uses.
+    fn clustered(&self, mut factors: Vec<Factor>, kept: &Set<Item>) -> Answer<Vec<Factor>> {
+        let level = |item: &Item| self.levels.of_item(*item).first().copied();
+        factors.sort_by_cached_key(|factor| {
+            let own = factor.writes.iter().filter_map(|&variable| level(&Item::Variable(variable))).min();
+            own.or_else(|| {
+                factor.reads.iter().filter(|item| matches!(item, Item::Choice(_))).filter_map(level).min()
+            })
+        });
+        let mut uses: Map<Item, usize> = Map::default();
+        let choices = |factor: &Factor| {
+            factor.reads.iter().copied().filter(|item| matches!(item, Item::Choice(_))).collect::<Vec<_>>()
+        };
+        factors.iter().flat_map(choices).for_each(|item| *uses.entry(item).or_default() += 1);
+        // In rounds of pairs, so that the work is near linear in the number of agents.
+        let mut sealed: Vec<(Factor, bool)> = factors.into_iter().map(|factor| (factor, false)).collect();
+        loop {
+            let (before, mut joined, mut may_join) = (sealed.len(), Vec::<(Factor, bool)>::new(), false);
+            let mut tried = false;
+            for (factor, is_sealed) in sealed {
+                self.check()?;
+                let Some((last, last_sealed)) =
+                    joined.last_mut().filter(|(_, last_sealed)| may_join && !last_sealed)
+                else {
+                    joined.push((factor, is_sealed));
+                    may_join = true;
+                    continue;
+                };
+                tried = true;
+                let shared: Vec<Item> =
+                    choices(&factor).into_iter().filter(|item| last.reads.contains(item)).collect();
+                let local: Vec<Item> =
+                    shared.iter().copied().filter(|item| uses[item] == 2 && !kept.contains(item)).collect();
+                let bdd = last.bdd.and_exists(
+                    &factor.bdd,
+                    &self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied()),
+                );
+                if bdd.nodes() > CLUSTER_NODES {
+                    *last_sealed = true;
+                    joined.push((factor, is_sealed));
+                    continue;
+                }
+                shared.iter().for_each(|item| *uses.entry(*item).or_default() -= 1);
+                last.reads.extend(factor.reads);
+                local.iter().for_each(|item| _ = last.reads.remove(item));
+                last.writes.extend(factor.writes);
+                (last.bdd, *last_sealed, may_join) = (bdd, is_sealed, false);
+            }
+            sealed = joined;
+            if !tried && sealed.len() == before {
+                return Ok(sealed.into_iter().map(|(factor, _)| factor).collect());
+            }
+        }
+    }
+
+    /// The choices of a step from one state to another that meets `condition`.
+    pub(super) fn choices_between(&mut self, from: &[i32], to: &[i32], condition: ExprId) -> Answer<Choices> {
+        let found = if self.model.blocks.len() == 1 {
+            let stepper = Stepper::new(&self.model);
+            stepper
+                .steps(from)
+                .into_iter()
+                .find(|step| stepper.apply(from, step) == to && stepper.during(from, step).holds(condition))
+        } else {
+            let ends = self.manager.cube(
+                self.levels.encode(from).chain(self.levels.encode(to).map(|(level, bit)| (level + 1, bit))),
+            );
+            let (factors, condition) = (self.block_factors()?, self.truth(condition)?);
+            let allowed = self.manager.all(
+                factors.iter().map(|factor| &factor.bdd).chain([&condition]).map(|bdd| bdd.restrict(&ends)),
+            );
+            self.check()?;
+            let known = |values: Vec<bool>| {
+                Stepper::new(&self.model)
+                    .find_step(from, to, |block| self.levels.decode_choice(&self.model, block, &values))
+            };
+            allowed.pick().and_then(known)
+        };
+        found.ok_or_else(|| NoAnswer::Internal("a step of the symbolic engine does not replay".to_owned()))
+    }
+}

@@ -1,0 +1,122 @@
+//! Text to tokens.
+
+use logos::Logos;
+use trust2smv_ir::{Diagnostic, FileId, Span};
+
+use crate::syntax::{Located, Token, number, stray_character};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(skip r"[\s\u{FEFF}\u{200B}]+")]
+#[logos(skip(r"--[^\n]*", allow_greedy = true))]
+enum Lexeme {
+    #[regex(r"[A-Za-z][A-Za-z0-9_]*")]
+    Word,
+    #[regex(r"[0-9]+")]
+    Number,
+    #[regex(r"CTL\*|->|\.\.|<>|!=|<=|>=|[-+*/^=<>!&|~:;,.(){}∧∨¬→≠≤≥−]")]
+    Symbol,
+}
+
+const KEYS: &[&str] = &[
+    "=",
+    ";",
+    "(",
+    ")",
+    "and",
+    "or",
+    "if",
+    ".",
+    ":",
+    ",",
+    "{",
+    "}",
+    "true",
+    "false",
+    "Action",
+    "Environment",
+    "!",
+    "end",
+    "->",
+    "..",
+    "<>",
+    "<=",
+    ">=",
+    "<",
+    ">",
+    "+",
+    "-",
+    "*",
+    "/",
+    "^",
+    "&",
+    "|",
+    "~",
+    "Semantics",
+    "MultiAssignment",
+    "SingleAssignment",
+    "MA",
+    "SA",
+    "Agent",
+    "Obsvars",
+    "Lobsvars",
+    "Vars",
+    "RedStates",
+    "GreenStates",
+    "Actions",
+    "Protocol",
+    "Other",
+    "Evolution",
+    "Evaluation",
+    "InitStates",
+    "Groups",
+    "Fairness",
+    "Formulae",
+    "boolean",
+    "LTL",
+    "CTL*",
+    "AG",
+    "EG",
+    "AX",
+    "EX",
+    "AF",
+    "EF",
+    "A",
+    "E",
+    "X",
+    "F",
+    "G",
+    "U",
+    "K",
+    "GK",
+    "GCK",
+    "DK",
+    "O",
+];
+
+fn key(text: &str) -> Option<Token> {
+    let usual = match text {
+        "!=" | "≠" => "<>",
+        "∧" => "and",
+        "∨" => "or",
+        "¬" => "!",
+        "→" => "->",
+        "≤" => "<=",
+        "≥" => ">=",
+        "−" => "-",
+        other => other,
+    };
+    KEYS.iter().copied().find(|&key| key == usual).map(Token::Key)
+}
+
+pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
+    let token = |(lexeme, range): (Result<Lexeme, ()>, std::ops::Range<usize>)| {
+        let (slice, span) = (&text[range.clone()], Span::new(file, range.start, range.end));
+        let token = match lexeme {
+            Ok(Lexeme::Word) => key(slice).unwrap_or_else(|| Token::Name(slice.to_owned())),
+            Ok(Lexeme::Number) => number(slice, span)?,
+            _ => key(slice).ok_or_else(|| stray_character(slice, span))?,
+        };
+        Ok((range.start, token, range.end))
+    };
+    crate::syntax::all_or_errors(Lexeme::lexer(text).spanned().map(token))
+}

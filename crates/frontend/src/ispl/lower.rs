@@ -1,0 +1,162 @@
+//! From the syntax tree to a model, section by section.
+
+use std::sync::Arc;
+
+use trust2smv_ir::{
+    AgentId, Diagnostic, ExprId, Goal, Model, OnDeadlock, OrderedMap, Property, Set, Severity, Sources, Span,
+};
+
+use super::agents::Member;
+use super::ast::{Formula, FormulaKind, System};
+use super::conditions::Context;
+use super::formulas::Logic;
+use crate::{Compiled, formula_name, vacuous_premise};
+
+pub type Lowered<T> = Result<T, Diagnostic>;
+
+const GLOBAL: Context = Context { agent: None, sees_actions: false };
+
+pub struct Lowering<'a> {
+    pub system: &'a System,
+    pub sources: &'a Sources,
+    pub model: Model,
+    /// In the order of their ids.
+    pub members: OrderedMap<&'a str, Member<'a>>,
+    /// Each agent's RedStates.
+    pub red: Vec<ExprId>,
+    pub propositions: OrderedMap<&'a str, ExprId>,
+    pub groups: OrderedMap<&'a str, Vec<AgentId>>,
+    /// The agents whose action some evolution line tests.
+    pub tested_actions: Set<AgentId>,
+    pub inferred_visions: Set<(AgentId, AgentId)>,
+    /// Of the implications in the formula in hand.
+    pub premises: Vec<(ExprId, Span)>,
+    pub depth: usize,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnostic>> {
+    let mut lowering = Lowering {
+        system,
+        sources,
+        model: Model::new(OnDeadlock::Stop),
+        members: OrderedMap::default(),
+        red: Vec::new(),
+        propositions: OrderedMap::default(),
+        groups: OrderedMap::default(),
+        tested_actions: Set::default(),
+        inferred_visions: Set::default(),
+        premises: Vec::new(),
+        depth: 0,
+        diagnostics: Vec::new(),
+    };
+    lowering.declare_agents();
+    lowering.stop_at_errors()?;
+    lowering
+        .declarations()
+        .into_iter()
+        .for_each(|(agent, declaration)| lowering.add_protocol(agent, declaration));
+    lowering
+        .declarations()
+        .into_iter()
+        .for_each(|(agent, declaration)| lowering.add_evolution(agent, declaration));
+    lowering.add_atoms();
+    lowering.add_initial_states();
+    lowering.add_formulas();
+    lowering.stop_at_errors()?;
+    lowering.warn_of_differences();
+    Ok(Compiled { model: lowering.model, diagnostics: lowering.diagnostics, unsupported: None })
+}
+
+impl<'a> Lowering<'a> {
+    /// Notes an error and lets the work go on, so that one run reports several.
+    pub fn attempt<T>(&mut self, outcome: Lowered<T>) -> Option<T> {
+        outcome.map_err(|error| self.diagnostics.push(error)).ok()
+    }
+
+    fn stop_at_errors(&self) -> Result<(), Vec<Diagnostic>> {
+        let mut errors: Vec<_> =
+            self.diagnostics.iter().filter(|each| each.severity() == Severity::Error).cloned().collect();
+        errors.sort_by_key(|error| error.labels.first().map(|label| label.0));
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
+    }
+
+    fn add_atoms(&mut self) {
+        self.red = vec![ExprId::FALSE; self.members.len()];
+        for (agent, red) in self
+            .declarations()
+            .into_iter()
+            .filter_map(|(agent, declaration)| Some((agent, declaration.red.as_ref()?)))
+        {
+            let condition = self.condition(red, Context { agent: Some(agent), sees_actions: false });
+            self.red[agent.index()] = self.attempt(condition).unwrap_or(ExprId::FALSE);
+        }
+        for (name, condition) in &self.system.propositions {
+            let condition = self.condition(condition, GLOBAL);
+            let condition = self.attempt(condition).unwrap_or(ExprId::TRUE);
+            self.model.quotes.insert(condition, name.text.clone());
+            if self.propositions.insert(&name.text, condition).is_some() {
+                self.repeated(name, "last");
+            }
+        }
+        for (name, members) in &self.system.groups {
+            let members = members.iter().map(|member| self.agent(member)).collect();
+            let members = self.attempt(members).unwrap_or_default();
+            if self.groups.insert(&name.text, members).is_some() {
+                self.repeated(name, "last");
+            }
+        }
+    }
+
+    fn add_initial_states(&mut self) {
+        let condition = self.condition(&self.system.initial, GLOBAL);
+        let condition = self.attempt(condition).unwrap_or(ExprId::TRUE);
+        let mut rest = self.model.exprs.conjuncts(condition);
+        rest.retain(|&part| match self.model.exprs.as_assignment(part) {
+            Some((variable, value)) => {
+                self.model.variables[variable.index()].initial = Some(value);
+                false
+            }
+            None => true,
+        });
+        self.model.initial = self.model.exprs.and(rest);
+    }
+
+    fn add_formulas(&mut self) {
+        for formula in &self.system.fairness {
+            let condition =
+                match formula.subformulas().find(|part| matches!(part.kind, FormulaKind::Strategic(..))) {
+                    Some(strategic) => {
+                        Err(Diagnostic::new("E0425", "a Fairness entry has no ATL").at(strategic.span))
+                    }
+                    None => self.formula(formula, Logic::State),
+                };
+            let condition = self.attempt(condition);
+            self.model.fairness.extend(condition);
+        }
+        for (position, formula) in self.system.formulas.iter().enumerate() {
+            let property = self.property(formula_name(position), formula);
+            let property = self.attempt(property);
+            self.model.properties.extend(property);
+        }
+    }
+
+    fn property(&mut self, name: String, formula: &'a Formula) -> Lowered<Property> {
+        self.premises.clear();
+        let goal = Goal::Holds(self.formula(formula, Logic::State)?);
+        let premises = self
+            .premises
+            .iter()
+            .map(|&(premise, span)| (premise, Arc::new(vacuous_premise(&name, span))))
+            .collect();
+        Ok(Property {
+            text: self.sources.quote(formula.span),
+            span: formula.span,
+            goal,
+            expect: None,
+            faults: Vec::new(),
+            premises,
+            name,
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! ISPL as MCMAS 1.3.0 reads it, and VISPL, which adds trust.
+
+mod agents;
+mod ast;
+mod conditions;
+mod differences;
+mod doubles;
+mod formulas;
+mod lexer;
+mod lower;
+mod parse;
+mod steps;
+
+use trust2smv_ir::{Diagnostic, Sources};
+
+use crate::{Compiled, File, Settings};
+
+pub fn compile(file: File, settings: &Settings, sources: &mut Sources) -> Result<Compiled, Vec<Diagnostic>> {
+    let id = sources.add(file.name, file.text);
+    let given = [
+        ("-D", !settings.defines.is_empty()),
+        ("--trust", settings.trust.is_some()),
+        ("--attack", settings.attack.is_some()),
+    ];
+    if let Some((flag, _)) = given.into_iter().find(|(_, given)| *given) {
+        return Err(vec![Diagnostic::new(
+            "E0701",
+            format!("{flag} is for .tas models; ISPL has nothing for it to set"),
+        )]);
+    }
+    let mut system = parse::system(id, sources.text(id))?;
+    if !settings.formulas.is_empty() {
+        let formulas = settings.formulas.iter().map(|text| parse::formula(sources.add("-f", text), text));
+        system.formulas = formulas.collect::<Result<_, _>>()?;
+    }
+    lower::lower(&system, sources)
+}
