@@ -51,7 +51,7 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
             }
         }
         Value::Number(Some(value)) => write!(out, "{}", value.rounded())?,
-        Value::Curve(curve) if !curve.is_empty() => {
+        Value::Curve(curve) => {
             write!(
                 out,
                 "{}",
@@ -61,9 +61,7 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
                     .format(", ")
             )?;
         }
-        Value::Number(None) | Value::Curve(_) => {
-            write!(out, "no value: no reachable state satisfies the `where`")?
-        }
+        Value::Number(None) => write!(out, "no value: no reachable state satisfies the `where`")?,
         Value::Unsupported(reason) => {
             coloured(out, Color::Yellow, "unsupported")?;
             write!(out, ": {reason}")?;

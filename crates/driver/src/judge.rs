@@ -131,8 +131,8 @@ impl Judge<'_> {
             }
             Goal::Value(value) => Value::Number(self.initial_value(value)?).into(),
             Goal::Extreme(extreme) => match (self.checker.extremes(extreme)?, extreme.key) {
-                (curve, Some(_)) => Value::Curve(curve).into(),
-                (mut curve, None) => Value::Number(curve.pop().map(|(_, value)| value)).into(),
+                (curve, Some(_)) if !curve.is_empty() => Value::Curve(curve).into(),
+                (mut curve, _) => Value::Number(curve.pop().map(|(_, value)| value)).into(),
             },
         };
         for (premise, warning) in property.premises.iter().filter(|_| answered.value == Value::Verdict(true))

@@ -75,7 +75,7 @@ impl Property {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Verdict(bool),
-    /// `None` when `highest` or `lowest` ranges over no state.
+    /// `None` when `highest` or `lowest` ranges over no state, with `by` too.
     Number(Option<Num>),
     Curve(Curve),
     /// No answer, and why.

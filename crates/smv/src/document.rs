@@ -232,7 +232,7 @@ impl Encoding {
         printer.declare_helpers(&mut modules.main);
         printer.declare_variables(&mut modules);
         modules.main.initial.extend(model.exprs.conjuncts(initial).into_iter().map(|id| printer.expr(id).0));
-        for (&id, name) in &self.defines.0 {
+        for (&id, name) in &self.defines.named {
             modules.main.defines.push(Line::new(
                 name,
                 printer.body(id).0,

@@ -82,7 +82,11 @@ fn in_groups(parts: &[String], operator: &str) -> String {
 }
 
 /// The nodes that have a name in `main`.
-pub struct Defines(pub OrderedMap<ExprId, String>);
+pub struct Defines {
+    pub named: OrderedMap<ExprId, String>,
+    /// Each comparison whose negation has a name, with that negation.
+    opposites: Map<ExprId, ExprId>,
+}
 
 impl Defines {
     pub fn new(
@@ -126,7 +130,16 @@ impl Defines {
         let name = |(position, id)| {
             (id, names.fresh(model.quotes.get(&id).unwrap_or(&format!("term{}", position + 1))))
         };
-        Defines(chosen.enumerate().map(name).collect())
+        let named: OrderedMap<ExprId, String> = chosen.enumerate().map(name).collect();
+        let opposite = |&id: &ExprId| match exprs.view(id) {
+            (Op::Not, &[inner])
+                if matches!(exprs.op(inner), Op::Eq | Op::Le) && !named.contains_key(&inner) =>
+            {
+                Some((inner, id))
+            }
+            _ => None,
+        };
+        Defines { opposites: named.keys().filter_map(opposite).collect(), named }
     }
 }
 
@@ -145,12 +158,17 @@ impl Printer<'_> {
     }
 
     pub fn expr(self, id: ExprId) -> Text {
-        self.encoding.defines.0.get(&id).map_or_else(|| self.body(id), |name| self.global(name))
+        let Defines { named, opposites } = &self.encoding.defines;
+        match (named.get(&id), opposites.get(&id)) {
+            (Some(name), _) => self.global(name),
+            (None, Some(&opposite)) => self.expr(opposite).negated(),
+            (None, None) => self.body(id),
+        }
     }
 
     /// The nodes that printing `id` writes out, or `None` past `limit`.
     pub fn cost(self, id: ExprId, limit: usize) -> Option<usize> {
-        if self.encoding.defines.0.contains_key(&id) {
+        if self.encoding.defines.named.contains_key(&id) {
             return Some(1);
         }
         let mut operands = self.model.exprs.args(id).iter();
@@ -231,7 +249,9 @@ impl Printer<'_> {
             (Op::Number(value), _) => number(value.to_i64().unwrap_or(0)),
             (Op::Var(variable), _) => self.read(*variable),
             (Op::Fires(command), _) => self.fires(*command),
-            (Op::Not, &[inner]) if self.encoding.defines.0.contains_key(&inner) => self.expr(inner).negated(),
+            (Op::Not, &[inner]) if self.encoding.defines.named.contains_key(&inner) => {
+                self.expr(inner).negated()
+            }
             (Op::Not, &[inner]) => match exprs.view(inner) {
                 (Op::Eq, &[a, b]) => self.equation(a, "!=", b),
                 (Op::Le, &[a, b]) => self.expr(a).compare(">", self.expr(b)),
@@ -261,8 +281,8 @@ impl Printer<'_> {
                 let negative = product(self.expr(a), "mod", self.expr(b)).compare("<", number(0));
                 choose(negative, Text(format!("{} {correction}", truncated().0), Binding::Sum), truncated())
             }
-            (Op::Min, &[a, b]) => choose(self.expr(a).compare("<", self.expr(b)), self.expr(a), self.expr(b)),
-            (Op::Max, &[a, b]) => choose(self.expr(a).compare(">", self.expr(b)), self.expr(a), self.expr(b)),
+            (op @ (Op::Min | Op::Max), &[a, b]) if exprs.as_number(a).is_some() => self.extreme(op, b, a),
+            (op @ (Op::Min | Op::Max), &[a, b]) => self.extreme(op, a, b),
             (Op::Abs, &[a]) => {
                 let opposite = Text(format!("-{}", self.expr(a).within(Binding::Atom)), Binding::Sum);
                 choose(self.expr(a).compare("<", number(0)), opposite, self.expr(a))
@@ -272,6 +292,14 @@ impl Printer<'_> {
                 Text::atom(format!("not_plain_{}", crate::names::Names::default().fresh(&format!("{op:?}"))))
             }
         }
+    }
+
+    fn extreme(self, op: &Op, a: ExprId, b: ExprId) -> Text {
+        choose(
+            self.expr(a).compare(if *op == Op::Min { "<" } else { ">" }, self.expr(b)),
+            self.expr(a),
+            self.expr(b),
+        )
     }
 
     /// A variable as a truth value or a number.
@@ -299,7 +327,7 @@ impl Printer<'_> {
     fn choices(self, mut id: ExprId) -> Text {
         let mut arms = Vec::new();
         while let (Op::Ite, &[condition, then, otherwise]) = self.model.exprs.view(id)
-            && (arms.is_empty() || !self.encoding.defines.0.contains_key(&id))
+            && (arms.is_empty() || !self.encoding.defines.named.contains_key(&id))
         {
             arms.push((self.expr(condition), self.expr(then)));
             id = otherwise;

@@ -12,7 +12,7 @@ fn pattern(text: &str) -> Regex {
 }
 
 static VERDICT: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"(?m)-- (?:specification|invariant) .* is (true|false)\s*$"));
+    LazyLock::new(|| pattern(r"(?ms)-- (?:specification|invariant) .*? is (true|false)\s*$"));
 static COUNT: LazyLock<Regex> = LazyLock::new(|| pattern(r"reachable states: (\d{1,6}) \("));
 static VALUE: LazyLock<Regex> = LazyLock::new(|| pattern(r#"<value variable="([^"]*)">([^<]*)</value>"#));
 
@@ -107,6 +107,7 @@ mod tests {
         );
         assert_eq!(parse_verdict("-- invariant x < 2  is true\r\n"), Some(true));
         assert_eq!(parse_verdict("-- specification a  is true\n-- specification b  is false\n"), None);
+        assert_eq!(parse_verdict("-- invariant case\n  x : 1;\n  esac > 0  is true\n"), Some(true));
         assert_eq!(parse_verdict("it is true\n"), None);
     }
 

@@ -1,6 +1,6 @@
 //! The SMV variable behind each variable of the model, and behind each block's choice.
 
-use trust2smv_ir::passes::{Item, read_blocks, variable_order};
+use trust2smv_ir::passes::{Item, read_blocks, variable_orders};
 use trust2smv_ir::{AgentId, Block, Domain, ExprId, Model, WhenStuck};
 
 use crate::names::{Kind, Names};
@@ -57,7 +57,14 @@ impl Symbols {
                 (read || choice_is_input).then(|| choice(model, block, pauses, &mut names))?
             })
             .collect();
-        Symbols { names, agents, variables, choices, choice_is_input, order: variable_order(model, asked) }
+        Symbols {
+            names,
+            agents,
+            variables,
+            choices,
+            choice_is_input,
+            order: variable_orders(model, asked).swap_remove(0),
+        }
     }
 
     pub fn has_choice_variables(&self) -> bool {

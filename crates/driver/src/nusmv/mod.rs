@@ -11,12 +11,13 @@ use std::sync::Arc;
 pub use locate::{NUSMV_ADVICE, Solver, find_nusmv};
 use session::Session;
 use trust2smv_engine::Explicit;
+use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
     Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, NoAnswer, Op, Quantifier, Run, Sources,
     State, Stepper,
 };
 use trust2smv_smv::{
-    Claim, Encoding, Listing, Logic, MAX_LISTED_STATES, Moment, parse_state_count, parse_verdict,
+    Claim, Encoding, Listing, Logic, MAX_LISTED_STATES, Moment, Spec, parse_state_count, parse_verdict,
 };
 
 use crate::{Options, TrustEncoding};
@@ -29,6 +30,9 @@ pub struct NuSmv {
     sources: Arc<Sources>,
     budget: Budget,
     program: PathBuf,
+    /// What the encoding is prepared for besides the properties.
+    extra: Vec<ExprId>,
+    trust: trust2smv_smv::TrustEncoding,
     encoding: Encoding,
     session: Session,
     verdicts: Map<Claim, bool>,
@@ -66,14 +70,16 @@ impl NuSmv {
     /// `extra` are formulas that will be asked besides the model's properties.
     pub fn start(
         mut model: Model,
-        extra: Vec<ExprId>,
+        mut extra: Vec<ExprId>,
         sources: Arc<Sources>,
         options: &Options,
         budget: &Budget,
     ) -> Answer<NuSmv> {
         let program = options.nusmv.clone().map_or_else(locate::locate, Ok)?;
         let trust = trust_encoding(&model, options, budget)?;
-        let mut encoding = Encoding::new(&mut model, &extra, trust)?;
+        extra.extend(deadlock(&mut model));
+        extra.extend(model.watches.iter().flat_map(|watch| &watch.conditions));
+        let mut encoding = Encoding::new(&mut model, &extra, trust.clone())?;
         let text = encoding.session_text(&mut model, &sources, None)?;
         let session = Session::start(&program, &text, &encoding.order_text(&model), budget)?;
         Ok(NuSmv {
@@ -81,6 +87,8 @@ impl NuSmv {
             sources,
             budget: budget.clone(),
             program,
+            extra,
+            trust,
             encoding,
             session,
             verdicts: Map::default(),
@@ -89,9 +97,18 @@ impl NuSmv {
 
     /// The verdict on a claim, and all that NuSMV printed.
     fn ask(&mut self, claim: Claim, traced: bool) -> Answer<(bool, String)> {
-        let spec = self.encoding.spec(&mut self.model, claim)?;
-        let command = match spec.logic {
-            _ if spec.text.len() > MAX_COMMAND_BYTES => {
+        let spec = self.encoding.spec(&mut self.model, claim);
+        let spec = spec.map(|spec| (spec.text.len() <= MAX_COMMAND_BYTES).then_some(spec));
+        let command = match spec {
+            Ok(Some(Spec { logic: Logic::Ctl, text })) => format!("check_ctlspec -p \"{text}\""),
+            Ok(Some(Spec { logic: Logic::Ltl, text })) => format!("check_ltlspec -p \"{text}\""),
+            Ok(Some(Spec { logic: Logic::Invariant, text })) => format!("check_invar -p \"{text}\""),
+            // NuSMV starts again, on a text that names the claim's parts and holds the claim.
+            Ok(None) | Err(NoAnswer::Limit(_)) => {
+                self.extra.extend(claim.formulas());
+                let mut encoding = Encoding::new(&mut self.model, &self.extra, self.trust.clone())?;
+                let spec = encoding.spec(&mut self.model, claim)?;
+                self.encoding = encoding;
                 let text = self.encoding.session_text(&mut self.model, &self.sources, Some(spec))?;
                 self.session = Session::start(
                     &self.program,
@@ -101,9 +118,7 @@ impl NuSmv {
                 )?;
                 "check_property -P asked".to_owned()
             }
-            Logic::Ctl => format!("check_ctlspec -p \"{}\"", spec.text),
-            Logic::Ltl => format!("check_ltlspec -p \"{}\"", spec.text),
-            Logic::Invariant => format!("check_invar -p \"{}\"", spec.text),
+            Err(reason) => return Err(reason),
         };
         self.session.show_traces(traced);
         let output = self.session.ask(&command, &self.budget)?;

@@ -1,6 +1,6 @@
 //! Which levels of the diagrams stand for which variable, choice and tableau bit.
 
-use trust2smv_ir::passes::{Item, variable_order};
+use trust2smv_ir::passes::{Item, variable_orders};
 use trust2smv_ir::{BlockId, CommandId, ExprId, Modal, Model, Op, State, VarId, WhenStuck};
 
 use super::diagram::Level;
@@ -32,7 +32,8 @@ pub fn path_operators(model: &Model, path: ExprId) -> Vec<ExprId> {
 }
 
 impl Levels {
-    pub fn of(model: &Model) -> Levels {
+    /// One for each order worth trying, the most promising first.
+    pub fn candidates(model: &Model) -> Vec<Levels> {
         let formulas: Vec<ExprId> =
             model.properties.iter().flat_map(|p| p.roots()).chain(model.fairness.iter().copied()).collect();
         let paths = model
@@ -42,6 +43,13 @@ impl Levels {
             .filter(|(_, op)| matches!(op, Modal::Path(_) | Modal::Ltl));
         let tableau =
             paths.map(|(id, _)| path_operators(model, model.exprs.args(id)[0]).len()).max().unwrap_or(0);
+        variable_orders(model, &formulas)
+            .into_iter()
+            .map(|order| Levels::new(model, order, tableau))
+            .collect()
+    }
+
+    fn new(model: &Model, order: Vec<Item>, tableau: usize) -> Levels {
         let mut count = 0;
         let mut take = |bits: u32, stride: u32| {
             count += bits * stride;
@@ -50,7 +58,7 @@ impl Levels {
         let tableau = take(tableau as u32, 2);
         let (mut variables, mut choices) =
             (vec![Vec::new(); model.variables.len()], vec![None; model.blocks.len()]);
-        for item in variable_order(model, &formulas) {
+        for item in order {
             match item {
                 Item::Variable(variable) => {
                     variables[variable.index()] = take(model.variable(variable).domain.bits(), 2)

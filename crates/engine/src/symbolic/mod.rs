@@ -13,6 +13,7 @@ mod translate;
 mod trust;
 mod words;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use diagram::{Bdd, Manager};
@@ -42,6 +43,10 @@ const SIZES: [Size; 3] = [
 pub struct Symbolic {
     core: Core,
     size: usize,
+    /// The orders not yet tried, the most promising last.
+    untried: Vec<Levels>,
+    /// Of those that outgrew the first size, the one that had found the most states by then.
+    furthest: Option<(BigUint, Rc<Levels>)>,
     is_explored: bool,
 }
 
@@ -54,9 +59,10 @@ struct Core {
     truths: Map<ExprId, Bdd>,
     words: Map<ExprId, words::Word>,
     factors: Option<Rc<[relation::Factor]>>,
-    /// By the condition on steps, and the team whose choices stay.
-    relations: Map<(ExprId, Option<ExprId>), Rc<relation::Relation>>,
+    relations: Map<steps::Wanted, Rc<relation::Relation>>,
     rings: Rings,
+    /// The reachable states that were known at the last check.
+    found: RefCell<Bdd>,
     reachable: Bdd,
     fairness: Vec<Bdd>,
     /// The reachable states that start a fair path.
@@ -80,6 +86,7 @@ impl Core {
             factors: None,
             relations: Map::default(),
             rings: Rings::from(manager.no.clone()),
+            found: manager.no.clone().into(),
             reachable: manager.no.clone(),
             fairness: Vec::new(),
             fair: manager.no.clone(),
@@ -101,10 +108,14 @@ impl Core {
 impl Symbolic {
     /// All work on one engine must stay on one thread, and a thread can have one engine at a time.
     pub fn new(model: Model, budget: &Budget) -> Symbolic {
-        let levels = Rc::new(Levels::of(&model));
+        let mut untried = Levels::candidates(&model);
+        let levels = Rc::new(untried.remove(0));
+        untried.reverse();
         Symbolic {
             core: Core::new(model, budget.clone(), levels, Integers::default(), &SIZES[0]),
             size: 0,
+            untried,
+            furthest: None,
             is_explored: false,
         }
     }
@@ -112,6 +123,25 @@ impl Symbolic {
     /// Why this engine cannot check an operator, if it cannot.
     pub fn lacks(operator: &Modal) -> Option<String> {
         operator.is_numeric().then(|| "the symbolic engine has no probabilities".to_owned())
+    }
+
+    /// No estimate tells a good order as well as trying does. So each gets the first size to explore the model
+    /// in, and only if none manages does the size grow.
+    fn next_attempt(&mut self) -> Rc<Levels> {
+        if !self.is_explored && self.size == 0 {
+            let found = self.core.found.borrow().count(self.core.levels.state().count());
+            if self.furthest.as_ref().is_none_or(|(most, _)| found > *most) {
+                self.furthest = Some((found, self.core.levels.clone()));
+            }
+            if let Some(levels) = self.untried.pop() {
+                return Rc::new(levels);
+            }
+        }
+        self.size += 1;
+        self.furthest
+            .take()
+            .filter(|_| !self.is_explored)
+            .map_or_else(|| self.core.levels.clone(), |(_, levels)| levels)
     }
 
     fn ask<T>(&mut self, mut question: impl FnMut(&mut Core) -> Answer<T>) -> Answer<T> {
@@ -126,13 +156,13 @@ impl Symbolic {
                 return answer;
             }
             let may_grow = self.core.grow_above.is_some();
-            self.size += usize::from(may_grow);
+            let levels = if may_grow { self.next_attempt() } else { self.core.levels.clone() };
             let core = &mut self.core;
             let model = std::mem::replace(&mut core.model, Model::new(trust2smv_ir::OnDeadlock::Stop));
             *core = Core::new(
                 model,
                 core.budget.clone(),
-                core.levels.clone(),
+                levels,
                 std::mem::take(&mut core.integers),
                 &SIZES[self.size],
             );

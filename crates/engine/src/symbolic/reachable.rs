@@ -4,6 +4,8 @@ use trust2smv_ir::{Answer, ExprId, NoAnswer, Run};
 
 use super::Core;
 use super::diagram::Bdd;
+use super::steps::Wanted;
+use super::system::{Case, Steps};
 
 /// A breadth-first search that goes only as far as it has been asked to.
 pub struct Rings {
@@ -32,10 +34,13 @@ impl Core {
         let initial =
             &self.manager.all(self.model.variable_ids().map(start)) & &self.truth(self.model.initial)?;
         self.rings = Rings::from(initial.clone());
-        let relation = self.relation(ExprId::TRUE, None)?;
+        let relation = self.relation(Wanted::ALL)?;
         self.budget.report(|| "symbolic: finding the reachable states".to_owned());
         self.reachable = if relation.products.len() > 1 {
-            self.chained(&relation, initial, |product, states| product.after(states))?
+            self.chained(&relation, initial, |product, states| {
+                self.found.replace(states.clone());
+                product.after(states)
+            })?
         } else {
             while self.add_ring()? {}
             self.rings.seen.clone()
@@ -57,8 +62,9 @@ impl Core {
     /// Whether there was another ring to add.
     fn add_ring(&mut self) -> Answer<bool> {
         self.check()?;
-        let relation = self.relation(ExprId::TRUE, None)?;
+        let relation = self.relation(Wanted::ALL)?;
         let Rings { rings, seen } = &mut self.rings;
+        self.found.replace(seen.clone());
         let ring = &relation.after(&self.manager, &rings[rings.len() - 1]) - seen;
         self.budget.report(|| format!("symbolic: {} steps from the start", rings.len()));
         *seen = &*seen | &ring;
@@ -77,7 +83,12 @@ impl Core {
                 return Err(NoAnswer::Internal("the symbolic engine lost a reachable state".to_owned()));
             }
         }
-        let steps = self.steps(ExprId::TRUE, false)?;
+        let case = Case {
+            condition: ExprId::TRUE,
+            relation: self.relation(Wanted::ALL)?,
+            targets: self.manager.yes.clone(),
+        };
+        let steps = Steps { cases: vec![case], tableau: None };
         let end = self.one_of(&(&self.rings.rings[depth] & &goal), &steps)?;
         let path = self.back_through(&self.rings.rings[..depth], end, &steps, &steps)?;
         self.run(&path).map(Some)

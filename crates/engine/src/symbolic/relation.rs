@@ -1,7 +1,9 @@
 //! The transition relation, in pieces, and the images of sets under it.
 
+use std::rc::Rc;
+
 use trust2smv_ir::passes::Item;
-use trust2smv_ir::{Map, Set, VarId};
+use trust2smv_ir::{Answer, Map, Set, VarId};
 
 use super::diagram::{Bdd, Level, Manager, Renaming};
 use super::levels::Levels;
@@ -16,12 +18,21 @@ pub struct Factor {
     pub writes: Vec<VarId>,
 }
 
+/// A factor, with the variables that no later one needs.
+struct Stage {
+    factor: Bdd,
+    choices: Bdd,
+    /// The choices, and current values.
+    forwards: Bdd,
+    /// The choices, and next values.
+    backwards: Bdd,
+}
+
 /// A conjunction of factors. The variables that none of them writes keep their values.
 pub struct Product {
-    /// Each factor, with the variables that no later one needs going forwards, and going backwards.
-    factors: Vec<(Bdd, Bdd, Bdd)>,
-    to_next: Renaming,
-    to_current: Renaming,
+    stages: Vec<Stage>,
+    to_next: Rc<Renaming>,
+    to_current: Rc<Renaming>,
 }
 
 /// A union of products: many for an interleaving system, and one for agents that move at once.
@@ -58,25 +69,59 @@ impl Product {
                 .filter(|item| matches!(item, Item::Choice(_)))
                 .flat_map(|&item| levels.of_item(item))
                 .copied();
-            (factor.bdd, manager.set(forwards), manager.set(choices.chain(next(&factor.writes))))
+            let backwards = manager.set(choices.clone().chain(next(&factor.writes)));
+            Stage {
+                factor: factor.bdd,
+                choices: manager.set(choices),
+                forwards: manager.set(forwards),
+                backwards,
+            }
         };
         let next_levels = next(&written);
         Product {
-            factors: factors.into_iter().zip(done_with).map(schedule).collect(),
-            to_next: manager.renaming(next_levels.iter().map(|&level| (level - 1, level))),
-            to_current: manager.renaming(next_levels.iter().map(|&level| (level, level - 1))),
+            stages: factors.into_iter().zip(done_with).map(schedule).collect(),
+            to_next: manager.renaming(next_levels.iter().map(|&level| (level - 1, level))).into(),
+            to_current: manager.renaming(next_levels.iter().map(|&level| (level, level - 1))).into(),
         }
     }
 
+    /// The steps from `sources` as one factor, if that stays within `max_nodes`. Going backwards through many
+    /// factors passes over unreachable states, which can be far less regular than the reachable ones.
+    pub fn confined(
+        &self,
+        sources: &Bdd,
+        max_nodes: usize,
+        check: impl Fn() -> Answer<()>,
+    ) -> Answer<Option<Product>> {
+        let mut factor = sources.clone();
+        for stage in &self.stages {
+            check()?;
+            factor = factor.and_exists(&stage.factor, &stage.choices);
+            if factor.nodes() > max_nodes {
+                return Ok(None);
+            }
+        }
+        let all = |part: fn(&Stage) -> &Bdd| self.stages.iter().map(part).cloned().reduce(|a, b| &a & &b);
+        let sets =
+            all(|stage| &stage.choices).zip(all(|stage| &stage.forwards).zip(all(|stage| &stage.backwards)));
+        let stages =
+            sets.map(|(choices, (forwards, backwards))| vec![Stage { factor, choices, forwards, backwards }]);
+        Ok(stages.map(|stages| Product {
+            stages,
+            to_next: self.to_next.clone(),
+            to_current: self.to_current.clone(),
+        }))
+    }
+
     pub fn after(&self, states: &Bdd) -> Bdd {
-        let step = |set: Bdd, (factor, done, _): &(Bdd, Bdd, Bdd)| set.and_exists(factor, done);
-        self.factors.iter().fold(states.clone(), step).rename(&self.to_current)
+        let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.forwards);
+        self.stages.iter().fold(states.clone(), step).rename(&self.to_current)
     }
 
     /// The states of `within` that have a step into `states`.
     pub fn before(&self, states: &Bdd, within: &Bdd) -> Bdd {
-        let step = |set: Bdd, (factor, _, done): &(Bdd, Bdd, Bdd)| set.and_exists(factor, done);
-        &self.factors.iter().fold(states.rename(&self.to_next), step) & within
+        let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.backwards);
+        &self.stages.iter().fold(states.rename(&self.to_next), step) & within
     }
 }
 

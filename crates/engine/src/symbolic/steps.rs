@@ -15,14 +15,41 @@ use super::relation::{Factor, Product, Relation};
 /// Pieces are joined while the result has at most this many nodes.
 const CLUSTER_NODES: usize = 5_000;
 
+/// The most nodes of a relation that is confined to the reachable states.
+const CONFINED_NODES: usize = 300_000;
+
+/// Which relation is asked for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Wanted {
+    /// What the steps must meet.
+    pub condition: ExprId,
+    /// A tuple of the commands whose choice stays in the images.
+    pub team: Option<ExprId>,
+    /// Whether only steps from reachable states matter.
+    pub confined: bool,
+}
+
+impl Wanted {
+    pub const ALL: Wanted = Wanted { condition: ExprId::TRUE, team: None, confined: false };
+}
+
 impl Core {
-    /// The steps that meet `condition`. The choices of the blocks in the tuple `team` stay in its images.
-    pub(super) fn relation(&mut self, condition: ExprId, team: Option<ExprId>) -> Answer<Rc<Relation>> {
-        if let Some(known) = self.relations.get(&(condition, team)) {
+    pub(super) fn relation(&mut self, wanted: Wanted) -> Answer<Rc<Relation>> {
+        if let Some(known) = self.relations.get(&wanted) {
             return Ok(known.clone());
         }
-        let products = if self.model.blocks.len() == 1 && team.is_none() {
-            self.interleaving(condition)?
+        let Wanted { condition, team, confined } = wanted;
+        let interleaves = self.model.blocks.len() == 1 && team.is_none();
+        let relation = if confined {
+            let free = self.relation(Wanted { confined: false, ..wanted })?;
+            let whole = if interleaves {
+                None
+            } else {
+                free.products[0].confined(&self.reachable, CONFINED_NODES, || self.check())?
+            };
+            whole.map_or(free, |whole| Rc::new(Relation { products: vec![whole] }))
+        } else if interleaves {
+            Rc::new(Relation { products: self.interleaving(condition)? })
         } else {
             let kept = team.map_or(Set::default(), |team| self.items([team]));
             let mut factors = self.block_factors()?.to_vec();
@@ -31,9 +58,16 @@ impl Core {
                 reads: self.items([condition]),
                 writes: Vec::new(),
             });
-            vec![Product::new(&self.manager, &self.levels, self.clustered(factors, &kept)?, &kept)]
+            Rc::new(Relation {
+                products: vec![Product::new(
+                    &self.manager,
+                    &self.levels,
+                    self.clustered(factors, &kept)?,
+                    &kept,
+                )],
+            })
         };
-        Ok(self.relations.entry((condition, team)).or_insert(Rc::new(Relation { products })).clone())
+        Ok(self.relations.entry(wanted).or_insert(relation).clone())
     }
 
     pub(super) fn items(&self, roots: impl IntoIterator<Item = ExprId>) -> Set<Item> {

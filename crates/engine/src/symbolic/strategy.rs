@@ -7,6 +7,7 @@ use trust2smv_ir::{Answer, ExprId, Modal};
 use super::Core;
 use super::diagram::Bdd;
 use super::relation::Relation;
+use super::steps::Wanted;
 
 struct Game<'a> {
     core: &'a Core,
@@ -23,7 +24,7 @@ impl Core {
             .iter()
             .map(|&operand| Ok(&self.truth(operand)? & &self.fair))
             .collect::<Answer<Vec<_>>>()?;
-        let relation = self.relation(ExprId::TRUE, Some(team))?;
+        let relation = self.relation(Wanted { condition: ExprId::TRUE, team: Some(team), confined: true })?;
         let choices = self
             .manager
             .set(self.items([team]).into_iter().flat_map(|item| self.levels.of_item(item)).copied());
@@ -47,7 +48,8 @@ impl Core {
             Modal::EnforceUntil => {
                 &game.can_reach(&missed, &missed_fairly - &operands[0])? | &game.can_stay_fairly(&missed)?
             }
-            _ => game.can_reach(all, missed_fairly)?,
+            // As in MCMAS, a miss refutes `G` even if the team can make all that follows unfair.
+            _ => game.can_reach(all, missed)?,
         })
     }
 }

@@ -5,6 +5,7 @@ use trust2smv_ir::{Answer, ExprId, Map, Modal, NoAnswer, Op, Quantifier, Run};
 use super::Core;
 use super::diagram::Bdd;
 use super::levels::path_operators;
+use super::steps::Wanted;
 use super::system::{Case, Steps, Tableau};
 
 /// A path formula as a product with its tableau.
@@ -68,7 +69,11 @@ impl Core {
             if target != ExprId::FALSE && condition != ExprId::FALSE {
                 let targets = self.truth(target)?;
                 let targets = if into_fair_states { &targets & &self.fair } else { targets };
-                cases.push(Case { condition, relation: self.relation(condition, None)?, targets });
+                cases.push(Case {
+                    condition,
+                    relation: self.relation(Wanted { condition, team: None, confined: true })?,
+                    targets,
+                });
             }
         }
         Ok(Steps { cases, tableau: None })

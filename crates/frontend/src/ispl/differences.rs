@@ -65,7 +65,9 @@ impl Lowering<'_> {
                         .then(|| differs(part.span, "it lets an atom of a Fairness entry hold in unfair states here"))
                 }
                 FormulaKind::Strategic(_, Temporal::Always(_)) => {
-                    Some(differs(part.span, "it lets an unfair outcome refute `<group>G`, unlike the other ATL operators"))
+                    let title = "as in MCMAS, reaching a state without the goal refutes `<group>G` under fairness";
+let hint = "the other ATL operators also let the group win by making every outcome unfair";
+Some(Diagnostic::new("N0104", title).at(part.span).advise(hint))
                 }
                 _ => None,
             }));

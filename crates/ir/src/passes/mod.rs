@@ -20,7 +20,7 @@ pub use cycles::returning_variables;
 pub use extremes::search_extremes;
 pub use integers::{Integers, Ranked};
 pub use lift::Lifter;
-pub use order::{Item, variable_order};
+pub use order::{Item, variable_orders};
 pub use parts::{Part, Parts};
 pub use slice::{Selection, Slice};
 pub use tabulate::atoms;

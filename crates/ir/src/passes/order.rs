@@ -1,7 +1,7 @@
 //! A static variable order for decision diagrams: what is used together sits together.
 
 use super::read_blocks;
-use crate::{BlockId, ExprId, Model, Op, OrderedMap, VarId};
+use crate::{BlockId, ExprId, Model, Op, OrderedMap, OrderedSet, VarId};
 
 /// Something that takes up levels of a decision diagram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,7 +12,7 @@ pub enum Item {
 }
 
 /// The most pin visits spent on improving one starting order.
-const EFFORT: usize = 20_000_000;
+const EFFORT: usize = 4_000_000;
 
 /// Items that a command uses together, with how much that should count.
 struct Net {
@@ -20,8 +20,9 @@ struct Net {
     weight: f64,
 }
 
-/// Orders the variables, and the choices that other blocks or `formulas` read.
-pub fn variable_order(model: &Model, formulas: &[ExprId]) -> Vec<Item> {
+/// Orders of the variables, and of the choices that other blocks or `formulas` read. There is at least one,
+/// and the most promising comes first.
+pub fn variable_orders(model: &Model, formulas: &[ExprId]) -> Vec<Vec<Item>> {
     let read = read_blocks(model, formulas);
     let chosen = (0..model.blocks.len()).filter(|&block| read[block] && model.blocks.len() > 1);
     let mut items: Vec<Item> = chosen.map(|block| Item::Choice(BlockId::new(block))).collect();
@@ -30,13 +31,66 @@ pub fn variable_order(model: &Model, formulas: &[ExprId]) -> Vec<Item> {
         Item::Choice(block) => model.blocks[block.index()].owner,
         Item::Variable(variable) => model.variable(variable).owner,
     });
-    let nets = nets(model, &items);
+    let bits = |item: &Item| match *item {
+        Item::Choice(block) => (model.blocks[block.index()].commands.len() as f64).log2().max(1.0),
+        Item::Variable(variable) => (model.variable(variable).domain.size() as f64).log2(),
+    };
+    let (bits, nets): (Vec<f64>, _) = (items.iter().map(bits).collect(), nets(model, &items));
     let declared: Vec<usize> = (0..items.len()).collect();
-    let starts = [force(&nets, declared.clone()), force(&nets, breadth_first(&nets, items.len())), declared];
-    let improved = starts.into_iter().map(|order| sift(&nets, order));
-    let best =
-        improved.map(|order| (span(&nets, &positions(&order)), order)).min_by(|a, b| a.0.total_cmp(&b.0));
-    best.into_iter().flat_map(|(_, order)| order).map(|item| items[item]).collect()
+    let mut orders = OrderedSet::from_iter(arrangements(&nets, &declared));
+    // What nearly everything reads pulls all towards the middle. So the rest is also arranged without it.
+    let hubs = hubs(&nets, items.len());
+    if !hubs.is_empty() {
+        let without = |net: &Net| Net {
+            items: net.items.iter().copied().filter(|item| !hubs.contains(item)).collect(),
+            ..*net
+        };
+        let rest: Vec<Net> = nets.iter().map(without).filter(|net| net.items.len() > 1).collect();
+        let hubs_first = |order: Vec<usize>| {
+            hubs.iter().copied().chain(order.into_iter().filter(|item| !hubs.contains(item))).collect()
+        };
+        orders.extend(arrangements(&rest, &declared).map(hubs_first));
+    }
+    orders.insert(declared);
+    let mut ranked: Vec<_> = orders.into_iter().map(|order| (width(&nets, &bits, &order), order)).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.into_iter().map(|(_, order)| order.into_iter().map(|item| items[item]).collect()).collect()
+}
+
+fn arrangements(nets: &[Net], declared: &[usize]) -> [Vec<usize>; 2] {
+    [declared.to_vec(), breadth_first(nets, declared.len())].map(|start| sift(nets, force(nets, start)))
+}
+
+/// The items that stand in far more nets than most do.
+fn hubs(nets: &[Net], items: usize) -> OrderedSet<usize> {
+    let degrees: Vec<usize> = nets_of(nets, items).iter().map(Vec::len).collect();
+    let mut sorted = degrees.clone();
+    sorted.sort_unstable();
+    let usual = sorted.get(items / 2).copied().unwrap_or(0).max(1);
+    (0..items).filter(|&item| degrees[item] >= 3 * usual).collect()
+}
+
+/// An estimate of a diagram's size: at each cut, the bits on one side that the other depends on. A net over
+/// most of the model is cut wherever its items stand, so it says nothing.
+fn width(nets: &[Net], bits: &[f64], order: &[usize]) -> f64 {
+    let positions = positions(order);
+    let mut reach: Vec<(usize, usize)> = positions.iter().map(|&position| (position, position)).collect();
+    for net in nets.iter().filter(|net| net.items.len() <= (order.len() / 4).max(8)) {
+        let (first, last) = ends(net, &positions);
+        net.items.iter().for_each(|&item| reach[item] = (reach[item].0.min(first), reach[item].1.max(last)));
+    }
+    let mut changes = vec![(0.0, 0.0); order.len()];
+    for (item, &(first, last)) in reach.iter().enumerate() {
+        changes[positions[item]].0 += bits[item];
+        changes[last].0 -= bits[item];
+        changes[first].1 += bits[item];
+        changes[positions[item]].1 -= bits[item];
+    }
+    let cuts = changes.into_iter().scan((0.0, 0.0), |(above, below): &mut (f64, f64), change| {
+        (*above, *below) = (*above + change.0, *below + change.1);
+        Some(above.min(*below).powi(2))
+    });
+    cuts.sum()
 }
 
 fn nets(model: &Model, items: &[Item]) -> Vec<Net> {
@@ -64,7 +118,9 @@ fn nets(model: &Model, items: &[Item]) -> Vec<Net> {
         }
     }
     // Many commands over the same items tie them closer than one does, but not in proportion.
-    nets.into_iter().map(|(items, count)| Net { items, weight: f64::sqrt(count) }).collect()
+    nets.into_iter()
+        .map(|(items, count)| Net { weight: f64::sqrt(count) / (items.len() - 1) as f64, items })
+        .collect()
 }
 
 fn positions(order: &[usize]) -> Vec<usize> {
@@ -73,9 +129,15 @@ fn positions(order: &[usize]) -> Vec<usize> {
     positions
 }
 
+fn ends(net: &Net, positions: &[usize]) -> (usize, usize) {
+    net.items
+        .iter()
+        .fold((usize::MAX, 0), |(first, last), &item| (first.min(positions[item]), last.max(positions[item])))
+}
+
 fn net_span(net: &Net, positions: &[usize]) -> f64 {
-    let places = net.items.iter().map(|&item| positions[item]);
-    net.weight * (places.clone().max().unwrap_or(0) - places.min().unwrap_or(0)) as f64
+    let (first, last) = ends(net, positions);
+    net.weight * (last - first) as f64
 }
 
 fn span(nets: &[Net], positions: &[usize]) -> f64 {
@@ -90,7 +152,7 @@ fn nets_of(nets: &[Net], items: usize) -> Vec<Vec<&Net>> {
 
 fn breadth_first(nets: &[Net], items: usize) -> Vec<usize> {
     let nets_of = nets_of(nets, items);
-    let mut order = crate::OrderedSet::default();
+    let mut order = OrderedSet::default();
     let mut next = 0;
     for root in 0..items {
         order.insert(root);
@@ -131,7 +193,7 @@ fn sift(nets: &[Net], mut order: Vec<usize>) -> Vec<usize> {
     let nets_of = nets_of(nets, order.len());
     let mut positions = positions(&order);
     // The same effort for each item, so that the cost is linear in the model.
-    let mut effort = EFFORT.min(order.len() * 50_000);
+    let mut effort = EFFORT.min(order.len() * 10_000);
     let mut swap = |order: &mut Vec<usize>, positions: &mut Vec<usize>, at: usize| {
         let (a, b) = (order[at], order[at + 1]);
         let touched = || nets_of[a].iter().chain(&nets_of[b]);

@@ -111,7 +111,11 @@ impl Copier<'_> {
         let copy = self.uncached_expr(id);
         self.copies.insert(id, copy);
         if let (Some(copy), Some(quote)) = (copy, self.source.quotes.get(&id)) {
-            self.target.quotes.entry(copy).or_insert_with(|| quote.clone());
+            // Where two expressions have become one, the shorter name serves.
+            let known = self.target.quotes.entry(copy).or_insert_with(|| quote.clone());
+            if quote.len() < known.len() {
+                known.clone_from(quote);
+            }
         }
         copy
     }
