@@ -15,7 +15,9 @@ fn list(out: &mut dyn Write, lead: &str, items: impl Iterator<Item = String>) ->
         let length = item.chars().count();
         let (before, start) = match column {
             None => (lead.to_owned(), lead.len()),
-            Some(column) if column + 2 + length > WIDTH => (format!(",\n{INDENT}"), INDENT.len()),
+            Some(column) if column + 2 + length > WIDTH => {
+                (format!(",\n{}", " ".repeat(lead.len())), lead.len())
+            }
             Some(column) => (", ".to_owned(), column + 2),
         };
         write!(out, "{before}{item}")?;

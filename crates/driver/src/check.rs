@@ -5,12 +5,12 @@ use trust2smv_ir::{
     BigUint, Diagnostic, Fault, Map, Model, NoAnswer, OnDeadlock, Outcome, Run, State, Trace, Value,
 };
 
-use crate::engines::Runner;
+use crate::engines::{Runner, Work};
 use crate::explain::Explanation;
 use crate::judge::{Answered, Basics, Finding};
-use crate::plan::{self, Job};
+use crate::plan::{self, Job, Split};
 use crate::warnings::Observations;
-use crate::{Engine, Error, Loaded, Options, TrustEncoding, with_deep_stack};
+use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding, with_deep_stack};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -64,12 +64,10 @@ impl<'a> Checking<'a> {
 
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
         let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
-        let reduced = whole.variables.len() < self.model().variables.len();
+        let reduced = !plan::dropped(self.model(), &whole).is_empty();
         let states = match &self.loaded.unsupported {
             Some(reason) => {
-                selected
-                    .iter()
-                    .for_each(|&position| self.record(position, Value::Unsupported(reason.clone()), None));
+                self.refuse(selected.clone(), reason);
                 None
             }
             None => self.answer(whole)?,
@@ -92,79 +90,92 @@ impl<'a> Checking<'a> {
 
     /// Settles every property of `whole`, and returns the number of states.
     fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
+        let Some(mut left) = self.answer_on_parts(&whole)? else {
+            let job = Job::from(whole);
+            let basics = self.run(&job)?;
+            self.finish_watches(&job.slice, std::slice::from_ref(&basics));
+            return Ok(basics.states);
+        };
+        if left.is_empty() && self.options.reduce {
+            return Ok(None);
+        }
+        left.sort_unstable();
+        let mut rest = Job::from(plan::whole(self.model(), left.clone(), self.options.reduce, &[]));
+        rest.slice.model.watches.clear();
+        match self.run(&rest) {
+            Err(error) if error.kind == ErrorKind::Limit && left.len() < whole.properties.len() => {
+                self.refuse(left, &error.message);
+                Ok(None)
+            }
+            basics => Ok(basics?.states),
+        }
+    }
+
+    /// Returns the properties that the independent parts do not settle; `None` if the parts are of no use.
+    fn answer_on_parts(&mut self, whole: &Slice) -> Result<Option<Vec<usize>>, Error> {
         // Diagrams count the whole product cheaply, so they work part by part even without reduction.
         let may_split = self.options.reduce || matches!(self.options.engine, Engine::Auto | Engine::Symbolic);
         let bounded =
             self.options.engine != Engine::NuSmv || self.options.trust_encoding == TrustEncoding::Symbolic;
-        if let Some(split) = may_split.then(|| plan::split(&whole, bounded)).flatten() {
-            let mut left = split.left;
-            let parts =
-                split.jobs.iter().map(|job| self.run(job, &mut left)).collect::<Result<Vec<_>, _>>()?;
-            let never_blocks = |part: &Basics| {
-                part.has_deadlock == Some(false) || self.model().on_deadlock == OnDeadlock::Stutter
-            };
-            if parts.iter().all(|part| part.has_initial_state && never_blocks(part)) {
-                self.finish_watches(&whole, &parts);
-                if left.is_empty() && self.options.reduce {
-                    return Ok(None);
-                }
-                left.sort_unstable();
-                let mut rest = Job::from(plan::whole(self.model(), left.clone(), self.options.reduce, &[]));
-                rest.slice.model.watches.clear();
-                return match self.run(&rest, &mut Vec::new()) {
-                    Err(error)
-                        if error.kind == crate::ErrorKind::Limit && left.len() < whole.properties.len() =>
-                    {
-                        left.iter().for_each(|&position| {
-                            self.record(position, Value::Unsupported(error.message.clone()), None)
-                        });
-                        Ok(None)
-                    }
-                    basics => Ok(basics?.states),
-                };
-            }
-            // A part that can get stuck stops all the others, so nothing learnt on the parts holds.
-            self.observations = Observations::new(self.model());
+        let Some(Split { jobs, mut left }) = may_split.then(|| plan::split(whole, bounded)).flatten() else {
+            return Ok(None);
+        };
+        let mut works: Vec<_> = jobs.iter().zip(self.runner.run_all(&jobs)).collect();
+        // A part that can get stuck stops all the others, and then nothing learnt on them holds.
+        let stops = self.model().on_deadlock == OnDeadlock::Stop;
+        if works
+            .iter()
+            .filter_map(|(_, work)| work.basics())
+            .any(|part| !part.has_initial_state || (stops && part.has_deadlock != Some(false)))
+        {
+            return Ok(None);
         }
-        let job = Job::from(whole);
-        let basics = self.run(&job, &mut Vec::new())?;
-        self.finish_watches(&job.slice, std::slice::from_ref(&basics));
-        Ok(basics.states)
+        works.sort_by_key(|(_, work)| work.basics().is_some());
+        let parts = works
+            .into_iter()
+            .map(|(job, work)| self.absorb(job, work, &mut left))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.finish_watches(whole, &parts);
+        Ok(Some(left))
     }
 
-    /// Runs a job and records its answers. The properties that it does not settle go to `unsettled`.
-    pub fn run(&mut self, job: &Job, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
-        let work = self.runner.run(job);
+    /// Runs a job that settles all its properties.
+    pub fn run(&mut self, job: &Job) -> Result<Basics, Error> {
+        self.absorb(job, self.runner.run(job), &mut Vec::new())
+    }
+
+    fn refuse(&mut self, positions: impl IntoIterator<Item = usize>, reason: &str) {
+        positions
+            .into_iter()
+            .for_each(|position| self.record(position, Value::Unsupported(reason.to_owned()), None));
+    }
+
+    /// Records a job's answers. The properties that it does not settle go to `unsettled`.
+    fn absorb(&mut self, job: &Job, work: Work, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
         let (mut basics, mut positions) = (None, job.slice.properties.iter().copied());
         let mut watched = job.slice.model.watches.is_empty();
         for finding in work.findings {
-            match (finding, &mut positions) {
-                (Finding::Fault(explanation, fault), _) => {
+            match finding {
+                Finding::Fault(explanation, fault) => {
                     return Err(self.model_error(&job.slice, explanation, fault)?);
                 }
-                (Finding::Basics(found), _) => basics = Some(found),
-                (Finding::Watches(reached), _) => {
+                Finding::Basics(found) => basics = Some(found),
+                Finding::Watches(reached) => {
                     self.observations.note_reached(&reached);
                     watched = true;
                 }
-                (Finding::Answer(None), positions) => unsettled.extend(positions.next()),
-                (Finding::Limit(reason), positions) => {
-                    positions
-                        .next()
-                        .into_iter()
-                        .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
-                }
-                (Finding::Answer(Some(Answered { value, explanation, warnings })), positions) => {
+                Finding::Answer(None) => unsettled.extend(positions.next()),
+                Finding::Limit(reason) => self.refuse(positions.next(), &reason),
+                Finding::Answer(Some(Answered { value, explanation, warnings })) => {
                     let trace = explanation
                         .map(|explanation| self.trace(&job.slice, &explanation, None))
                         .transpose()?;
                     self.observations
                         .diagnostics
                         .extend(warnings.iter().map(|warning| Diagnostic::clone(warning)));
-                    positions
-                        .next()
-                        .into_iter()
-                        .for_each(|position| self.record(position, value.clone(), trace.clone()));
+                    if let Some(position) = positions.next() {
+                        self.record(position, value, trace);
+                    }
                 }
             }
         }
@@ -175,15 +186,11 @@ impl<'a> Checking<'a> {
         match (basics, work.end) {
             (Some(basics), Ok(())) => Ok(basics),
             (Some(basics), Err(NoAnswer::Limit(reason))) if !none_answered => {
-                unanswered
-                    .into_iter()
-                    .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
+                self.refuse(unanswered, &reason);
                 Ok(basics)
             }
             (None, Err(NoAnswer::Unsupported(reason))) => {
-                unanswered
-                    .into_iter()
-                    .for_each(|position| self.record(position, Value::Unsupported(reason.clone()), None));
+                self.refuse(unanswered, &reason);
                 Ok(Basics {
                     states: None,
                     has_initial_state: true,

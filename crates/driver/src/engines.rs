@@ -1,7 +1,7 @@
 //! Running a job on an engine, and choosing one.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -9,7 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use trust2smv_engine::{Explicit, Symbolic};
 use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, STACK_BYTES, Sources};
 
-use crate::judge::{Finding, Judge};
+use crate::judge::{Basics, Finding, Judge};
 use crate::nusmv::NuSmv;
 use crate::plan::Job;
 use crate::{Engine, Options};
@@ -37,6 +37,7 @@ enum News {
     Ended(Answer<()>),
 }
 
+#[derive(Clone)]
 pub struct Runner {
     options: Options,
     sources: Arc<Sources>,
@@ -51,6 +52,32 @@ impl Runner {
             .build();
         let pool = pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))?;
         Ok(Runner { options: options.clone(), sources, pool: Arc::new(pool) })
+    }
+
+    /// Runs as many jobs at once as there are threads, each with its share of the memory.
+    pub fn run_all(&self, jobs: &[Job]) -> Vec<Work> {
+        let lanes = self.pool.current_num_threads().min(jobs.len()).max(1);
+        let mut lane = self.clone();
+        lane.options.budget.memory /= lanes as u64;
+        let next = AtomicUsize::new(0);
+        let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&position| position < jobs.len());
+        let work = || {
+            std::iter::from_fn(take).map(|position| (position, lane.run(&jobs[position]))).collect::<Vec<_>>()
+        };
+        let mut works = std::thread::scope(|scope| {
+            let others: Vec<_> = (1..lanes)
+                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
+                .collect();
+            let mut works = work();
+            works.extend(
+                others
+                    .into_iter()
+                    .flat_map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            );
+            works
+        });
+        works.sort_by_key(|(position, _)| *position);
+        works.into_iter().map(|(_, work)| work).collect()
     }
 
     /// `auto` lists a model that turns out to be small. On any other, nothing tells in advance which engine
@@ -151,6 +178,10 @@ impl Runner {
 }
 
 impl Work {
+    pub fn basics(&self) -> Option<&Basics> {
+        if let Some(Finding::Basics(basics)) = self.findings.first() { Some(basics) } else { None }
+    }
+
     fn answers(&self) -> usize {
         self.findings.iter().filter(|finding| !matches!(finding, Finding::Limit(_))).count()
     }

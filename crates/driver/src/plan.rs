@@ -1,7 +1,7 @@
 //! Cutting a check into jobs: each is a smaller model, with the properties that it settles.
 
 use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
-use trust2smv_ir::{ExprId, Goal, Map, Model, OrderedMap};
+use trust2smv_ir::{ExprId, Goal, Map, Model, OrderedMap, Set, VarId};
 
 /// One model for one engine.
 #[derive(Clone)]
@@ -29,6 +29,13 @@ pub fn whole(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[Exp
     let ids = folded.model.variable_ids().filter(|id| kept.contains(&folded.variables[id.index()]));
     let roots: Vec<ExprId> = ids.collect::<Vec<_>>().into_iter().map(|id| folded.model.read(id)).collect();
     folded.narrow(&cone(&folded.model, &roots))
+}
+
+/// The variables that `model` writes, and `whole` lacks.
+pub fn dropped(model: &Model, whole: &Slice) -> Set<VarId> {
+    let written =
+        whole.commands.iter().flat_map(|&command| &model.command(command).updates).map(|update| update.0);
+    written.filter(|variable| whole.variables.binary_search(variable).is_err()).collect()
 }
 
 pub struct Split {

@@ -66,10 +66,7 @@ impl Checking<'_> {
     /// A count that no answer depends on is dropped, but reports still say when it reaches its bound.
     fn watch_dropped_variables(&mut self, whole: &Slice) {
         let model = self.model();
-        let written: trust2smv_ir::Set<_> =
-            model.commands.iter().flat_map(|command| &command.updates).map(|update| update.0).collect();
-        let is_dropped =
-            |variable| written.contains(&variable) && whole.variables.binary_search(&variable).is_err();
+        let dropped = plan::dropped(model, whole);
         let mut follow_ups = 0;
         for (position, watch) in
             model.watches.iter().enumerate().filter(|(_, watch)| watch.kind == WatchKind::IfReached)
@@ -78,12 +75,12 @@ impl Checking<'_> {
                 if self.observations.reached[position] || !self.observations.is_complete {
                     break;
                 }
-                if !model.exprs.support([condition]).into_iter().any(is_dropped) {
+                if !model.exprs.support([condition]).iter().any(|variable| dropped.contains(variable)) {
                     continue;
                 }
                 follow_ups += 1;
                 let job = || Job::from(plan::whole(model, Vec::new(), true, &[condition]));
-                if follow_ups > MAX_FOLLOW_UPS || self.run(&job(), &mut Vec::new()).is_err() {
+                if follow_ups > MAX_FOLLOW_UPS || self.run(&job()).is_err() {
                     self.observations.is_complete = false;
                 }
             }

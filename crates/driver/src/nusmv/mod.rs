@@ -122,8 +122,10 @@ impl NuSmv {
         };
         self.session.show_traces(traced);
         let output = self.session.ask(&command, &self.budget)?;
-        // NuSMV finds everything true of a model without paths, which this one cannot be.
+        // NuSMV finds everything true of a model without paths, which this one cannot be. For LTL it says the
+        // same when only the tableau has none.
         let is_vacuous = output.contains("is empty")
+            && !claim.formulas().into_iter().any(|formula| self.is_linear(formula))
             && self.model.fairness.is_empty()
             && self.model.sole_initial_state().is_some();
         let verdict = parse_verdict(&output)
@@ -158,19 +160,21 @@ impl NuSmv {
         Ok(run)
     }
 
+    fn is_linear(&self, formula: ExprId) -> bool {
+        let exprs = &self.model.exprs;
+        exprs
+            .modal_leaves(&[formula])
+            .iter()
+            .any(|&leaf| matches!(exprs.op(leaf), Op::Modal(Modal::Path(_) | Modal::Ltl)))
+    }
+
     /// The claim that `formula` fails in `state`.
     fn fails_in(&mut self, formula: ExprId, state: &[i32]) -> Claim {
         let here = self.model.is_state(state);
-        let is_linear = self
-            .model
-            .exprs
-            .modal_leaves(&[formula])
-            .iter()
-            .any(|&leaf| matches!(self.model.exprs.op(leaf), Op::Modal(Modal::Path(_) | Modal::Ltl)));
         let there = match self.model.sole_initial_state() {
             Some(initial) if initial == state => formula,
             // LTL stands only at the top of a formula, so its state is an initial one.
-            _ if is_linear => self.model.exprs.and([here, formula]),
+            _ if self.is_linear(formula) => self.model.exprs.and([here, formula]),
             _ => return Claim::NeverWhere(here, formula),
         };
         Claim::Initially(self.model.exprs.not(there))
