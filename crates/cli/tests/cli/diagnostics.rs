@@ -1,0 +1,55 @@
+//! Each snapshot shows a source and what is said about it.
+
+use crate::run_on;
+
+fn said(source: &str) -> String {
+    let output = run_on(source, &["check", "-", "--no-traces"]);
+    format!("{source}\n--- exit {} ---\n{}", output.code, output.err)
+}
+
+macro_rules! cases {
+    ($($name:ident: $source:expr,)*) => {$(
+        #[test]
+        fn $name() {
+            insta::assert_snapshot!(said(&$source));
+        }
+    )*};
+}
+
+const ISPL: &str = "Agent Ann
+  Vars: x : 0..2; s : {idle, busy}; end Vars
+  Actions = {work};
+  Protocol: Other : {work}; end Protocol
+  Evolution:
+    s = busy if Action = work;
+  end Evolution
+end Agent
+Evaluation p if Ann.s = busy; end Evaluation
+InitStates Ann.x = 0 and Ann.s = idle; end InitStates
+Formulae EF p; end Formulae";
+
+cases! {
+    syntax_errors: "param a = 1\nparam b = (2 + ;\nproces P = 0;\nagent Ann : a . ;\nlocal x : int = 0;",
+    stray_characters: "param a = 1 # 2;\nimport \"open;\n/* never closed",
+    unknown_names: "local credit : 0..1 = 0;\nprocess Buyer = pey . Buyr;\nrule pay when credit > 0 do { self.credti := abz(1); }\nagent Ann : Buyer;\ntrust t = Beta();",
+    declared_twice: "param n = 1;\nagent n : 0;\nrule go;\nprocess P[i] = go . P;",
+    wrong_types: "agent A[i in 1..2] : 0;\nproperty p = 1 + true;\nproperty q = A[3] = A[1];\nquery r = A[1] = 2;\nproperty s = 3;",
+    wide_characters: "agent 信頼 : 0;\nproperty\tp = 信頼 = 信瀬;",
+    cyclic_definition: "param a = b;\nparam b = a + 1;",
+    unguarded_recursion: "process P = Q + tau . P;\nprocess Q = P;\nagent Ann : P;",
+    undeclared_index: "rule d[i] for i in 1..2;\nagent Ann : d[3] . 0;",
+    two_roles: "sync a -> b;\nrule b;",
+    trust_without_a_model: "high sync a -> b;\nagent Ann : a . 0;\nagent Bob : b . 0;\ngroup G = agents;",
+    missing_bound: "import \"std/beta\";\ntrust t = Beta();",
+    missing_imports: "import \"std/bet\";\nimport \"std/unheard_of\";",
+    temporal_guard: "rule go when EF true;\nagent Ann : go . 0;",
+    probability_without_a_mode: "agent Ann : 0;\nquery q = P[F deadlock];",
+    two_writers: "mode lockstep dtmc;\nshared x : bool = false;\nrule set do { G.x := true; }\nagent Ann, Bob : set . 0;\ngroup G = agents;",
+    model_error: "local x : 0..1 = 0;\nprocess Run = up . Run;\nrule up do { self.x := self.x + 1; }\nagent Ann : Run;",
+    error_in_a_property: "local x : 0..1 = 1;\nrule down do { self.x := 0; }\nagent Ann : down . 0;\nproperty fine = 1 / Ann.x = 1;\nproperty not_fine = AG 1 / Ann.x = 1;",
+    ispl_syntax_errors: ISPL.replace("x : 0..2", "F : 0..2").replace("s = busy if", "s = busy when").replace("EF p", "EF (p"),
+    ispl_unknown_names: ISPL.replace("s = busy if Action = work", "s = bussy if x = 1;\n    x = 7 if Action = wrk").replace("EF p", "EF pp"),
+    ispl_missing_trust_section: ISPL.replace("EF p", "Tp(Ann, Environment, true, p)"),
+    ispl_overflow: ISPL.replace("s = busy if", "x = x + 1 if"),
+    ispl_differs_from_mcmas: ISPL.replace("Formulae EF p;", "Fairness p; end Fairness\nFormulae\n  A(!p U p);\n  EX p;\n  CTL* E(F p and G p);\n  CTL* E((F p) and G p);\n"),
+}

@@ -1,0 +1,130 @@
+//! A solver that is missing, hangs, dies or lies gives no verdict, and leaves nothing behind.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::time::Duration;
+
+use crate::{BINARY, Output, command, repository, run};
+
+const CHECK: [&str; 5] = ["check", "examples/first.tas", "--engine", "nusmv", "--json"];
+
+/// A folder with a stand-in for NuSMV, and an empty `tmp`.
+fn stand_in(script: &str) -> std::io::Result<tempfile::TempDir> {
+    let folder = tempfile::tempdir()?;
+    let program = folder.path().join("NuSMV");
+    // Another process writes it: a handle of ours, inherited by a concurrent fork, would keep it from running.
+    let mut writer = command("sh", &["-c", "cat > \"$0\""]);
+    writer
+        .arg(&program)
+        .write_stdin(format!("#!/bin/sh\ncd '{}'\n{script}\n", folder.path().display()))
+        .output()?;
+    std::fs::set_permissions(&program, std::fs::Permissions::from_mode(0o755))?;
+    std::fs::create_dir(folder.path().join("tmp"))?;
+    Ok(folder)
+}
+
+fn check_with(folder: &Path, flags: &[&str]) -> Output {
+    Output::of(
+        command(BINARY, &CHECK)
+            .args(flags)
+            .env("TRUST2SMV_NUSMV", folder.join("NuSMV"))
+            .env("TMPDIR", folder.join("tmp")),
+    )
+}
+
+fn eventually(condition: impl Fn() -> bool) -> bool {
+    (0..600).any(|_| condition() || (std::thread::sleep(Duration::from_millis(50)), false).1)
+}
+
+/// Hangs in a child of its own, whose id it leaves in `pid`.
+const HANGS: &str = "sleep 600 & echo $! > next; mv next pid; wait";
+
+fn left_nothing(folder: &Path) -> std::io::Result<bool> {
+    let pid = std::fs::read_to_string(folder.join("pid"))?;
+    let state = || {
+        std::process::Command::new("ps")
+            .args(["-o", "stat=", "-p", pid.trim()])
+            .output()
+            .map(|output| output.stdout)
+    };
+    let has_ended = eventually(|| state().is_ok_and(|state| state.is_empty() || state.starts_with(b"Z")));
+    Ok(has_ended && std::fs::read_dir(folder.join("tmp"))?.next().is_none())
+}
+
+#[test]
+fn a_missing_solver_says_how_to_get_it() {
+    let without =
+        |arguments| Output::of(command(BINARY, arguments).env("PATH", "").env_remove("TRUST2SMV_NUSMV"));
+    let output = without(&CHECK);
+    assert_eq!((output.code, output.json()["error"]["kind"].as_str()), (3, Some("solver")));
+    assert!(output.err.contains("nusmv.fbk.eu") && without(&["doctor"]).out.contains("nusmv.fbk.eu"));
+    assert_eq!(without(&CHECK[..2]).code, 0);
+}
+
+#[test]
+fn doctor_finds_the_version() {
+    assert!(run(&["doctor", "--json"]).json()["solvers"][0]["version"].as_str().unwrap().starts_with("2."));
+}
+
+#[test]
+fn a_solver_that_fails_gives_no_verdict() {
+    let scripts = [
+        "kill -9 $$",
+        "echo '-- specification p  is true'",
+        "while read -r word rest; do [ \"$word\" = echo ] && echo \"$rest\"; done",
+        "NuSMV=$(command -v NuSMV); cd tmp/*; \"$NuSMV\" \"$@\" | while read -r line; do echo \"$line\" | sed 's/>Seller</>Buyer</'; done",
+    ];
+    for script in scripts {
+        let folder = stand_in(script).unwrap();
+        let output = check_with(folder.path(), &[]);
+        assert_eq!((output.code, output.json()["error"]["kind"].as_str()), (3, Some("solver")), "{script}");
+    }
+}
+
+#[test]
+fn a_timeout_leaves_nothing_behind() {
+    let folder = stand_in(HANGS).unwrap();
+    let output = check_with(folder.path(), &["--timeout", "3"]);
+    assert_eq!((output.code, output.json()["error"]["kind"].as_str()), (3, Some("limit")));
+    assert!(left_nothing(folder.path()).unwrap());
+}
+
+#[test]
+fn ctrl_c_leaves_nothing_behind() {
+    let folder = stand_in(HANGS).unwrap();
+    let mut check = std::process::Command::new(BINARY);
+    check
+        .args(CHECK)
+        .current_dir(repository())
+        .env("TRUST2SMV_NUSMV", folder.path().join("NuSMV"))
+        .env("TMPDIR", folder.path().join("tmp"));
+    let child =
+        check.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    assert!(eventually(|| folder.path().join("pid").exists()));
+    rustix::process::kill_process(rustix::process::Pid::from_child(&child), rustix::process::Signal::INT)
+        .unwrap();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
+    assert!(left_nothing(folder.path()).unwrap());
+}
+
+#[test]
+fn the_built_in_engines_stop_in_time_too() {
+    for engine in ["auto", "explicit", "symbolic"] {
+        let output = run(&[
+            "check",
+            "examples/tim.tas",
+            "-D",
+            "N=2000",
+            "-p",
+            "deadlock_free",
+            "-D",
+            "th=0",
+            "--no-reduce",
+            "--engine",
+            engine,
+            "--timeout",
+            "0.3",
+        ]);
+        assert!(output.code == 3 && output.err.contains("--timeout"), "{engine}: {}", output.err);
+    }
+}
