@@ -1,0 +1,25 @@
+name: CI
+
+on:
+  push:
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    # NuSMV 2.5.4 is old C, which this image's compiler still accepts.
+    runs-on: ubuntu-22.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: rustup toolchain install 1.95.0 --profile minimal --component rustfmt,clippy && rustup default 1.95.0
+      - uses: actions/cache@v4
+        with:
+          path: .solvers
+          key: solvers-${{ hashFiles('scripts/install-solvers') }}
+      - run: bash .ci/run
