@@ -158,7 +158,7 @@ impl Encoding {
             }
         }
         let fault = model.any_fault();
-        if fault != ExprId::FALSE {
+        if self.integers.convert(model, fault)? != ExprId::FALSE {
             let remark = "If this is false the model has an error, and no verdict counts: run `trust2smv check` to see it.";
             specs.push(NamedSpec::new(
                 names.fresh("no_model_error"),

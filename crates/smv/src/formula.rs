@@ -93,14 +93,14 @@ impl Encoding {
             {
                 Ok(Spec { logic: Logic::Invariant, text: printer.formula(formula)?.negated().0 })
             }
-            Claim::Never(_) => ctl(printer
-                .until(Exists, Text::atom("TRUE"), printer.opaque(formula)?, None, true)?
-                .negated()),
+            Claim::Never(_) => {
+                ctl(printer.until(Exists, Text::atom("TRUE"), printer.opaque(formula)?, None)?.negated())
+            }
             Claim::NeverWhere(..) | Claim::Shows(..) => {
                 let denial = match (claim, model.exprs.view(formula)) {
-                    (Claim::Shows(..), (Op::Modal(Modal::Until(Exists, None)), &[hold, goal])) => printer
-                        .until(Exists, printer.opaque(hold)?, printer.opaque(goal)?, None, true)?
-                        .negated(),
+                    (Claim::Shows(..), (Op::Modal(Modal::Until(Exists, None)), &[hold, goal])) => {
+                        printer.until(Exists, printer.opaque(hold)?, printer.opaque(goal)?, None)?.negated()
+                    }
                     _ => printer.formula(formula)?.negated(),
                 };
                 match formulas[..] {
@@ -197,18 +197,14 @@ impl Printer<'_> {
         i32::try_from(bound).map(|bound| format!("0..{bound}")).map_err(|_| too_many())
     }
 
-    /// A path may leave the ordinary states only to reach one that an ordinary path reaches too. So `EF`
-    /// need not forbid that, unless its run is to be shown `step_by_step`.
-    fn until(
-        self,
-        quantifier: Quantifier,
-        hold: Text,
-        goal: Text,
-        bound: Option<u64>,
-        step_by_step: bool,
-    ) -> Answer<Text> {
+    /// `EF` and `AG` can do without keeping to the ordinary states if the only other is the sink.
+    fn has_chi_states(self) -> bool {
+        !self.encoding.helpers.alphas.is_empty()
+    }
+
+    fn until(self, quantifier: Quantifier, hold: Text, goal: Text, bound: Option<u64>) -> Answer<Text> {
         let (letter, hold, goal) = match quantifier {
-            Exists if hold.0 == "TRUE" && bound.is_none() && !step_by_step => {
+            Exists if hold.0 == "TRUE" && bound.is_none() && !self.has_chi_states() => {
                 ("E", hold, self.alive_and(goal))
             }
             Exists => ("E", self.alive_and(hold), self.alive_and(goal)),
@@ -233,13 +229,11 @@ impl Printer<'_> {
         Ok(match (quantifier, bound) {
             (Exists, None) => unary("EG", self.alive_and(operand)),
             (Exists, Some(bound)) => unary(&format!("EBG {}", Self::steps(bound)?), self.alive_and(operand)),
-            (All, None) => unary("AG", provided(self.alive(), operand)),
+            (All, None) if !self.has_chi_states() => unary("AG", provided(self.alive(), operand)),
             (All, Some(bound)) if self.alive().is_none() => {
                 unary(&format!("ABG {}", Self::steps(bound)?), operand)
             }
-            (All, Some(_)) => {
-                self.until(Exists, Text::atom("TRUE"), operand.negated(), bound, false)?.negated()
-            }
+            (All, _) => self.until(Exists, Text::atom("TRUE"), operand.negated(), bound)?.negated(),
         })
     }
 
@@ -256,14 +250,14 @@ impl Printer<'_> {
             );
             Ok(Text::all([
                 self.formula(hold)?,
-                self.next(quantifier, self.until(quantifier, keep, last, None, true)?),
+                self.next(quantifier, self.until(quantifier, keep, last, None)?),
             ]))
         };
         let after_one = |bound: &Option<u64>| bound.map(|bound| bound - 1);
         match (operator, args) {
             (Modal::Next(quantifier), &[f]) => Ok(self.next(*quantifier, self.formula(f)?)),
             (Modal::Until(quantifier, bound), &[f, g]) => {
-                self.until(*quantifier, self.formula(f)?, self.formula(g)?, *bound, false)
+                self.until(*quantifier, self.formula(f)?, self.formula(g)?, *bound)
             }
             (Modal::Always(quantifier, bound), &[f]) => self.always(*quantifier, self.formula(f)?, *bound),
             (Modal::ActionUntil(quantifier), &[f, steps, g]) => {
@@ -274,10 +268,9 @@ impl Printer<'_> {
             }
             (Modal::Entered, &[steps]) => self.flag(steps),
             (Modal::Reach(Some(1)), &[_, last]) => Ok(self.next(Exists, self.opaque(last)?)),
-            (Modal::Reach(bound), &[keep, last]) => Ok(unary(
-                "EX",
-                self.until(Exists, self.opaque(keep)?, self.opaque(last)?, after_one(bound), true)?,
-            )),
+            (Modal::Reach(bound), &[keep, last]) => {
+                Ok(unary("EX", self.until(Exists, self.opaque(keep)?, self.opaque(last)?, after_one(bound))?))
+            }
             (Modal::Keep(bound), &[keep]) => {
                 Ok(unary("EX", self.always(Exists, self.opaque(keep)?, after_one(bound))?))
             }
@@ -293,7 +286,7 @@ impl Printer<'_> {
     /// Algorithm 2's rule for `Tp`, and the corrected direct rule for `Tc`.
     fn trust(self, trust: &Trust, condition: ExprId, content: ExprId, vision: ExprId) -> Answer<Text> {
         let helpers = &self.encoding.helpers;
-        let Words { phase, probe, chi, goal, some, all, here, .. } = &helpers.words;
+        let Words { phase, probe, goal, some, all, here, .. } = &helpers.words;
         let alpha = helpers.alphas.get(&(vision, trust.revisit));
         let alpha = &alpha
             .ok_or_else(|| NoAnswer::Unsupported("NuSMV has no temporal operators in a vision".to_owned()))?
@@ -301,7 +294,7 @@ impl Printer<'_> {
         // From a χ state to where it leads.
         let arrive = |formula: Text| match helpers.pairs {
             Some(_) => unary("EX", self.alive_and(formula)),
-            None => Text::atom(format!("E [ {chi} U {} ]", self.alive_and(formula).within(Binding::Atom))),
+            None => Text::atom(format!("E [ {alpha} U {} ]", self.alive_and(formula).within(Binding::Atom))),
         };
         let accessible = |formula: Text| unary("EX", Text::all([Text::atom(alpha), arrive(formula)]));
         let is_conditional = trust.kind == TrustKind::Conditional;

@@ -26,10 +26,12 @@ pub struct Space {
     pub fault: Option<usize>,
 }
 
-/// What one chunk found that the store lacks.
+/// The successors of one chunk.
 struct Findings {
     states: Store,
     parents: Vec<StateId>,
+    /// The positions of those that the space lacks.
+    new: Vec<usize>,
     fault: Option<usize>,
 }
 
@@ -62,9 +64,10 @@ impl Space {
             expanded = batch.end;
             for findings in in_chunks(batch, |chunk| search.expand(&space, chunk)) {
                 let findings = findings?;
-                for (position, &parent) in findings.parents.iter().enumerate() {
+                search.charge(0, &space, space.store.bytes_to_grow(findings.new.len()))?;
+                for position in findings.new {
                     if space.store.insert(findings.states.get(position)) {
-                        space.parents.push(parent);
+                        space.parents.push(findings.parents[position]);
                     }
                 }
                 space.fault = space.fault.or(findings.fault);
@@ -104,15 +107,20 @@ impl Search<'_> {
                 space.parents.push(space.count() as StateId);
             }
             // Finding an initial state costs about as much as this many steps.
-            self.charge(16, &space, 0).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            self.charge(16, &space, space.store.bytes_to_grow(1))
+                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         space.initial_count = space.count();
         outcome.break_value().map_or(Ok(space), Err)
     }
 
     fn expand(&self, space: &Space, chunk: Range<usize>) -> Answer<Findings> {
-        let mut findings =
-            Findings { states: Store::new(self.program.layout.width), parents: Vec::new(), fault: None };
+        let mut findings = Findings {
+            states: Store::new(self.program.layout.width),
+            parents: Vec::new(),
+            new: Vec::new(),
+            fault: None,
+        };
         let (cost, mut uncharged) = (self.model.blocks.len().div_ceil(4).max(1) as u64, 0);
         // Every chunk of a batch holds its findings at once.
         let held = |findings: &Findings| {
@@ -126,9 +134,7 @@ impl Search<'_> {
                     break;
                 }
                 let outcome = self.program.steps(self.model, words, worker, &mut |next, _| {
-                    if next
-                        .is_some_and(|next| space.store.find(next).is_none() && findings.states.insert(next))
-                    {
+                    if next.is_some_and(|next| findings.states.insert(next)) {
                         findings.parents.push(id as StateId);
                     }
                     uncharged += cost;
@@ -142,6 +148,10 @@ impl Search<'_> {
             }
             self.charge(uncharged, space, 0)
         })?;
+        // In a loop of their own the lookups overlap, where each alone would wait for memory.
+        findings.new = (0..findings.parents.len())
+            .filter(|&position| space.store.find(findings.states.get(position)).is_none())
+            .collect();
         Ok(findings)
     }
 }

@@ -6,25 +6,39 @@ use hashbrown::hash_table::Entry;
 /// The position of a state in a [`Store`].
 pub type StateId = u32;
 
-/// Costs the words of each state, and 5 to 10 bytes of table.
+/// The table holds a key beside each id, so that a lookup seldom has to fetch the state itself. Lookups
+/// wait on memory, and most of a search is lookups.
 pub struct Store {
     width: usize,
     words: Vec<u64>,
-    table: HashTable<StateId>,
+    table: HashTable<Slot>,
+}
+
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+struct Slot {
+    key: u64,
+    id: StateId,
 }
 
 #[inline]
-fn hash(words: &[u64]) -> u64 {
-    words.iter().fold(0x243F_6A88_85A3_08D3, |hash: u64, &word| {
-        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    })
+fn mix(word: u64) -> u64 {
+    let product = u128::from(word ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
+    product as u64 ^ (product >> 64) as u64
 }
 
-/// Faster than `==` on slices of a word or two, which calls `memcmp`.
+/// A state of one word is its own key.
 #[inline]
-fn same(all: &[u64], id: StateId, words: &[u64]) -> bool {
-    all[id as usize * words.len()..].iter().zip(words).all(|(a, b)| a == b)
+fn key(words: &[u64]) -> u64 {
+    words[1..].iter().fold(words[0], |key, &word| mix(key) ^ word)
+}
+
+impl Slot {
+    #[inline]
+    fn holds(self, key: u64, words: &[u64], all: &[u64]) -> bool {
+        self.key == key
+            && (words.len() == 1 || all[self.id as usize * words.len()..][..words.len()] == *words)
+    }
 }
 
 impl Store {
@@ -36,9 +50,17 @@ impl Store {
         self.table.len()
     }
 
-    /// What it may come to hold at its next growth, when the old and the new table exist together.
     pub fn bytes(&self) -> u64 {
-        (self.words.len() * 8 + self.table.allocation_size() * 3) as u64
+        (self.words.len() * 8 + self.table.allocation_size()) as u64
+    }
+
+    /// What adding so many states would take besides: a larger table, while the old one still exists.
+    pub fn bytes_to_grow(&self, states: usize) -> u64 {
+        if self.count() + states > self.table.capacity() {
+            2 * self.table.allocation_size() as u64
+        } else {
+            0
+        }
     }
 
     #[inline]
@@ -48,18 +70,18 @@ impl Store {
 
     #[inline]
     pub fn find(&self, words: &[u64]) -> Option<StateId> {
-        self.table.find(hash(words), |&id| same(&self.words, id, words)).copied()
+        let key = key(words);
+        self.table.find(mix(key), |slot| slot.holds(key, words, &self.words)).map(|slot| slot.id)
     }
 
     /// Whether the state is new.
     #[inline]
     pub fn insert(&mut self, words: &[u64]) -> bool {
-        let (next, all, width) = (self.count() as StateId, &self.words, self.width);
-        let rehash = |&id: &StateId| hash(&all[id as usize * width..][..width]);
-        let Entry::Vacant(entry) = self.table.entry(hash(words), |&id| same(all, id, words), rehash) else {
-            return false;
-        };
-        entry.insert(next);
+        let (key, id) = (key(words), self.count() as StateId);
+        let entry =
+            self.table.entry(mix(key), |slot| slot.holds(key, words, &self.words), |slot| mix(slot.key));
+        let Entry::Vacant(entry) = entry else { return false };
+        entry.insert(Slot { key, id });
         self.words.extend_from_slice(words);
         true
     }

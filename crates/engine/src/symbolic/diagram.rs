@@ -36,6 +36,9 @@ pub struct Manager {
     pub no: Bdd,
 }
 
+/// A diagram this small is not worth weighing against another.
+const SMALL_NODES: usize = 200;
+
 /// Collecting also empties the cache of results, so it is not worth it for fewer nodes than this.
 const FIRST_COLLECTION: usize = 3 << 20;
 
@@ -131,6 +134,15 @@ impl Bdd {
 
     pub fn meets(&self, other: &Bdd) -> bool {
         !(self & other).is_empty()
+    }
+
+    /// Adds `found` to this set, and returns what to go on from: the new states, or the whole set if that is
+    /// the smaller diagram, as it often is where agents move at once. `None` if nothing is new.
+    pub fn absorb(&mut self, found: &Bdd) -> Option<Bdd> {
+        let new = Some(found - self).filter(|new| !new.is_empty())?;
+        *self = &*self | &new;
+        let size = new.nodes();
+        Some(if size > SMALL_NODES && self.nodes() < size { self.clone() } else { new })
     }
 
     pub fn nodes(&self) -> usize {

@@ -9,6 +9,7 @@ use super::system::{Case, Steps};
 
 /// A breadth-first search that goes only as far as it has been asked to.
 pub struct Rings {
+    /// Each holds the states at one distance, and perhaps nearer ones.
     rings: Vec<Bdd>,
     seen: Bdd,
 }
@@ -65,10 +66,9 @@ impl Core {
         let relation = self.relation(Wanted::ALL)?;
         let Rings { rings, seen } = &mut self.rings;
         self.found.replace(seen.clone());
-        let ring = &relation.after(&self.manager, &rings[rings.len() - 1]) - seen;
         self.budget.report(|| format!("symbolic: {} steps from the start", rings.len()));
-        *seen = &*seen | &ring;
-        Ok((!ring.is_empty()).then(|| rings.push(ring)).is_some())
+        let image = relation.after(&self.manager, &rings[rings.len() - 1]);
+        Ok(seen.absorb(&image).map(|ring| rings.push(ring)).is_some())
     }
 
     pub(super) fn run_to(&mut self, formula: ExprId) -> Answer<Option<Run>> {

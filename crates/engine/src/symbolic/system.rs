@@ -73,11 +73,8 @@ impl Core {
         let (mut reached, mut frontier) = (states.clone(), states);
         for _ in 0..bound.unwrap_or(u64::MAX) {
             self.check()?;
-            frontier = &self.before(steps, &frontier) - &reached;
-            if frontier.is_empty() {
-                break;
-            }
-            reached = &reached | &frontier;
+            let Some(next) = reached.absorb(&self.before(steps, &frontier)) else { break };
+            frontier = next;
         }
         Ok(reached)
     }
@@ -110,12 +107,10 @@ impl Core {
             self.check()?;
             let mut narrower = &alive & &self.before(steps, &alive);
             for set in fairness {
-                let mut frontier = &narrower & set;
-                let mut reached = self.manager.no.clone();
-                while !frontier.is_empty() {
+                let (mut frontier, mut reached) = (Some(&narrower & set), self.manager.no.clone());
+                while let Some(states) = frontier {
                     self.check()?;
-                    frontier = &(&self.before(steps, &frontier) & &narrower) - &reached;
-                    reached = &reached | &frontier;
+                    frontier = reached.absorb(&(&self.before(steps, &states) & &narrower));
                 }
                 narrower = reached;
             }
@@ -153,11 +148,7 @@ impl Core {
             if !arrived.is_empty() {
                 return self.back_through(&rings, self.one_of(&arrived, keep)?, keep, last).map(Some);
             }
-            let next = &(&next & region) - &seen;
-            if next.is_empty() {
-                return Ok(None);
-            }
-            seen = &seen | &next;
+            let Some(next) = seen.absorb(&(&next & region)) else { return Ok(None) };
             rings.push(next);
         }
     }

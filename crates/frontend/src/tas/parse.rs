@@ -52,12 +52,13 @@ pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Di
         };
         errors.push(error);
         // Go on at the next declaration that opens a line.
-        let opens = |(start, token, _): &Located| {
-            matches!(token, Token::Name(word) if keywords::DECLARATIONS.contains(&word.as_str()))
+        let opens = |pair: &[Located]| {
+            let [(_, before, _), (start, Token::Name(word), _)] = pair else { return false };
+            (before.is(&[";"]) || keywords::DECLARATIONS.contains(&word.as_str()))
                 && *start >= at
                 && text[..*start].ends_with('\n')
         };
-        let Some(skipped) = rest.iter().skip(1).position(opens) else { break };
+        let Some(skipped) = rest.windows(2).position(opens) else { break };
         rest = &rest[skipped + 1..];
     }
     Err(errors)
