@@ -40,7 +40,7 @@ pub struct Manager {
 const SMALL_NODES: usize = 200;
 
 /// Collecting also empties the cache of results, so it is not worth it for fewer nodes than this.
-const FIRST_COLLECTION: usize = 3 << 20;
+const FIRST_COLLECTION: usize = 1 << 20;
 
 impl Manager {
     pub fn new(levels: Level, capacity: usize, cache: usize) -> Manager {

@@ -25,6 +25,9 @@ use trust2smv_ir::{Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, 
 /// What a node costs, with its share of the unique table and of the cache.
 const BYTES_PER_NODE: u64 = 48;
 
+/// How many orders are tried after the most promising one.
+const OTHER_ORDERS: usize = 2;
+
 /// A manager's size is fixed, and setting up a large cache takes longer than checking a small model. So the
 /// work starts small, and is done again in the next size when it outgrows one.
 struct Size {
@@ -110,6 +113,7 @@ impl Symbolic {
     pub fn new(model: Model, budget: &Budget) -> Symbolic {
         let mut untried = Levels::candidates(&model);
         let levels = Rc::new(untried.remove(0));
+        untried.truncate(OTHER_ORDERS);
         untried.reverse();
         Symbolic {
             core: Core::new(model, budget.clone(), levels, Integers::default(), &SIZES[0]),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{
     Answer, BlockId, Choices, CommandId, ExprId, Map, NoAnswer, Op, OrderedMap, OrderedSet, Set, Stepper,
@@ -9,14 +10,14 @@ use trust2smv_ir::{
 };
 
 use super::Core;
-use super::diagram::Bdd;
+use super::diagram::{Bdd, Level};
 use super::relation::{Factor, Product, Relation};
 
-/// Pieces are joined while the result has at most this many nodes.
+/// Factors are joined if the result has at most this many nodes, or is not much larger than they are.
 const CLUSTER_NODES: usize = 5_000;
 
-/// The most nodes of a relation that is confined to the reachable states.
-const CONFINED_NODES: usize = 300_000;
+/// The most nodes of any factor that is made by joining.
+const LARGEST_NODES: usize = 300_000;
 
 /// Which relation is asked for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,7 +46,7 @@ impl Core {
             let whole = if interleaves {
                 None
             } else {
-                free.products[0].confined(&self.reachable, CONFINED_NODES, || self.check())?
+                free.products[0].confined(&self.reachable, LARGEST_NODES, || self.check())?
             };
             whole.map_or(free, |whole| Rc::new(Relation { products: vec![whole] }))
         } else if interleaves {
@@ -193,15 +194,31 @@ impl Core {
         Ok(self.factors.insert(factors.into()).clone())
     }
 
+    /// From the top of the order down, with each choice made just before the first factor that reads it. A
+    /// factor that came before the choices it reads would be applied for actions that nobody can take.
+    fn scheduled(&self, factors: Vec<Factor>) -> Vec<Factor> {
+        let top = |factor: &Factor| {
+            factor
+                .writes
+                .iter()
+                .filter_map(|&variable| self.levels.of_variable(variable).last().copied())
+                .min()
+        };
+        let mut places: Vec<Level> = factors.iter().map(|factor| top(factor).unwrap_or(Level::MAX)).collect();
+        // Factors stand in the order of their blocks, and read earlier blocks only.
+        for (position, factor) in factors.iter().enumerate().rev() {
+            for item in &factor.reads {
+                if let Item::Choice(block) = item {
+                    places[block.index()] = places[block.index()].min(places[position]);
+                }
+            }
+        }
+        places.into_iter().zip(factors).sorted_by_key(|(place, _)| *place).map(|(_, factor)| factor).collect()
+    }
+
     /// Joins neighbouring factors while they stay small. A choice goes as soon as one factor holds all its uses.
-    fn clustered(&self, mut factors: Vec<Factor>, kept: &Set<Item>) -> Answer<Vec<Factor>> {
-        let level = |item: &Item| self.levels.of_item(*item).first().copied();
-        factors.sort_by_cached_key(|factor| {
-            let own = factor.writes.iter().filter_map(|&variable| level(&Item::Variable(variable))).min();
-            own.or_else(|| {
-                factor.reads.iter().filter(|item| matches!(item, Item::Choice(_))).filter_map(level).min()
-            })
-        });
+    fn clustered(&self, factors: Vec<Factor>, kept: &Set<Item>) -> Answer<Vec<Factor>> {
+        let factors = self.scheduled(factors);
         let mut uses: Map<Item, usize> = Map::default();
         let choices = |factor: &Factor| {
             factor.reads.iter().copied().filter(|item| matches!(item, Item::Choice(_))).collect::<Vec<_>>()
@@ -230,7 +247,10 @@ impl Core {
                     &factor.bdd,
                     &self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied()),
                 );
-                if bdd.nodes() > CLUSTER_NODES {
+                let size = bdd.nodes();
+                if size > CLUSTER_NODES
+                    && size > (2 * (last.bdd.nodes() + factor.bdd.nodes())).min(LARGEST_NODES)
+                {
                     *last_sealed = true;
                     joined.push((factor, is_sealed));
                     continue;
