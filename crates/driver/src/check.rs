@@ -156,8 +156,8 @@ impl<'a> Checking<'a> {
         let mut watched = job.slice.model.watches.is_empty();
         for finding in work.findings {
             match finding {
-                Finding::Fault(explanation, fault) => {
-                    return Err(self.model_error(&job.slice, explanation, fault)?);
+                Finding::Fault(run, fault) => {
+                    return Err(self.model_error(&job.slice, &run, fault)?);
                 }
                 Finding::Basics(found) => basics = Some(found),
                 Finding::Watches(reached) => {
@@ -230,16 +230,8 @@ impl<'a> Checking<'a> {
     }
 
     /// `in_property` is the fault, if it is a property's and not the model's.
-    fn model_error(
-        &self,
-        slice: &Slice,
-        explanation: Explanation,
-        in_property: Option<Fault>,
-    ) -> Result<Error, Error> {
-        let (model, mut run) = (self.model(), explanation.run);
-        if !run.states.is_empty() {
-            run = self.replay(slice, &run, None)?;
-        }
+    fn model_error(&self, slice: &Slice, run: &Run, in_property: Option<Fault>) -> Result<Error, Error> {
+        let (model, mut run) = (self.model(), self.replay(slice, run, None)?);
         // Another part may have run into an error of its own on the way.
         let first = run.states.iter().enumerate().find_map(|(position, state)| {
             let mut evaluator = model.exprs.in_state(state);
@@ -262,8 +254,7 @@ impl<'a> Checking<'a> {
             }
         };
         let mut error = Error::diagnosed(vec![diagnostic], self.loaded.sources.clone());
-        let trace = if run.states.is_empty() { Trace::default() } else { Trace::of(model, &run) };
-        error.trace = Some(Box::new(trace));
+        error.trace = Some(Box::new(Trace::of(model, &run)));
         Ok(error)
     }
 }

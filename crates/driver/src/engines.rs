@@ -77,7 +77,17 @@ impl Runner {
             works
         });
         works.sort_by_key(|(position, _)| *position);
-        works.into_iter().map(|(_, work)| work).collect()
+        let with_all_memory = |(position, work)| {
+            if lanes == 1 || self.is_final(&work) { work } else { self.run(&jobs[position]) }
+        };
+        works.into_iter().map(with_all_memory).collect()
+    }
+
+    /// Whether more memory could not improve on `work`.
+    fn is_final(&self, work: &Work) -> bool {
+        work.is_complete()
+            || !matches!(work.end, Ok(()) | Err(NoAnswer::Limit(_)))
+            || self.options.budget.check().is_err()
     }
 
     /// `auto` lists a model that turns out to be small. On any other, nothing tells in advance which engine
@@ -92,7 +102,12 @@ impl Runner {
                 if !quick.findings.is_empty() || self.options.budget.check().is_err() {
                     return quick;
                 }
-                self.race(job, &[entrant(Engine::Symbolic), entrant(Engine::Explicit)])
+                let both = [Engine::Symbolic, Engine::Explicit].map(entrant);
+                // Where half of the memory is too little for either, each gets all of it in turn.
+                let alone = |best: Work, entrant| {
+                    if self.is_final(&best) { best } else { best.or(self.race(job, &[entrant])) }
+                };
+                both.into_iter().fold(self.race(job, &both), alone)
             }
             engine => self.race(job, &[entrant(engine)]),
         }
@@ -135,9 +150,7 @@ impl Runner {
                 break;
             }
         }
-        let best =
-            (0..works.len()).max_by_key(|&position| (works[position].answers(), std::cmp::Reverse(position)));
-        works.swap_remove(best.unwrap_or(0))
+        works.into_iter().reduce(Work::or).expect("a race has an entrant")
     }
 
     /// The thread is not joined, since the loser of a race may be deep in one long operation.
@@ -180,6 +193,11 @@ impl Runner {
 impl Work {
     pub fn basics(&self) -> Option<&Basics> {
         if let Some(Finding::Basics(basics)) = self.findings.first() { Some(basics) } else { None }
+    }
+
+    /// The one with more answers, or else the later.
+    fn or(self, later: Work) -> Work {
+        if self.answers() > later.answers() { self } else { later }
     }
 
     fn answers(&self) -> usize {

@@ -13,8 +13,8 @@ use crate::explain::{Explainer, Explanation};
 
 /// What an engine finds out, in this order.
 pub enum Finding {
-    /// A model error. Nothing follows.
-    Fault(Explanation, Option<Fault>),
+    /// The way to a model error, and the fault if it is a property's. Nothing follows.
+    Fault(Run, Option<Fault>),
     Basics(Basics),
     /// The answer to the next property; `None` if its bounds do not settle it.
     Answer(Option<Answered>),
@@ -53,7 +53,7 @@ pub struct Judge<'a> {
 impl Judge<'_> {
     pub fn run(&mut self, lower_bounds: &Map<usize, ExprId>, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
         if let Some(run) = self.checker.run_to_fault()? {
-            tell(Finding::Fault(run.into(), None));
+            tell(Finding::Fault(run, None));
             return Ok(());
         }
         tell(Finding::Basics(self.basics()?));
@@ -112,8 +112,9 @@ impl Judge<'_> {
         for fault in &property.faults {
             let sound = self.checker.model().exprs.not(fault.condition);
             if let (false, explanation) = self.verdict(sound, true)? {
+                let start = self.checker.initial_state(fault.condition)?.unwrap_or_default();
                 return Ok(Finding::Fault(
-                    explanation.unwrap_or_else(|| Run::default().into()),
+                    explanation.map_or(Run::at(start), |found| found.run),
                     Some(fault.clone()),
                 ));
             }

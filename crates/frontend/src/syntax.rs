@@ -39,12 +39,14 @@ pub fn number(text: &str, span: Span) -> Result<Token, Diagnostic> {
         .ok_or_else(|| limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
 }
 
-/// The tokens, or the first errors among them.
+/// The tokens, if they are sound and not too deeply nested; or the first errors among them.
 pub fn all_or_errors(
+    file: FileId,
     tokens: impl IntoIterator<Item = Result<Located, Diagnostic>>,
 ) -> Result<Vec<Located>, Vec<Diagnostic>> {
     let (tokens, mut errors): (Vec<_>, Vec<_>) = tokens.into_iter().partition_result();
     errors.truncate(MAX_ERRORS);
+    errors.extend(check_nesting(file, &tokens).err());
     if errors.is_empty() { Ok(tokens) } else { Err(errors) }
 }
 
@@ -55,7 +57,7 @@ pub fn stray_character(text: &str, span: Span) -> Diagnostic {
 }
 
 /// Refuses text so deep that working on its syntax tree would overflow the stack.
-pub fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
+fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
     /// A chain of operators nests too, but each link costs less than a bracket.
     const LONGEST_CHAIN: usize = 10 * limits::DEPTH;
     let (mut depth, mut chain) = (0usize, 0);

@@ -5,9 +5,10 @@
 use trust2smv_ir::{Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck};
 
 use crate::document::{Alternatives, Line, Modules, Update};
-use crate::expression::{Binding, Printer, Text};
+use crate::expression::Printer;
 use crate::names::comment;
 use crate::symbols::{Choice, Place};
+use crate::text::{Binding, Text};
 
 impl Printer<'_> {
     fn at(self, place: Place) -> Self {

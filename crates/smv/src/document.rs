@@ -4,9 +4,10 @@ use serde::Serialize;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{Answer, Domain, ExprId, Goal, Model, NoAnswer, OrderedMap, Property, Sources};
 
-use crate::expression::{Printer, Text};
+use crate::expression::Printer;
 use crate::names::{Names, comment};
 use crate::symbols::{Place, Symbol};
+use crate::text::Text;
 use crate::{Claim, Encoding, Logic, Spec, refusal};
 
 const TEMPLATE: &str = include_str!("../templates/model.smv.tera");

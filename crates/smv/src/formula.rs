@@ -4,8 +4,9 @@ use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::{Answer, ExprId, Modal, Model, NoAnswer, Op, Quantifier, Trust, TrustKind};
 
 use crate::Encoding;
-use crate::expression::{Binding, Printer, Text};
+use crate::expression::Printer;
 use crate::helpers::Words;
+use crate::text::{Binding, Text};
 
 /// NuSMV cannot name a temporal formula, so one that is shared is written out each time, up to this length.
 const MAX_SPEC_BYTES: usize = 16 << 20;

@@ -9,9 +9,10 @@ use trust2smv_ir::{Answer, ExprId, Modal, Model, OnDeadlock, OrderedMap, Trust};
 
 use crate::TrustEncoding;
 use crate::document::{Line, Module};
-use crate::expression::{Printer, Text};
+use crate::expression::Printer;
 use crate::names::Names;
 use crate::paper::Pairs;
+use crate::text::Text;
 
 /// One accessibility relation: the paper's α^ij.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 //! The text keeps to what NuSMV 2.5.4, 2.6 and 2.7 share. `docs/smv.md` describes the encoding.
 
 mod blocks;
+mod defines;
 mod document;
 mod expression;
 mod formula;
@@ -11,6 +12,7 @@ mod names;
 mod output;
 mod paper;
 mod symbols;
+mod text;
 mod walk;
 
 pub use document::Unasked;
@@ -35,7 +37,7 @@ pub struct Encoding {
     integers: Integers,
     symbols: symbols::Symbols,
     helpers: helpers::Helpers,
-    defines: expression::Defines,
+    defines: defines::Defines,
     /// Each command's guard and updates, with plain arithmetic only.
     commands: Vec<trust2smv_ir::Command>,
 }
@@ -72,7 +74,7 @@ impl Encoding {
         let mut helpers = helpers::Helpers::new(model, &asked, trust)?;
         let mut symbols = symbols::Symbols::new(model, &asked, helpers.pauses());
         helpers.name(model, &mut symbols.names);
-        let defines = expression::Defines::new(model, &commands, &conditions, &asked, &mut symbols.names);
+        let defines = defines::Defines::new(model, &commands, &conditions, &asked, &mut symbols.names);
         Ok(Encoding { integers, symbols, helpers, defines, commands })
     }
 

@@ -6,8 +6,9 @@ use itertools::Itertools;
 use trust2smv_ir::{Answer, ExprId, Model, NoAnswer, Num, State};
 
 use crate::document::{Line, Module};
-use crate::expression::{Binding, Printer, Text};
+use crate::expression::Printer;
 use crate::helpers::{Helpers, Words};
+use crate::text::{Binding, Text};
 
 /// The most states for which pairs are listed.
 pub const MAX_LISTED_STATES: usize = 2_000;

@@ -9,8 +9,9 @@ use trust2smv_ir::passes::returning_variables;
 use trust2smv_ir::{Domain, ExprId, VarId};
 
 use crate::document::{Line, Module};
-use crate::expression::{Binding, Printer, Text, cases, number};
+use crate::expression::Printer;
 use crate::helpers::{Helpers, Words};
+use crate::text::{Binding, Text, cases, number};
 
 impl Printer<'_> {
     pub fn declare_walk(self, main: &mut Module) {

@@ -38,6 +38,8 @@ cases! {
     cyclic_definition: "param a = b;\nparam b = a + 1;",
     unguarded_recursion: "process P = Q + tau . P;\nprocess Q = P;\nagent Ann : P;",
     undeclared_index: "rule d[i] for i in 1..2;\nagent Ann : d[3] . 0;",
+    shared_in_with: "shared pot : 0..1 = 0;\nagent Ann : 0 with pot = 1;",
+    constant_division: "agent Ann : 0;\nquery q = 1 / 0;",
     two_roles: "sync a -> b;\nrule b;",
     trust_without_a_model: "high sync a -> b;\nagent Ann : a . 0;\nagent Bob : b . 0;\ngroup G = agents;",
     missing_bound: "import \"std/beta\";\ntrust t = Beta();",
@@ -51,5 +53,5 @@ cases! {
     ispl_unknown_names: ISPL.replace("s = busy if Action = work", "s = bussy if x = 1;\n    x = 7 if Action = wrk").replace("EF p", "EF pp"),
     ispl_missing_trust_section: ISPL.replace("EF p", "Tp(Ann, Environment, true, p)"),
     ispl_overflow: ISPL.replace("s = busy if", "x = x + 1 if"),
-    ispl_differs_from_mcmas: ISPL.replace("Formulae EF p;", "Fairness p; end Fairness\nFormulae\n  A(!p U p);\n  EX p;\n  CTL* E(F p and G p);\n  CTL* E((F p) and G p);\n"),
+    ispl_differs_from_mcmas: ISPL.replace("Formulae EF p;", "Fairness p; end Fairness\nFormulae\n  A(!p U p);\n  EX p;\n  CTL* E(F p and G p);\n  CTL* E((F p) and G p);\n  CTL* E(!p and p U p);\n"),
 }

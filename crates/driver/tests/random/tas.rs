@@ -195,7 +195,7 @@ pub fn model(seed: u64, has_trust_operators: bool) -> String {
         agents,
     ));
     lines.push((
-        "query q1 = highest $n where $f by $n;\nquery q2 = lowest $n;\nquery q3 = ($f) ? $n : 7;",
+        "query q1 = highest $n where $f by $n;\nquery q2 = lowest $n;\nquery q4 = highest $f ? $n : 1 / 2;\nquery q3 = ($f) ? $n : 7;",
         agents,
     ));
     let line = |(pattern, who): (&str, &[&str])| {

@@ -23,7 +23,7 @@ use trust2smv_ir::passes::Integers;
 use trust2smv_ir::{Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, Run, State};
 
 /// What a node costs, with its share of the unique table and of the cache.
-const BYTES_PER_NODE: u64 = 48;
+const BYTES_PER_NODE: u64 = 64;
 
 /// How many orders are tried after the most promising one.
 const OTHER_ORDERS: usize = 2;

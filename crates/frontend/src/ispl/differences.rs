@@ -8,6 +8,8 @@ use trust2smv_ir::{Diagnostic, Domain, Quantifier, Set, Span, Watch, WatchKind};
 use super::ast::{ENVIRONMENT, Formula, FormulaKind, Temporal};
 use super::lower::Lowering;
 
+const BRACKETS: &str = "brackets make both read it alike";
+
 fn differs(span: Span, why: &str) -> Diagnostic {
     Diagnostic::new("W0204", format!("MCMAS may give another verdict: {why}")).at(span)
 }
@@ -53,9 +55,13 @@ impl Lowering<'_> {
             let in_ctl_star = matches!(formula.kind, FormulaKind::CtlStar(_));
             warnings.extend(formula.subformulas().find_map(|part| match &part.kind {
                 FormulaKind::And(left, _) | FormulaKind::Or(left, _) | FormulaKind::Implies(left, _) if in_ctl_star && loses_its_end(left, false) => {
-                    Some(differs(part.span, "in CTL* it reads `F p and q` as `F (p and q)`").advise("brackets make both read it alike"))
+                    Some(differs(part.span, "in CTL* it reads `F p and q` as `F (p and q)`").advise(BRACKETS))
                 }
-                _ if self.system.fairness.is_empty() => None,
+                FormulaKind::And(_, right) | FormulaKind::Or(_, right) | FormulaKind::Implies(_, right)
+if in_ctl_star && matches!(right.kind, FormulaKind::Linear(Temporal::Until(..))) => {
+Some(differs(part.span, "in CTL* it can read `p and q U r` as `(p and q) U r`").advise(BRACKETS))
+}
+_ if self.system.fairness.is_empty() => None,
                 FormulaKind::Branching(Quantifier::All, Temporal::Until(..)) => {
                     Some(differs(part.span, "under fairness it lets a step into an unfair state refute `A(p U q)`"))
                 }

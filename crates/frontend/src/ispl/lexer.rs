@@ -118,5 +118,5 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic
         };
         Ok((range.start, token, range.end))
     };
-    crate::syntax::all_or_errors(Lexeme::lexer(text).spanned().map(token))
+    crate::syntax::all_or_errors(file, Lexeme::lexer(text).spanned().map(token))
 }

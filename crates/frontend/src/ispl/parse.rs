@@ -5,7 +5,7 @@ use trust2smv_ir::{Diagnostic, FileId};
 use super::ast::{Formula, Name, System};
 use super::lexer;
 use crate::did_you_mean;
-use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, check_nesting, syntax_error};
+use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, syntax_error};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used)]
@@ -48,15 +48,9 @@ const PHRASES: &[Phrase] = &[
     ("an operator", &["and", "or", "->", "=", "<>", "<", "<=", ">", ">=", "+", "-", "*", "/", "^", "&", "|"]),
 ];
 
-fn tokens(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
-    let tokens = lexer::tokenize(file, text)?;
-    check_nesting(file, &tokens).map_err(|error| vec![error])?;
-    Ok(tokens)
-}
-
 /// After an error inside a statement, that statement is left out and the parser starts again.
 pub fn system(file: FileId, text: &str) -> Result<System, Vec<Diagnostic>> {
-    let (mut tokens, mut errors) = (tokens(file, text)?, Vec::new());
+    let (mut tokens, mut errors) = (lexer::tokenize(file, text)?, Vec::new());
     while errors.len() < MAX_ERRORS {
         let (mut error, at) = match grammar::SystemParser::new().parse(file, tokens.iter().cloned().map(Ok)) {
             Ok(system) if errors.is_empty() => return Ok(system),
@@ -96,7 +90,7 @@ fn removable_statement(tokens: &[Located], position: usize) -> Option<std::ops::
 }
 
 pub fn formula(file: FileId, text: &str) -> Result<Formula, Vec<Diagnostic>> {
-    let mut tokens = tokens(file, text)?;
+    let mut tokens = lexer::tokenize(file, text)?;
     tokens.pop_if(|(_, token, _)| token.is(&[";"]));
     let parsed = grammar::FormulaParser::new().parse(file, tokens.into_iter().map(Ok));
     parsed.map_err(|error| vec![syntax_error(error, file, text, PHRASES).0])

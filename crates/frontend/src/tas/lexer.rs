@@ -76,5 +76,5 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic
         };
         tokens.push(token.map(|token| (range.start, token, range.end)));
     }
-    all_or_errors(tokens)
+    all_or_errors(file, tokens)
 }

@@ -6,7 +6,7 @@ use super::ast::{
     Actions, Declaration, Expr, ExprKind, Indexed, Path, PathHead, PathShape, QuestionBody, Type,
 };
 use super::{keywords, lexer};
-use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, check_nesting, syntax_error};
+use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, syntax_error};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used)]
@@ -33,14 +33,8 @@ const PHRASES: &[Phrase] = &[
     ),
 ];
 
-fn tokens(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
-    let tokens = lexer::tokenize(file, text)?;
-    check_nesting(file, &tokens).map_err(|error| vec![error])?;
-    Ok(tokens)
-}
-
 pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
-    let tokens = tokens(file, text)?;
+    let tokens = lexer::tokenize(file, text)?;
     let (mut rest, mut errors) = (&tokens[..], Vec::new());
     while errors.len() < MAX_ERRORS {
         let mut marked = rest.to_vec();
@@ -68,7 +62,7 @@ fn formula_tokens(
     file: FileId,
     text: &str,
 ) -> Result<impl Iterator<Item = Result<Located, Diagnostic>>, Vec<Diagnostic>> {
-    let mut tokens = tokens(file, text)?;
+    let mut tokens = lexer::tokenize(file, text)?;
     tokens.pop_if(|(_, token, _)| token.is(&[";"]));
     keywords::mark(&mut tokens, false);
     Ok(tokens.into_iter().map(Ok))

@@ -55,11 +55,7 @@ impl Integers {
             }
             _ => match self.cleared(model, id, &op, &args) {
                 Some(cleared) => cleared,
-                None => {
-                    let table = self.table(model, id)?;
-                    // Modal atoms are left whole by the table, and may hold fractions of their own.
-                    self.convert_modal_leaves(model, table)?
-                }
+                None => self.table(model, id)?,
             },
         };
         if let Some(quote) = model.quotes.get(&id).cloned() {
@@ -101,15 +97,13 @@ impl Integers {
     }
 
     fn table(&mut self, model: &mut Model, id: ExprId) -> Answer<ExprId> {
-        tabulate(&mut model.exprs, id).ok_or_else(|| too_large(model, id))
-    }
-
-    fn convert_modal_leaves(&mut self, model: &mut Model, mut id: ExprId) -> Answer<ExprId> {
-        for leaf in model.exprs.modal_leaves(&[id]) {
-            let converted = self.convert(model, leaf)?;
-            id = model.exprs.substitute(id, leaf, converted);
+        let table = tabulate(&mut model.exprs, id).ok_or_else(|| too_large(model, id))?;
+        // Modal atoms are left whole by the table, and may hold fractions of their own.
+        let mut converted = Map::default();
+        for leaf in model.exprs.modal_leaves(&[table]) {
+            converted.insert(leaf, self.convert(model, leaf)?);
         }
-        Ok(id)
+        Ok(model.exprs.replace(table, &mut converted, &mut |exprs, id| (!exprs.is_modal(id)).then_some(id)))
     }
 
     /// A comparison or a whole number with its denominators multiplied out, if that is plain.

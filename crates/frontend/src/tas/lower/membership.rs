@@ -47,6 +47,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn find_mobility(&mut self) -> Lowered<()> {
         let reads_in_processes = std::mem::take(&mut self.membership.early_reads);
+        self.group_ids().try_for_each(|group| self.first_members(group).map(drop))?;
         self.membership.possible_groups = self.agent_ids().map(|_| BTreeSet::new()).collect();
         for group in self.group_ids() {
             let members = BTreeSet::clone(&*self.first_members(group)?);

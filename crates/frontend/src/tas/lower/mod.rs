@@ -22,6 +22,7 @@ mod trust;
 mod value;
 mod variables;
 mod watches;
+mod weights;
 
 use trust2smv_ir::passes::{Selection, Slice, fold_constants};
 use trust2smv_ir::{Chance, Diagnostic, Exprs, Model, OnDeadlock, Sources};
