@@ -181,6 +181,7 @@ impl Bdd {
 
     /// The satisfying values of `levels` variables, which must include all that it depends on.
     pub fn count(&self, levels: usize) -> BigUint {
+        #[expect(clippy::mutable_key_type, reason = "a function is hashed by its node, which never changes")]
         fn models(node: BCDDFunction, all: &BigUint, known: &mut Map<BCDDFunction, BigUint>) -> BigUint {
             if let Some(count) = known.get(&node) {
                 return count.clone();

@@ -138,9 +138,10 @@ impl Core {
                 _ => exprs.last_command(id).is_none().then_some(id),
             });
             if met != ExprId::FALSE {
-                let step = choice
-                    .map_or(None, |command| Some(self.effect(command)))
-                    .unwrap_or_else(|| self.stuck(BlockId(0)))?;
+                let step = match choice {
+                    Some(command) => self.effect(command)?,
+                    None => self.stuck(BlockId(0))?,
+                };
                 let mut written: Vec<VarId> = self.written_by(choice).into_iter().collect();
                 written.sort_by_key(|&variable| self.levels.of_variable(variable).last());
                 groups.entry(written).or_default().push(&step & &self.truth(met)?);

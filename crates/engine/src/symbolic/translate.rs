@@ -81,8 +81,8 @@ impl Core {
             || NoAnswer::Internal("the symbolic engine was given arithmetic that is not plain".to_owned());
         let ends = self.model.exprs.interval(id).ends().ok_or_else(not_plain)?;
         let (op, args) = self.model.exprs.view(id);
-        let op = op.clone();
-        let operands = args.to_vec().into_iter().map(|arg| self.word(arg)).collect::<Answer<Vec<_>>>()?;
+        let (op, args) = (op.clone(), args.to_vec());
+        let operands = args.into_iter().map(|arg| self.word(arg)).collect::<Answer<Vec<_>>>()?;
         let manager = &self.manager;
         let word = match (&op, &operands[..]) {
             (Op::Number(_), _) => Word { low: ends.0, bits: Vec::new() },

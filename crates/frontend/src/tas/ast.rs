@@ -14,7 +14,7 @@ pub enum Declaration {
     Agents(Agents),
     Group(Member, Expr),
     Variable(Variable),
-    Interaction(Interaction),
+    Interaction(Box<Interaction>),
     Model(TrustModel),
     Trust(Name, Instance),
     Bound(Expr),

@@ -77,7 +77,7 @@ pub fn twice(what: &str, span: Span, first: Span) -> Diagnostic {
     Diagnostic::new("E0203", format!("{what} is declared twice")).at(span).label(first, "first declared here")
 }
 
-fn no_such_setting<'a>(flag: &str, what: &str, name: &str, known: Vec<&'a str>) -> Diagnostic {
+fn no_such_setting(flag: &str, what: &str, name: &str, known: Vec<&str>) -> Diagnostic {
     let list = || match known[..] {
         [] => format!("the model declares no {what}"),
         _ => format!("the model declares {}", known.join(", ")),

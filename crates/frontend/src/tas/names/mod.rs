@@ -87,7 +87,8 @@ impl<'a> Names<'a> {
             Declaration::Agents(agents) => self.agents(agents),
             Declaration::Group(member, members) => self.under(&member.binders, |names| names.expr(members)),
             Declaration::Variable(variable) => self.variable(variable),
-            Declaration::Interaction(Interaction { action, input, clauses, .. }) => {
+            Declaration::Interaction(interaction) => {
+                let Interaction { action, input, clauses, .. } = interaction.as_ref();
                 self.under(&clauses.binders, |names| {
                     names.exprs(input.iter().chain([action]).flat_map(|action| &action.indices));
                     names.exprs([&clauses.when, &clauses.weight, &clauses.prefer].into_iter().flatten());
