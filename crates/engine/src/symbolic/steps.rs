@@ -240,6 +240,13 @@ impl Core {
                     continue;
                 };
                 tried = true;
+                // Even a join that is thrown away can cost the product of the two sizes.
+                let sizes = (last.bdd.nodes(), factor.bdd.nodes());
+                if sizes.0.min(sizes.1) > CLUSTER_NODES {
+                    *last_sealed = true;
+                    joined.push((factor, is_sealed));
+                    continue;
+                }
                 let shared: Vec<Item> =
                     choices(&factor).into_iter().filter(|item| last.reads.contains(item)).collect();
                 let local: Vec<Item> =
@@ -249,9 +256,7 @@ impl Core {
                     &self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied()),
                 );
                 let size = bdd.nodes();
-                if size > CLUSTER_NODES
-                    && size > (2 * (last.bdd.nodes() + factor.bdd.nodes())).min(LARGEST_NODES)
-                {
+                if size > CLUSTER_NODES && size > (2 * (sizes.0 + sizes.1)).min(LARGEST_NODES) {
                     *last_sealed = true;
                     joined.push((factor, is_sealed));
                     continue;
