@@ -211,8 +211,6 @@ impl Work {
 
 /// Whether only the symbolic engine has all the operators.
 fn needs_diagrams(model: &Model) -> bool {
-    let roots =
-        model.properties.iter().flat_map(|property| property.roots()).chain(model.fairness.iter().copied());
-    let mut operators = model.exprs.modal_nodes(roots).into_iter().map(|(_, operator)| operator);
+    let mut operators = model.exprs.modal_nodes(model.formulas()).into_iter().map(|(_, operator)| operator);
     operators.any(|operator| Explicit::lacks(operator).is_some() && Symbolic::lacks(operator).is_none())
 }

@@ -319,6 +319,11 @@ impl Model {
         self.exprs.or(self.faults.iter().map(|fault| fault.condition))
     }
 
+    /// Every expression of the properties, and the fairness conditions.
+    pub fn formulas(&self) -> impl Iterator<Item = ExprId> + '_ {
+        self.properties.iter().flat_map(|property| property.roots()).chain(self.fairness.iter().copied())
+    }
+
     /// Holds in the states that formulas range over: with fairness, those that start a fair path.
     pub fn fair_states(&mut self) -> ExprId {
         if self.fairness.is_empty() {

@@ -34,8 +34,7 @@ pub fn path_operators(model: &Model, path: ExprId) -> Vec<ExprId> {
 impl Levels {
     /// One for each order worth trying, the most promising first.
     pub fn candidates(model: &Model) -> Vec<Levels> {
-        let formulas: Vec<ExprId> =
-            model.properties.iter().flat_map(|p| p.roots()).chain(model.fairness.iter().copied()).collect();
+        let formulas: Vec<ExprId> = model.formulas().collect();
         let paths = model
             .exprs
             .modal_nodes(formulas.iter().copied())

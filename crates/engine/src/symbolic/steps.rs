@@ -228,7 +228,7 @@ impl Core {
         // In rounds of pairs, so that the work is near linear in the number of agents.
         let mut sealed: Vec<(Factor, bool)> = factors.into_iter().map(|factor| (factor, false)).collect();
         loop {
-            let (before, mut joined, mut may_join) = (sealed.len(), Vec::<(Factor, bool)>::new(), false);
+            let (mut joined, mut may_join) = (Vec::<(Factor, bool)>::new(), false);
             let mut tried = false;
             for (factor, is_sealed) in sealed {
                 self.check()?;
@@ -240,27 +240,15 @@ impl Core {
                     continue;
                 };
                 tried = true;
-                // Even a join that is thrown away can cost the product of the two sizes.
-                let sizes = (last.bdd.nodes(), factor.bdd.nodes());
-                if sizes.0.min(sizes.1) > CLUSTER_NODES {
-                    *last_sealed = true;
-                    joined.push((factor, is_sealed));
-                    continue;
-                }
                 let shared: Vec<Item> =
                     choices(&factor).into_iter().filter(|item| last.reads.contains(item)).collect();
                 let local: Vec<Item> =
                     shared.iter().copied().filter(|item| uses[item] == 2 && !kept.contains(item)).collect();
-                let bdd = last.bdd.and_exists(
-                    &factor.bdd,
-                    &self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied()),
-                );
-                let size = bdd.nodes();
-                if size > CLUSTER_NODES && size > (2 * (sizes.0 + sizes.1)).min(LARGEST_NODES) {
+                let Some(bdd) = self.small_join(&last.bdd, &factor.bdd, &local) else {
                     *last_sealed = true;
                     joined.push((factor, is_sealed));
                     continue;
-                }
+                };
                 shared.iter().for_each(|item| *uses.entry(*item).or_default() -= 1);
                 last.reads.extend(factor.reads);
                 local.iter().for_each(|item| _ = last.reads.remove(item));
@@ -268,10 +256,22 @@ impl Core {
                 (last.bdd, *last_sealed, may_join) = (bdd, is_sealed, false);
             }
             sealed = joined;
-            if !tried && sealed.len() == before {
+            if !tried {
                 return Ok(sealed.into_iter().map(|(factor, _)| factor).collect());
             }
         }
+    }
+
+    /// The conjunction of two factors with their `local` choices quantified, if it is small enough to keep.
+    fn small_join(&self, a: &Bdd, b: &Bdd, local: &[Item]) -> Option<Bdd> {
+        let sizes = (a.nodes(), b.nodes());
+        // Even a join that is thrown away can cost the product of the two sizes.
+        if sizes.0.min(sizes.1) > CLUSTER_NODES {
+            return None;
+        }
+        let choices = self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied());
+        let most = (2 * (sizes.0 + sizes.1)).clamp(CLUSTER_NODES, LARGEST_NODES);
+        Some(a.and_exists(b, &choices)).filter(|joined| joined.nodes() <= most)
     }
 
     /// The choices of a step from one state to another that meets `condition`.

@@ -66,11 +66,6 @@ impl Exprs {
         self.scale(Num::int(-1), a)
     }
 
-    /// 1 where `condition` holds, else 0.
-    pub fn indicator(&mut self, condition: ExprId) -> ExprId {
-        self.ite(condition, ExprId::ONE, ExprId::ZERO)
-    }
-
     pub fn mul(&mut self, a: ExprId, b: ExprId) -> ExprId {
         match (self.as_number(a), self.as_number(b)) {
             (Some(factor), _) => self.scale(factor.clone(), b),

@@ -20,11 +20,6 @@ impl Exprs {
         self.intern(Op::Tuple, parts)
     }
 
-    /// `EF formula`.
-    pub fn possibly(&mut self, formula: ExprId) -> ExprId {
-        self.modal(Modal::Until(Exists, None), &[ExprId::TRUE, formula])
-    }
-
     /// Says what a CTL or TTL operator at the root says, with [`Modal::Reach`], [`Modal::Keep`] and
     /// connectives. `None` for any other node.
     pub fn existential(&mut self, id: ExprId) -> Option<ExprId> {

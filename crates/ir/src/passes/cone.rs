@@ -7,8 +7,7 @@ use crate::{ExprId, Map, Modal, Model, Op, Set, VarId};
 /// `extra_roots` can depend.
 pub fn cone(model: &Model, extra_roots: &[ExprId]) -> Selection {
     let mut selection = Selection::all(model);
-    let mut roots: Vec<ExprId> = model.properties.iter().flat_map(|property| property.roots()).collect();
-    roots.extend(&model.fairness);
+    let mut roots: Vec<ExprId> = model.formulas().collect();
     // Whether two states differ, which trust operators ask, depends on every variable.
     if model.exprs.has_trust(roots.iter().copied()) {
         return selection;
