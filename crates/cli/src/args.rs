@@ -76,6 +76,15 @@ pub struct Check {
     /// Give verdicts only
     #[arg(long)]
     pub no_traces: bool,
+    /// How many runs --engine sample makes for each estimate [default: 10000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..))]
+    pub runs: Option<u64>,
+    /// Which runs it makes [default: 0]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// The chance that its interval holds the true value [default: 0.99]
+    #[arg(long, value_name = "P")]
+    pub confidence: Option<f64>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -90,8 +99,12 @@ pub struct Emit {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    #[arg(long, value_name = "FILE", hide = true)]
+    /// Write PRISM's properties to this file
+    #[arg(long, value_name = "FILE")]
     pub props: Option<PathBuf>,
+    /// Give this param no value in PRISM text, so that `prism -const` can; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub undefined: Vec<String>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -165,16 +178,14 @@ pub enum EngineName {
     Explicit,
     Symbolic,
     Nusmv,
-    #[value(hide = true)]
     Prism,
-    #[value(hide = true)]
     Storm,
+    Sample,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
     Smv,
-    #[value(hide = true)]
     Prism,
     #[value(hide = true)]
     Aut,

@@ -1,16 +1,15 @@
 //! What each command does.
 
-use std::io::Write;
 use std::path::Path;
 
 use trust2smv_driver::{
     Engine, Error, ErrorKind, Input, Language, Loaded, Options, Outcome, Settings, TrustEncoding, Value,
-    find_nusmv,
+    find_nusmv, find_prism, find_storm,
 };
 
-use crate::args::{Check, Cli, Command, Common, EncodingName, EngineName, Format, LanguageName};
+use crate::args::{Check, Cli, Command, Common, Emit, EncodingName, EngineName, Format, LanguageName};
 use crate::console::Console;
-use crate::{Status, json, resources, text};
+use crate::{Status, files, json, resources, text};
 
 fn unsupported(what: &str) -> Error {
     Error::new(ErrorKind::Limit, format!("{what} is unsupported in this version"))
@@ -19,22 +18,17 @@ fn unsupported(what: &str) -> Error {
 pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
     match (cli.command, cli.model) {
         (Some(Command::Check(arguments)), _) => check(&arguments, console),
-        (Some(Command::Emit(arguments)), _) if arguments.to != Format::Smv => {
-            Err(unsupported("any format but `smv`"))
-        }
-        (Some(Command::Emit(arguments)), _) if arguments.props.is_some() => {
-            Err(Error::new(ErrorKind::Usage, "--props is for PRISM; SMV text holds its own properties"))
-        }
-        (Some(Command::Emit(arguments)), _) => {
-            emit(&arguments.model.path, &arguments.common, arguments.output.as_deref(), console)
-        }
+        (Some(Command::Emit(arguments)), _) => emit(&arguments, console),
         (Some(Command::Doctor(_)), _) => doctor(console),
         (Some(Command::Attack(_)), _) => Err(unsupported("the `attack` command")),
         (Some(Command::Equiv(_)), _) => Err(unsupported("the `equiv` command")),
         (Some(Command::Members(_)), _) => Err(unsupported("the `members` command")),
         (Some(Command::Simulate(_)), _) => Err(unsupported("the `simulate` command")),
         (Some(Command::Sweep(_)), _) => Err(unsupported("the `sweep` command")),
-        (None, Some(model)) => emit(&model.path, &cli.common, None, console),
+        (None, Some(model)) => {
+            let (output, props, undefined) = Default::default();
+            emit(&Emit { model, to: Format::Smv, output, props, undefined, common: cli.common }, console)
+        }
         (None, None) => {
             Err(Error::new(ErrorKind::Usage, "give a model or a command; `trust2smv --help` lists them"))
         }
@@ -70,8 +64,17 @@ fn check(arguments: &Check, console: &Console) -> Result<Status, Error> {
         EngineName::Explicit => Engine::Explicit,
         EngineName::Symbolic => Engine::Symbolic,
         EngineName::Nusmv => Engine::NuSmv,
-        EngineName::Prism | EngineName::Storm => return Err(unsupported("that engine")),
+        EngineName::Prism => Engine::Prism,
+        EngineName::Storm => Engine::Storm,
+        EngineName::Sample => Engine::Sample,
     };
+    let Check { runs, seed, confidence, .. } = *arguments;
+    if options.engine != Engine::Sample && (runs.or(seed).is_some() || confidence.is_some()) {
+        return Err(Error::new(ErrorKind::Usage, "--runs, --seed and --confidence are for --engine sample"));
+    }
+    let sampling = &mut options.sampling;
+    (sampling.runs, sampling.seed) = (runs.unwrap_or(sampling.runs), seed.unwrap_or(sampling.seed));
+    sampling.confidence = confidence.unwrap_or(sampling.confidence);
     let report = loaded.check(&options)?;
     console.diagnose(&report.diagnostics, &loaded.sources);
     if console.json {
@@ -89,46 +92,39 @@ fn check(arguments: &Check, console: &Console) -> Result<Status, Error> {
     })
 }
 
-fn emit(path: &Path, common: &Common, target: Option<&Path>, console: &Console) -> Result<Status, Error> {
-    let (loaded, options) = load(path, common, console)?;
-    let emitted = loaded.to_smv(&options)?;
-    console.diagnose(&emitted.diagnostics, &loaded.sources);
-    let target = target.filter(|target| target.as_os_str() != "-");
-    if let Some(target) = target {
-        if target.canonicalize().is_ok_and(|target| path.canonicalize().is_ok_and(|path| path == target)) {
-            return Err(Error::new(ErrorKind::Usage, "the output file is the model itself"));
-        }
-        let written = replace(target, &emitted.text);
-        written.map_err(|error| {
-            Error::new(ErrorKind::Usage, format!("cannot write {}: {error}", target.display()))
-        })?;
+fn emit(arguments: &Emit, console: &Console) -> Result<Status, Error> {
+    let Emit { model, to, output, props, undefined, common } = arguments;
+    if *to != Format::Prism && (props.is_some() || !undefined.is_empty()) {
+        return Err(Error::new(ErrorKind::Usage, "--props and --undefined are for --to prism"));
     }
+    let (loaded, mut options) = load(&model.path, common, console)?;
+    options.undefined = undefined.clone();
+    let (format, mut emitted) = match to {
+        Format::Smv => ("smv", loaded.to_smv(&options)?),
+        Format::Prism => ("prism", loaded.to_prism(&options)?),
+        _ => return Err(unsupported("that format")),
+    };
+    if *to == Format::Prism && props.is_none() && !console.json {
+        emitted.diagnostics.retain(|diagnostic| diagnostic.code != "W0106");
+    }
+    console.diagnose(&emitted.diagnostics, &loaded.sources);
+    let target = output.as_deref().filter(|target| target.as_os_str() != "-");
+    let files = [target.zip(Some(&emitted.text)), props.as_deref().zip(emitted.properties.as_ref())];
+    files::save(&files.into_iter().flatten().collect::<Vec<_>>(), &model.path)?;
     match (console.json, target) {
-        (true, _) => console.print_json(&json::emitted(&emitted, target, &loaded.sources))?,
+        (true, _) => console.print_json(&json::emitted(&emitted, format, target, &loaded.sources))?,
         (false, None) => console.print(|out| out.write_all(emitted.text.as_bytes()))?,
         (false, Some(_)) => {}
     }
     Ok(Status::Holds)
 }
 
-/// An existing file is replaced only by a complete one.
-fn replace(target: &Path, text: &str) -> std::io::Result<()> {
-    let Some(existing) = target.metadata().ok().filter(|existing| existing.is_file()) else {
-        return std::fs::write(target, text);
-    };
-    let target = target.canonicalize()?;
-    let mut file = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().set_permissions(existing.permissions())?;
-    file.persist(target).map(drop).map_err(|error| error.error)
-}
-
 fn doctor(console: &Console) -> Result<Status, Error> {
-    let nusmv = find_nusmv();
+    let solvers = [("NuSMV", find_nusmv()), ("PRISM", find_prism()), ("Storm", find_storm())];
     if console.json {
-        console.print_json(&json::doctor(&nusmv))?;
+        console.print_json(&json::doctor(&solvers))?;
     } else {
-        console.print(|out| text::doctor(out, &nusmv))?;
+        console.print(|out| text::doctor(out, &solvers))?;
     }
     Ok(Status::Holds)
 }

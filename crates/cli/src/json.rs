@@ -6,8 +6,8 @@ use itertools::Itertools;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
 use trust2smv_driver::{
-    Diagnostic, Emitted, Error, ErrorKind, Num, Outcome, Reading, Report, Solver, Sources, Trace, TraceStep,
-    Value,
+    Diagnostic, Emitted, Error, ErrorKind, Num, Outcome, Quantity, Reading, Report, Solver, Sources, Trace,
+    TraceStep, Value,
 };
 
 const SCHEMA: u32 = 1;
@@ -20,6 +20,14 @@ fn number(value: &Num) -> Json {
         serde_json::Number::from_f64(value.to_f64()).map_or_else(|| value.to_string().into(), Json::Number)
     };
     value.to_i64().map_or_else(float, Json::from)
+}
+
+fn quantity(value: &Quantity) -> Json {
+    match value {
+        Quantity::Exact(value) => number(value),
+        Quantity::Near { .. } => value.to_f64().into(),
+        Quantity::Infinite { negative } => if *negative { "-Infinity" } else { "Infinity" }.into(),
+    }
 }
 
 fn reading(value: &Reading) -> Json {
@@ -73,11 +81,18 @@ fn outcome(outcome: &Outcome) -> Json {
     let mut object = json!({"name": outcome.name});
     match &outcome.value {
         Value::Verdict(verdict) => object["verdict"] = (*verdict).into(),
-        Value::Number(value) => object["value"] = value.as_ref().map_or(Json::Null, number),
+        Value::Number(value) => object["value"] = value.as_ref().map_or(Json::Null, quantity),
         Value::Curve(curve) => {
-            object["curve"] = curve.iter().map(|(key, value)| json!([number(key), number(value)])).collect()
+            object["curve"] = curve.iter().map(|(key, value)| json!([number(key), quantity(value)])).collect()
         }
         Value::Unsupported(reason) => object["unsupported"] = reason.as_str().into(),
+    }
+    if let Value::Number(Some(Quantity::Near { low, high, .. })) = outcome.value {
+        object["interval"] = json!([low, high]);
+    }
+    if let Some(estimate) = outcome.estimate {
+        object["estimate"] =
+            json!({"confidence": estimate.confidence, "runs": estimate.runs, "seed": estimate.seed});
     }
     if let Some(expect) = outcome.expect {
         object["expect"] = expect.into();
@@ -120,9 +135,12 @@ pub fn report<'a>(report: &'a Report, sources: &'a Sources) -> impl Serialize + 
     WholeReport(report, sources)
 }
 
-pub fn emitted(emitted: &Emitted, target: Option<&Path>, sources: &Sources) -> Json {
+pub fn emitted(emitted: &Emitted, format: &str, target: Option<&Path>, sources: &Sources) -> Json {
     let mut object =
-        json!({"schema": SCHEMA, "format": "smv", "notes": notes(&emitted.diagnostics, sources)});
+        json!({"schema": SCHEMA, "format": format, "notes": notes(&emitted.diagnostics, sources)});
+    if let Some(properties) = &emitted.properties {
+        object["properties"] = properties.as_str().into();
+    }
     match target {
         Some(target) => object["file"] = target.display().to_string().into(),
         None => object["text"] = emitted.text.as_str().into(),
@@ -130,14 +148,12 @@ pub fn emitted(emitted: &Emitted, target: Option<&Path>, sources: &Sources) -> J
     object
 }
 
-pub fn doctor(nusmv: &Result<Solver, Error>) -> Json {
-    let nusmv = match nusmv {
-        Ok(solver) => {
-            json!({"name": "nusmv", "found": true, "path": solver.path.display().to_string(), "version": solver.version})
-        }
-        Err(error) => json!({"name": "nusmv", "found": false, "message": error.message}),
-    };
-    json!({"schema": SCHEMA, "version": env!("CARGO_PKG_VERSION"), "solvers": [nusmv]})
+pub fn doctor(solvers: &[(&str, Result<Solver, Error>)]) -> Json {
+    let solvers = solvers.iter().map(|(name, found)| match found {
+Ok(Solver { path, version, .. }) => json!({"name": name.to_lowercase(), "found": true, "path": path.display().to_string(), "version": version}),
+Err(error) => json!({"name": name.to_lowercase(), "found": false, "message": error.message}),
+});
+    json!({"schema": SCHEMA, "version": env!("CARGO_PKG_VERSION"), "solvers": solvers.collect::<Json>()})
 }
 
 pub fn error(error: &Error) -> Json {

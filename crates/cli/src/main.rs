@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod console;
+mod files;
 mod json;
 mod resources;
 mod story;

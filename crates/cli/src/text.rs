@@ -4,7 +4,7 @@ use std::io::Result;
 
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use itertools::Itertools;
-use trust2smv_driver::{Engine, Error, Outcome, Report, Solver, Value};
+use trust2smv_driver::{Engine, Error, Estimate, Outcome, Quantity, Report, Solver, Value};
 
 use crate::story;
 
@@ -50,15 +50,12 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
                 None => {}
             }
         }
-        Value::Number(Some(value)) => write!(out, "{}", value.rounded())?,
+        Value::Number(Some(value)) => write!(out, "{value}")?,
         Value::Curve(curve) => {
             write!(
                 out,
                 "{}",
-                curve
-                    .iter()
-                    .map(|(key, value)| format!("{}: {}", key.rounded(), value.rounded()))
-                    .format(", ")
+                curve.iter().map(|(key, value)| format!("{}: {value}", key.rounded())).format(", ")
             )?;
         }
         Value::Number(None) => write!(out, "no value: no reachable state satisfies the `where`")?,
@@ -67,18 +64,29 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
             write!(out, ": {reason}")?;
         }
     }
+    if let Some(Estimate { confidence, runs, .. }) = outcome.estimate {
+        let range = match outcome.value {
+            Value::Number(Some(Quantity::Near { low, high, .. })) => {
+                let digits = (1.0 - (high - low).log10().floor()).clamp(0.0, 12.0) as usize;
+                format!("{low:.digits$} to {high:.digits$}, ")
+            }
+            _ => String::new(),
+        };
+        write!(out, " (estimate: {range}confidence {confidence}, {runs} runs)")?;
+    }
     writeln!(out)
 }
 
-pub fn doctor(out: &mut dyn WriteColor, nusmv: &std::result::Result<Solver, Error>) -> Result<()> {
+pub fn doctor(
+    out: &mut dyn WriteColor,
+    solvers: &[(&str, std::result::Result<Solver, Error>)],
+) -> Result<()> {
     writeln!(out, "trust2smv {}", env!("CARGO_PKG_VERSION"))?;
-    writeln!(out, "explicit  built in\nsymbolic  built in")?;
-    match nusmv {
-        Ok(solver) => writeln!(out, "nusmv     NuSMV {} at {}", solver.version, solver.path.display())?,
-        Err(error) => writeln!(out, "nusmv     not found: {}", error.message)?,
-    }
-    writeln!(
-        out,
-        "prism     PRISM is unsupported in this version\nstorm     Storm is unsupported in this version"
-    )
+    writeln!(out, "explicit  built in\nsymbolic  built in\nsample    built in")?;
+    solvers.iter().try_for_each(|(name, found)| match found {
+        Ok(solver) => {
+            writeln!(out, "{:10}{name} {} at {}", name.to_lowercase(), solver.version, solver.path.display())
+        }
+        Err(error) => writeln!(out, "{:10}not found: {}", name.to_lowercase(), error.message),
+    })
 }

@@ -2,7 +2,7 @@
 
 use trust2smv_ir::passes::{Lifter, Slice};
 use trust2smv_ir::{
-    BigUint, Diagnostic, Fault, Map, Model, NoAnswer, OnDeadlock, Outcome, Run, State, Trace, Value,
+    BigUint, Chance, Diagnostic, Fault, Map, Model, NoAnswer, OnDeadlock, Outcome, Run, State, Trace, Value,
 };
 
 use crate::engines::{Runner, Work};
@@ -30,7 +30,7 @@ pub struct Report {
 pub(crate) struct Checking<'a> {
     pub loaded: &'a Loaded,
     pub options: &'a Options,
-    runner: Runner,
+    pub runner: Runner,
     lifter: Lifter<'a>,
     pub observations: Observations,
     /// By position in the source.
@@ -65,11 +65,22 @@ impl<'a> Checking<'a> {
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
         let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
         let reduced = !plan::dropped(self.model(), &whole).is_empty();
+        let is_solver = matches!(self.options.engine, Engine::Prism | Engine::Storm);
+        let is_markov_engine = is_solver || self.options.engine == Engine::Sample;
         let states = match &self.loaded.unsupported {
             Some(reason) => {
                 self.refuse(selected.clone(), reason);
                 None
             }
+            None if is_markov_engine && self.model().chance == Chance::None => {
+                let reason = format!(
+                    "--engine {} is for models with `mode dtmc`, `mdp` or `ctmc`; use --engine auto",
+                    self.options.engine.name()
+                );
+                self.refuse(selected.clone(), &reason);
+                None
+            }
+            None if self.options.engine == Engine::Sample => self.sample(whole).map(|()| None)?,
             None => self.answer(whole)?,
         };
         let fallback =
@@ -83,6 +94,9 @@ impl<'a> Checking<'a> {
                 "N0102",
                 "--trust-encoding concerns NuSMV only; the built-in engines follow the definition",
             ));
+        }
+        if is_solver && !self.engines.is_empty() {
+            diagnostics.push(Diagnostic::new("N0105", format!("the probabilities and expectations come from {}; the explicit engine listed the states, and did all that needs no number", engine.name())));
         }
         let outcomes = selected.iter().filter_map(|position| self.outcomes.remove(position)).collect();
         Ok(Report { engine, states, reduced, diagnostics, outcomes })
@@ -114,7 +128,11 @@ impl<'a> Checking<'a> {
     /// Returns the properties that the independent parts do not settle; `None` if the parts are of no use.
     fn answer_on_parts(&mut self, whole: &Slice) -> Result<Option<Vec<usize>>, Error> {
         // Diagrams count the whole product cheaply, so they work part by part even without reduction.
-        let may_split = self.options.reduce || matches!(self.options.engine, Engine::Auto | Engine::Symbolic);
+        let may_split = match self.options.engine {
+            Engine::Auto | Engine::Symbolic => true,
+            Engine::Prism | Engine::Storm => false,
+            _ => self.options.reduce,
+        };
         let bounded =
             self.options.engine != Engine::NuSmv || self.options.trust_encoding == TrustEncoding::Symbolic;
         let Some(Split { jobs, mut left }) = may_split.then(|| plan::split(whole, bounded)).flatten() else {
@@ -144,7 +162,7 @@ impl<'a> Checking<'a> {
         self.absorb(job, self.runner.run(job), &mut Vec::new())
     }
 
-    fn refuse(&mut self, positions: impl IntoIterator<Item = usize>, reason: &str) {
+    pub fn refuse(&mut self, positions: impl IntoIterator<Item = usize>, reason: &str) {
         positions
             .into_iter()
             .for_each(|position| self.record(position, Value::Unsupported(reason.to_owned()), None));
@@ -204,10 +222,14 @@ impl<'a> Checking<'a> {
         }
     }
 
-    fn record(&mut self, position: usize, value: Value, trace: Option<Trace>) {
+    pub fn record(&mut self, position: usize, value: Value, trace: Option<Trace>) {
         let property = &self.model().properties[position];
-        self.outcomes
-            .insert(position, Outcome { name: property.name.clone(), value, expect: property.expect, trace });
+        let is_sampled = self.options.engine == Engine::Sample && !matches!(value, Value::Unsupported(_));
+        let estimate = is_sampled.then_some(self.options.sampling);
+        self.outcomes.insert(
+            position,
+            Outcome { name: property.name.clone(), value, expect: property.expect, trace, estimate },
+        );
     }
 
     fn replay(&self, slice: &Slice, run: &Run, start: Option<&State>) -> Result<Run, Error> {
@@ -230,7 +252,7 @@ impl<'a> Checking<'a> {
     }
 
     /// `in_property` is the fault, if it is a property's and not the model's.
-    fn model_error(&self, slice: &Slice, run: &Run, in_property: Option<Fault>) -> Result<Error, Error> {
+    pub fn model_error(&self, slice: &Slice, run: &Run, in_property: Option<Fault>) -> Result<Error, Error> {
         let (model, mut run) = (self.model(), self.replay(slice, run, None)?);
         // Another part may have run into an error of its own on the way.
         let first = run.states.iter().enumerate().find_map(|(position, state)| {

@@ -1,19 +1,63 @@
 //! Compiling a model to text for a solver.
 
+use trust2smv_frontend::Parameters;
 use trust2smv_ir::{Diagnostic, NoAnswer};
 use trust2smv_smv::Encoding;
 
-use crate::{Error, Loaded, Options, nusmv, plan, with_deep_stack};
+use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan, with_deep_stack};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Emitted {
     pub text: String,
+    /// For PRISM, the properties file.
+    pub properties: Option<String>,
     /// Warnings and notes. Each property that the text cannot ask is named here.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Loaded {
+    /// A PRISM model and its properties, which Storm reads too.
+    pub fn to_prism(&self, options: &Options) -> Result<Emitted, Error> {
+        let selected = self.select(&options.properties)?;
+        let open = self.origin.0.compile(&self.origin.1, Parameters::Open)?;
+        let names: Vec<&str> =
+            open.model.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        if let Some(name) = options.undefined.iter().find(|name| !names.contains(&name.as_str())) {
+            let those = if names.is_empty() {
+                "this model has none".to_owned()
+            } else {
+                format!("here those are: {}", names.join(", "))
+            };
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!(
+                    "--undefined {name}: only a `param` that sets nothing but weights and bounds can be left undefined; {those}"
+                ),
+            ));
+        }
+        with_deep_stack(|| {
+            let files = |model| {
+                let model = plan::weighted(model, selected.clone(), options.reduce).model;
+                trust2smv_prism::standalone(model, &self.sources, &options.undefined)
+            };
+            // A table of exact values cannot be made over an open parameter.
+            let files = files(&open.model).or_else(|reason| {
+                if options.undefined.is_empty() { files(&self.model) } else { Err(reason) }
+            })?;
+            let left_out = files.unasked.iter().map(|unasked| {
+                let property = &self.model.properties[selected[unasked.property]];
+                Diagnostic::new(
+                    "W0106",
+                    format!("`{}` is not in the PRISM properties: {}", property.name, unasked.reason),
+                )
+                .at(property.span)
+            });
+            let diagnostics = self.diagnostics.iter().cloned().chain(left_out).collect();
+            Ok(Emitted { text: files.model, properties: Some(files.properties), diagnostics })
+        })
+    }
+
     /// SMV text that NuSMV runs as it is.
     pub fn to_smv(&self, options: &Options) -> Result<Emitted, Error> {
         let selected = self.select(&options.properties)?;
@@ -33,7 +77,11 @@ impl Loaded {
                 )
                 .at(property.span)
             });
-            Ok(Emitted { text, diagnostics: self.diagnostics.iter().cloned().chain(left_out).collect() })
+            Ok(Emitted {
+                text,
+                properties: None,
+                diagnostics: self.diagnostics.iter().cloned().chain(left_out).collect(),
+            })
         })
     }
 }

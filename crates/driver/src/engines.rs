@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use trust2smv_engine::{Explicit, Symbolic};
-use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, STACK_BYTES, Sources};
+use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, STACK_BYTES, Sources, Value};
 
-use crate::judge::{Basics, Finding, Judge};
+use crate::judge::{Answered, Basics, Finding, Judge};
 use crate::nusmv::NuSmv;
 use crate::plan::Job;
+use crate::solvers::MarkovSolver;
 use crate::{Engine, Options};
 
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
@@ -41,7 +42,7 @@ enum News {
 pub struct Runner {
     options: Options,
     sources: Arc<Sources>,
-    pool: Arc<ThreadPool>,
+    pub pool: Arc<ThreadPool>,
 }
 
 impl Runner {
@@ -95,6 +96,9 @@ impl Runner {
     pub fn run(&self, job: &Job) -> Work {
         let entrant = |engine| Entrant { engine, max_steps: None };
         match self.options.engine {
+            Engine::Auto if job.slice.model.exprs.has_measure(job.slice.model.formulas()) => {
+                self.list_for_measures(job)
+            }
             Engine::Auto if needs_diagrams(&job.slice.model) => self.race(job, &[entrant(Engine::Symbolic)]),
             Engine::Auto => {
                 let quick =
@@ -111,6 +115,29 @@ impl Runner {
             }
             engine => self.race(job, &[entrant(engine)]),
         }
+    }
+
+    /// Probabilities need the states listed. If there are too many, diagrams answer the other properties.
+    fn list_for_measures(&self, job: &Job) -> Work {
+        let (model, run) =
+            (&job.slice.model, |engine| self.race(job, &[Entrant { engine, max_steps: None }]));
+        let mut listed = run(Engine::Explicit);
+        let (Err(NoAnswer::Limit(reason)), []) = (&mut listed.end, &listed.findings[..]) else {
+            return listed;
+        };
+        *reason += ", or estimate with --engine sample";
+        if model.properties.iter().all(|property| model.exprs.has_measure(property.roots()))
+            || self.options.budget.check().is_err()
+        {
+            return listed;
+        }
+        let mut rest = run(Engine::Symbolic);
+        for finding in &mut rest.findings {
+            if matches!(finding, Finding::Answer(Some(Answered { value: Value::Unsupported(_), .. }))) {
+                *finding = Finding::Limit(reason.clone());
+            }
+        }
+        rest.or(listed)
     }
 
     fn race(&self, job: &Job, entrants: &[Entrant]) -> Work {
@@ -177,6 +204,13 @@ impl Runner {
                     NuSmv::start(slice.model, extra, sources, &options, &budget)
                         .and_then(|mut checker| judge(&mut checker))
                 }
+                Engine::Prism | Engine::Storm => MarkovSolver::locate(&options, &budget).and_then(|solver| {
+                    pool.install(|| {
+                        let mut checker = Explicit::new(slice.model, &budget, None)?;
+                        checker.consult(Box::new(solver));
+                        judge(&mut checker)
+                    })
+                }),
                 _ => pool.install(|| judge(&mut Explicit::new(slice.model, &budget, entrant.max_steps)?)),
             };
             let _ = sender.send((position, News::Ended(end)));

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Diagnostic, Evaluator, ExprId, Fault, Goal, Map, Modal, NoAnswer, Num,
-    Op, Property, Run, Value,
+    Answer, BigUint, Budget, Checker, Diagnostic, ExprId, Fault, Goal, Map, Modal, NoAnswer, Op, Property,
+    Run, Value,
 };
 
 use crate::explain::{Explainer, Explanation};
@@ -130,7 +130,10 @@ impl Judge<'_> {
                 }
                 Answered { explanation, ..Value::Verdict(verdict).into() }
             }
-            Goal::Value(value) => Value::Number(self.initial_value(value)?).into(),
+            Goal::Value(value) => {
+                let start = self.checker.initial_state(ExprId::TRUE)?;
+                Value::Number(start.map(|state| self.checker.value(value, &state)).transpose()?).into()
+            }
             Goal::Extreme(extreme) => match (self.checker.extremes(extreme)?, extreme.key) {
                 (curve, Some(_)) if !curve.is_empty() => Value::Curve(curve).into(),
                 (mut curve, _) => Value::Number(curve.pop().map(|(_, value)| value)).into(),
@@ -147,20 +150,6 @@ impl Judge<'_> {
     fn fairly(&mut self, formula: ExprId) -> ExprId {
         let fair = self.checker.model().fair_states();
         self.checker.model().exprs.and([formula, fair])
-    }
-
-    fn initial_value(&mut self, value: ExprId) -> Answer<Option<Num>> {
-        let Some(state) = self.checker.initial_state(ExprId::TRUE)? else { return Ok(None) };
-        let leaves = self.checker.model().exprs.modal_leaves(&[value]);
-        let truths = leaves
-            .into_iter()
-            .map(|leaf| Ok((leaf, self.checker.holds(leaf, &state)?)))
-            .collect::<Answer<Map<_, _>>>()?;
-        let known = |id, op: &Op| match op {
-            Op::Var(variable) => Some(Num::int(state[variable.index()].into())),
-            _ => truths.get(&id).map(|&truth| truth.into()),
-        };
-        Ok(Some(Evaluator::new(&self.checker.model().exprs, known).value(value)))
     }
 
     /// Whether `formula` holds in every fair initial state, and a run that shows why.

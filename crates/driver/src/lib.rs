@@ -20,18 +20,20 @@ mod load;
 mod nusmv;
 mod options;
 mod plan;
+mod sampling;
+mod solvers;
 mod warnings;
 
 pub use check::Report;
 pub use emit::Emitted;
 pub use error::{Error, ErrorKind};
 pub use load::{Input, Loaded};
-pub use nusmv::{NUSMV_ADVICE, Solver, find_nusmv};
 pub use options::{Engine, Options, TrustEncoding};
+pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
 pub use trust2smv_frontend::{Language, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
-    Budget, Diagnostic, Num, Outcome, Reading, Severity, Sources, Trace, TraceStep, Value,
+    Budget, Diagnostic, Estimate, Num, Outcome, Quantity, Reading, Severity, Sources, Trace, TraceStep, Value,
 };
 
 /// Runs `work` on a stack that is deep enough for any model that the front ends accept.

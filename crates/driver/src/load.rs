@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use trust2smv_frontend::{File, Language, Loader, Settings, compile, decode, did_you_mean};
+use trust2smv_frontend::{File, Language, Loader, Parameters, Settings, compile, decode, did_you_mean};
 use trust2smv_ir::{Diagnostic, Model, Sources};
 
 use crate::{Error, ErrorKind, with_deep_stack};
@@ -28,6 +28,8 @@ pub struct Loaded {
     /// The warnings and notes of compiling it.
     pub diagnostics: Vec<Diagnostic>,
     pub(crate) unsupported: Option<String>,
+    /// What it was compiled from.
+    pub(crate) origin: Arc<(Input, Settings)>,
 }
 
 impl Input {
@@ -59,6 +61,10 @@ impl Input {
     }
 
     pub fn load(&self, settings: &Settings) -> Result<Loaded, Error> {
+        self.compile(settings, Parameters::Fixed)
+    }
+
+    pub(crate) fn compile(&self, settings: &Settings, parameters: Parameters) -> Result<Loaded, Error> {
         with_deep_stack(|| {
             let file = File {
                 name: self.name.clone(),
@@ -66,7 +72,7 @@ impl Input {
                 text: self.text.clone(),
             };
             let mut sources = Sources::default();
-            let compiled = compile(self.language, file, settings, &Disk, &mut sources);
+            let compiled = compile(self.language, file, (settings, parameters), &Disk, &mut sources);
             let sources = Arc::new(sources);
             let compiled = compiled.map_err(|errors| Error::diagnosed(errors, sources.clone()))?;
             Ok(Loaded {
@@ -74,6 +80,7 @@ impl Input {
                 sources,
                 diagnostics: compiled.diagnostics,
                 unsupported: compiled.unsupported,
+                origin: Arc::new((self.clone(), settings.clone())),
             })
         })
     }

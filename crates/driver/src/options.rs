@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use trust2smv_ir::Budget;
+use trust2smv_ir::{Budget, Estimate};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,6 +13,10 @@ pub enum Engine {
     Explicit,
     Symbolic,
     NuSmv,
+    Prism,
+    Storm,
+    /// Estimates from random runs.
+    Sample,
 }
 
 impl Engine {
@@ -23,6 +27,9 @@ impl Engine {
             Engine::Explicit => "explicit",
             Engine::Symbolic => "symbolic",
             Engine::NuSmv => "nusmv",
+            Engine::Prism => "prism",
+            Engine::Storm => "storm",
+            Engine::Sample => "sample",
         }
     }
 }
@@ -51,6 +58,16 @@ pub struct Options {
     pub budget: Budget,
     /// The NuSMV to run, in place of the one that [`find_nusmv`](crate::find_nusmv) finds.
     pub nusmv: Option<PathBuf>,
+    /// The same for PRISM.
+    pub prism: Option<PathBuf>,
+    /// The same for Storm's program.
+    pub storm: Option<PathBuf>,
+    /// The same for a Python that has stormpy.
+    pub python: Option<PathBuf>,
+    /// How [`Engine::Sample`] works.
+    pub sampling: Estimate,
+    /// The `param`s that PRISM text gives no value, so that PRISM's `-const` can.
+    pub undefined: Vec<String>,
 }
 
 impl Default for Options {
@@ -64,6 +81,11 @@ impl Default for Options {
             threads: None,
             budget: Budget::default(),
             nusmv: None,
+            prism: None,
+            storm: None,
+            python: None,
+            sampling: Estimate::default(),
+            undefined: Vec::new(),
         }
     }
 }

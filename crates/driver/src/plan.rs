@@ -20,6 +20,21 @@ impl From<Slice> for Job {
 /// The model with the given properties, and if it is to be `reduce`d, without what cannot affect them or
 /// the `watched` conditions.
 pub fn whole(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[ExprId]) -> Slice {
+    narrowed(model, properties, reduce, watched, false)
+}
+
+/// The same, with the weights of the moves even if no property needs them.
+pub fn weighted(model: &Model, properties: Vec<usize>, reduce: bool) -> Slice {
+    narrowed(model, properties, reduce, &[], true)
+}
+
+fn narrowed(
+    model: &Model,
+    properties: Vec<usize>,
+    reduce: bool,
+    watched: &[ExprId],
+    weighted: bool,
+) -> Slice {
     let selected = Slice::new(model, &Selection { properties, ..Selection::all(model) });
     if !reduce {
         return selected;
@@ -28,7 +43,7 @@ pub fn whole(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[Exp
     let mut folded = selected.then(fold_constants(&selected.model, |_| false));
     let ids = folded.model.variable_ids().filter(|id| kept.contains(&folded.variables[id.index()]));
     let roots: Vec<ExprId> = ids.collect::<Vec<_>>().into_iter().map(|id| folded.model.read(id)).collect();
-    folded.narrow(&cone(&folded.model, &roots))
+    folded.narrow(&cone(&folded.model, &roots, weighted))
 }
 
 /// The variables that `model` writes, and `whole` lacks.

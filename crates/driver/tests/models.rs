@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use support::{ENGINES, options, repository};
 use trust2smv_driver::ir::{Model, Stepper};
-use trust2smv_driver::{Engine, ErrorKind, Input, Loaded, Num, Settings, Value};
+use trust2smv_driver::{Engine, ErrorKind, Input, Loaded, Quantity, Settings, Value};
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(repository().join(folder)).expect("the folder exists").flatten();
@@ -26,13 +26,20 @@ fn named(name: &str) -> Loaded {
     load(&repository().join("tests/models").join(name), &Settings::default())
 }
 
+fn exactly(value: &Quantity) -> String {
+    if let Quantity::Exact(value) = value { value.to_string() } else { value.to_string() }
+}
+
 /// A value as the comments in the models write it.
 fn written(value: &Value) -> String {
     match value {
         Value::Verdict(verdict) => verdict.to_string(),
-        Value::Number(number) => number.as_ref().map_or("null".to_owned(), Num::to_string),
+        Value::Number(number) => number.as_ref().map_or("null".to_owned(), exactly),
         Value::Curve(curve) => {
-            format!("[{}]", curve.iter().map(|(k, v)| format!("[{k}, {v}]")).collect::<Vec<_>>().join(", "))
+            format!(
+                "[{}]",
+                curve.iter().map(|(k, v)| format!("[{k}, {}]", exactly(v))).collect::<Vec<_>>().join(", ")
+            )
         }
         Value::Unsupported(reason) => reason.clone(),
     }
@@ -57,7 +64,7 @@ fn stated_answers_hold() {
                 let context = format!("{path:?}, {}, {engine:?}, reduce {reduce}", property.name);
                 if let Value::Unsupported(reason) = &outcome.value {
                     assert!(
-                        reason.contains("probabilities") || reason.contains("use --engine symbolic"),
+                        reason.contains("has no probabilities") || reason.contains("use --engine symbolic"),
                         "{context}: {reason}"
                     );
                     continue;
@@ -68,7 +75,18 @@ fn stated_answers_hold() {
                     .next()
                     .unwrap();
                 if let Some((_, stated)) = line.split_once("// = ").or(line.split_once("-- = ")) {
-                    assert_eq!(written(&outcome.value), stated.trim(), "{context}");
+                    let stated = stated.trim();
+                    match (&outcome.value, stated.parse::<f64>()) {
+                        (Value::Number(Some(found)), Ok(stated))
+                            if loaded.model.exprs.has_measure(property.roots()) =>
+                        {
+                            assert!(
+                                (found.to_f64() - stated).abs() <= 1e-8 * stated.abs(),
+                                "{context}: {found:?}"
+                            );
+                        }
+                        _ => assert_eq!(written(&outcome.value), stated, "{context}"),
+                    }
                 }
             }
         }
@@ -111,7 +129,7 @@ fn tim_gives_its_closed_form() {
         let Value::Curve(curve) = loaded.check(&options).unwrap().outcomes.remove(0).value else {
             panic!("no curve")
         };
-        assert_eq!((curve.len(), curve[6].1.rounded().as_str()), (7, "0.3956"));
+        assert_eq!((curve.len(), curve[6].1.to_string().as_str()), (7, "0.3956"));
         for (served, (_, best)) in (0..).zip(&curve) {
             let expected = (0..=served).map(|q| closed_form(q, served - q)).fold(0.0, f64::max);
             assert!((best.to_f64() - expected).abs() < 1e-12, "{engine:?}, {served} services");

@@ -47,6 +47,15 @@ pub struct Settings {
     pub formulas: Vec<String>,
 }
 
+/// What becomes of a `param` that only sets weights or horizons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parameters {
+    /// It is replaced by its value, as every engine needs.
+    Fixed,
+    /// It stays a name, for PRISM text.
+    Open,
+}
+
 /// A file as a [`Loader`] found it.
 pub struct File {
     /// What messages call it, and what its own imports are relative to.
@@ -75,12 +84,12 @@ pub struct Compiled {
 pub fn compile(
     language: Language,
     file: File,
-    settings: &Settings,
+    (settings, parameters): (&Settings, Parameters),
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Compiled, Vec<Diagnostic>> {
     match language {
-        Language::Tas => tas::compile(file, settings, loader, sources),
+        Language::Tas => tas::compile(file, settings, parameters, loader, sources),
         Language::Ispl => ispl::compile(file, settings, sources),
     }
 }

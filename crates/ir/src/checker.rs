@@ -1,9 +1,9 @@
 //! The questions that every engine answers. Verdicts, warnings and explanations are built from them.
 
-use crate::{Answer, BigUint, ExprId, Extreme, Modal, Model, Num, Run, State};
+use crate::{Answer, BigUint, Evaluator, ExprId, Extreme, Map, Modal, Model, Num, Op, Quantity, Run, State};
 
 /// Pairs of a key and a value, by rising key.
-pub type Curve = Vec<(Num, Num)>;
+pub type Curve = Vec<(Num, Quantity)>;
 
 /// An engine at work on one model.
 ///
@@ -36,6 +36,11 @@ pub trait Checker {
     /// Whether `formula` holds in the reachable `state`.
     fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool>;
 
+    /// The value of a number in the reachable `state`.
+    fn value(&mut self, number: ExprId, state: &[i32]) -> Answer<Quantity> {
+        exact_value(self, number, state)
+    }
+
     /// A run that shows why `formula` holds in `state`. The formula is a [`Modal::Reach`], a
     /// [`Modal::Keep`] or an existential [`Modal::Path`].
     fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run>;
@@ -44,4 +49,18 @@ pub trait Checker {
     fn extremes(&mut self, extreme: Extreme) -> Answer<Curve> {
         crate::passes::search_extremes(self, extreme)
     }
+}
+
+/// The value of a number in the reachable `state`, where it holds measures only inside truth values.
+pub fn exact_value<C: Checker + ?Sized>(checker: &mut C, number: ExprId, state: &[i32]) -> Answer<Quantity> {
+    let leaves = checker.model().exprs.modal_leaves(&[number]);
+    let truths = leaves
+        .into_iter()
+        .map(|leaf| Ok((leaf, checker.holds(leaf, state)?)))
+        .collect::<Answer<Map<_, _>>>()?;
+    let known = |id, op: &Op| match op {
+        Op::Var(variable) => Some(Num::int(state[variable.index()].into())),
+        _ => truths.get(&id).map(|&truth| truth.into()),
+    };
+    Ok(Evaluator::new(&checker.model().exprs, known).value(number).into())
 }

@@ -7,28 +7,34 @@ mod budget;
 mod checker;
 mod diagnostic;
 mod expr;
+mod identifiers;
 mod ids;
 mod initial;
 mod model;
 mod num;
 pub mod passes;
 mod property;
+mod quantity;
 mod source;
 mod stepper;
 mod trace;
 
 pub use budget::{Answer, Budget, NoAnswer, Progress, STACK_BYTES};
-pub use checker::{Checker, Curve};
+pub use checker::{Checker, Curve, exact_value};
 pub use diagnostic::{Diagnostic, Severity};
-pub use expr::{Evaluator, Exprs, Interval, Linear, Modal, Op, Quantifier, Trust, TrustKind};
+pub use expr::{
+    Evaluator, Exprs, Interval, Linear, Measure, Measured, Modal, Op, Quantifier, Trust, TrustKind,
+};
+pub use identifiers::{Identifiers, comment};
 pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
 pub use model::{
-    Agent, Block, Chance, Command, Domain, Fault, Gauge, Label, Model, OnDeadlock, Partners, Variable, Watch,
-    WatchKind, WhenStuck,
+    Agent, Block, Chance, Command, Domain, Fault, Gauge, Label, Model, OnDeadlock, Parameter, Partners,
+    Variable, Watch, WatchKind, WhenStuck,
 };
 pub use num::Num;
 pub use num_bigint::BigUint;
-pub use property::{Extreme, Goal, Outcome, Property, Value};
+pub use property::{Estimate, Extreme, Goal, Outcome, Property, Value};
+pub use quantity::Quantity;
 pub use source::{FileId, Sources, Span};
 pub use stepper::{Choices, Run, State, Stepper};
 pub use trace::{Deed, Reading, Trace, TraceStep};

@@ -14,6 +14,8 @@ pub struct Model {
     pub exprs: Exprs,
     pub agents: Arc<[Agent]>,
     pub variables: Vec<Variable>,
+    /// Empty, unless the model was compiled for a solver that runs experiments of its own.
+    pub parameters: Vec<Parameter>,
     pub blocks: Vec<Block>,
     /// Grouped by block, in the order of the blocks.
     pub commands: Vec<Command>,
@@ -51,6 +53,14 @@ pub struct Variable {
     /// `None` leaves the initial value to [`Model::initial`].
     pub initial: Option<i32>,
     pub span: Span,
+}
+
+/// A constant that only weights and horizons read, so that any other value leaves the model valid.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: String,
+    /// It may read earlier parameters.
+    pub value: ExprId,
 }
 
 /// The values of a variable. A state holds an integer for each.
@@ -223,6 +233,7 @@ impl Model {
             exprs: Exprs::new(),
             agents: Arc::new([]),
             variables: Vec::new(),
+            parameters: Vec::new(),
             blocks: Vec::new(),
             commands: Vec::new(),
             initial: ExprId::TRUE,

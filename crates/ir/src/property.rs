@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Curve, Diagnostic, ExprId, Fault, Num, Span, Trace};
+use crate::{Curve, Diagnostic, ExprId, Fault, Quantity, Span, Trace};
 
 #[derive(Clone, Debug)]
 pub struct Property {
@@ -72,11 +72,11 @@ impl Property {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Verdict(bool),
     /// `None` when `highest` or `lowest` ranges over no state, with `by` too.
-    Number(Option<Num>),
+    Number(Option<Quantity>),
     Curve(Curve),
     /// No answer, and why.
     Unsupported(String),
@@ -90,6 +90,23 @@ pub struct Outcome {
     pub expect: Option<bool>,
     /// A counterexample or a witness.
     pub trace: Option<Trace>,
+    /// Set if the answer comes from sampling, and so may be wrong.
+    pub estimate: Option<Estimate>,
+}
+
+/// How an answer was sampled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    /// The chance that the bounds of a number, or a verdict, are right.
+    pub confidence: f64,
+    pub runs: u64,
+    pub seed: u64,
+}
+
+impl Default for Estimate {
+    fn default() -> Estimate {
+        Estimate { confidence: 0.99, runs: 10_000, seed: 0 }
+    }
 }
 
 impl Outcome {

@@ -2,11 +2,11 @@
 //!
 //! `ASSIGN` is not used: NuSMV stops at one that could leave its range even in an unreachable state.
 
-use trust2smv_ir::{Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck};
+use trust2smv_ir::{Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck, comment};
 
 use crate::document::{Alternatives, Line, Modules, Update};
 use crate::expression::Printer;
-use crate::names::comment;
+
 use crate::symbols::{Choice, Place};
 use crate::text::{Binding, Text};
 

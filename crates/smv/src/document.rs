@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 use trust2smv_ir::passes::Item;
-use trust2smv_ir::{Answer, Domain, ExprId, Goal, Model, NoAnswer, OrderedMap, Property, Sources};
+use trust2smv_ir::{Answer, Domain, ExprId, Goal, Model, NoAnswer, OrderedMap, Property, Sources, comment};
 
 use crate::expression::Printer;
-use crate::names::{Names, comment};
+use crate::names::Names;
 use crate::symbols::{Place, Symbol};
 use crate::text::Text;
 use crate::{Claim, Encoding, Logic, Spec, refusal};

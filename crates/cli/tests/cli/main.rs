@@ -4,6 +4,7 @@ mod commands;
 mod diagnostics;
 mod docs;
 mod pipe;
+mod probabilities;
 #[cfg(unix)]
 mod solvers;
 
@@ -35,6 +36,11 @@ fn command(program: &str, arguments: &[&str]) -> Command {
         .args(arguments)
         .current_dir(repository())
         .env("PATH", search_path())
+        .env(
+            "TRUST2SMV_PYTHON",
+            std::env::var_os("TRUST2SMV_PYTHON")
+                .unwrap_or(repository().join(".solvers/storm/bin/python").into()),
+        )
         .timeout(std::time::Duration::from_secs(300));
     command
 }

@@ -128,3 +128,48 @@ fn the_built_in_engines_stop_in_time_too() {
         assert!(output.code == 3 && output.err.contains("--timeout"), "{engine}: {}", output.err);
     }
 }
+
+/// The stand-in plays PRISM, or Storm's own program, on the blockchain's 664 states.
+fn markov_check(variable: &str, script: &str) -> std::io::Result<Output> {
+    let folder = stand_in(script)?;
+    let engine = variable.trim_start_matches("TRUST2SMV_").to_lowercase();
+    let arguments =
+        ["check", "examples/blockchain.tas", "-p", "fork", "--json", "--timeout", "20", "--engine", &engine];
+    Ok(Output::of(command(BINARY, &arguments).env(variable, folder.path().join("NuSMV"))))
+}
+
+#[test]
+fn prism_and_storm_get_sound_options() {
+    for (variable, option, result) in [
+        ("TRUST2SMV_PRISM", "-nossdetect", "Result"),
+        ("TRUST2SMV_STORM", "--sound", "Result (for initial states)"),
+    ] {
+        let script = format!("case \"$*\" in *{option}*) printf 'States: \\t664\\n{result}: 0.25\\n'; esac");
+        let output = markov_check(variable, &script).unwrap();
+        assert_eq!(
+            (output.code, output.json()["results"][0]["value"].as_f64()),
+            (0, Some(0.25)),
+            "{}",
+            output.err
+        );
+    }
+}
+
+#[test]
+fn a_markov_solver_that_fails_gives_no_number() {
+    let scripts = [
+        "echo 'States: 664'; echo 'Result: 0.25'; kill -9 $$",
+        "echo 'States: 664'; echo 'Error: did not converge'; echo 'Result: 0.25'",
+        "echo 'States: 665'; echo 'Result: 0.25'",
+        "echo 'States: 664'; echo 'Result: NaN'",
+        "echo 'States: 664'; echo 'Result: 7'",
+        "echo 'States: 664'",
+    ];
+    for (variable, script) in ["TRUST2SMV_PRISM", "TRUST2SMV_STORM"]
+        .into_iter()
+        .flat_map(|variable| scripts.map(|script| (variable, script)))
+    {
+        let output = markov_check(variable, script).unwrap();
+        assert_eq!((output.code, output.json()["error"]["kind"].as_str()), (3, Some("solver")), "{script}");
+    }
+}

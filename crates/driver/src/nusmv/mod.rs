@@ -1,14 +1,12 @@
 //! NuSMV as an engine.
 
 mod lasso;
-mod locate;
-mod process;
+
 mod session;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use locate::{NUSMV_ADVICE, Solver, find_nusmv};
 use session::Session;
 use trust2smv_engine::Explicit;
 use trust2smv_ir::passes::deadlock;
@@ -75,7 +73,7 @@ impl NuSmv {
         options: &Options,
         budget: &Budget,
     ) -> Answer<NuSmv> {
-        let program = options.nusmv.clone().map_or_else(locate::locate, Ok)?;
+        let program = options.nusmv.clone().map_or_else(crate::solvers::locate_nusmv, Ok)?;
         let trust = trust_encoding(&model, options, budget)?;
         extra.extend(deadlock(&mut model));
         extra.extend(model.watches.iter().flat_map(|watch| &watch.conditions));

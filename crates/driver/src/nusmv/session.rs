@@ -6,7 +6,7 @@ use std::process::Command;
 use tempfile::TempDir;
 use trust2smv_ir::{Answer, Budget, NoAnswer};
 
-use super::process::Process;
+use crate::solvers::Process;
 
 const MARKER: &str = "@@done";
 

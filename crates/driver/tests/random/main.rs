@@ -1,7 +1,9 @@
 //! Seeded random models, on every engine, against the naive checker. `TRUST2SMV_SEEDS=from..to` picks the seeds.
 
+mod chances;
 mod dice;
 mod ispl;
+mod markov;
 mod mutation;
 mod naive;
 #[path = "../support/mod.rs"]

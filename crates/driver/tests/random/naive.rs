@@ -148,7 +148,7 @@ impl<'a> Naive<'a> {
     pub fn answer(&mut self, goal: Goal) -> Value {
         match goal {
             Goal::Holds(formula) => Value::Verdict(self.distance_to(formula, false) != Some(0)),
-            Goal::Value(value) => Value::Number(self.values(value).into_iter().next()),
+            Goal::Value(value) => Value::Number(self.values(value).into_iter().next().map(Into::into)),
             Goal::Extreme(Extreme { highest, value, filter, key }) => {
                 let (values, keys, filter) =
                     (self.values(value), self.values(key.unwrap_or(ExprId::ZERO)), self.holds(filter));
@@ -157,7 +157,10 @@ impl<'a> Naive<'a> {
                     .filter(|&s| filter[s])
                     .for_each(|s| by_key.entry(keys[s].clone()).or_default().push(values[s].clone()));
                 let best = |(key, values): (Num, Vec<Num>)| {
-                    Some((key, if highest { values.into_iter().max() } else { values.into_iter().min() }?))
+                    Some((
+                        key,
+                        if highest { values.into_iter().max() } else { values.into_iter().min() }?.into(),
+                    ))
                 };
                 let mut curve: Curve = by_key.into_iter().filter_map(best).collect();
                 if key.is_some() && !curve.is_empty() {

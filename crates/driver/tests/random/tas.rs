@@ -20,6 +20,8 @@ struct Generator {
     agents: usize,
     lockstep: bool,
     has_trust_operators: bool,
+    /// `dtmc`, `mdp` or `ctmc`, or else empty.
+    chance: &'static str,
 }
 
 impl Generator {
@@ -28,6 +30,28 @@ impl Generator {
         let patterns: &[&str] = match (kind, depth) {
             ('D', _) => &["3", "4", "5", "6"],
             ('k', _) => &["0", "1", "2", "3"],
+            ('M', _) if self.chance == "mdp" => &["min", "max"],
+            ('M', _) => &["max"],
+            ('T', _) if self.chance == "ctmc" => &["0.3", "(4 / 3)", "7", "horizon"],
+            ('T', _) => &["1", "3", "8", "horizon"],
+            ('W', _) => &[
+                "2",
+                "0.3",
+                "pace",
+                "(pace / 3)",
+                "(1 + self.x)",
+                "(0.5 * self.x)",
+                "(2 - self.x)",
+                "trust(self, $A)",
+                "(1 / (1 + G1.s))",
+                "sqrt(self.x + 1)",
+            ],
+            ('p', _) if !self.chance.is_empty() => &[
+                "($a, $W) . $P + (a, $W) . $P + tau . $P",
+                "a . $P +[0.3] b . $P +[1 / (2 + self.x)] $a . $P",
+                "($a, $W) . $P + (b . $P +[0.75] (tau, $W) . 0) + $a . $P",
+                "(a, $W) . $P + (b, $W) . $a . $P",
+            ],
             ('Q', _) => &["E", "A"],
             ('A', _) => &AGENTS[..self.agents],
             ('w', _) => who,
@@ -166,7 +190,34 @@ impl Generator {
 
 pub fn model(seed: u64, has_trust_operators: bool) -> String {
     let dice = &mut Dice::new(seed);
-    let generator = Generator { agents: 2 + dice.below(2), lockstep: dice.one_in(4), has_trust_operators };
+    let generator =
+        Generator { agents: 2 + dice.below(2), lockstep: dice.one_in(4), has_trust_operators, chance: "" };
+    let questions = [
+        "property f1 = $f;\nproperty f2 = $f;\nproperty f3 = $f;\nproperty f4 = AG $f;\nproperty f5 = EF $f;",
+        "query q1 = highest $n where $f by $n;\nquery q2 = lowest $n;\nquery q4 = highest $f ? $n : 1 / 2;\nquery q3 = ($f) ? $n : 7;",
+    ];
+    text(dice, &generator, &questions)
+}
+
+/// A query whose name starts with `m` is one measure, with no temporal formula inside.
+pub fn markov_model(seed: u64) -> String {
+    let dice = &mut Dice::new(seed);
+    let (lockstep, chance) =
+        dice.pick(&[(false, "dtmc"), (false, "mdp"), (false, "ctmc"), (true, "dtmc"), (true, "mdp")]);
+    let generator = Generator { agents: 1 + dice.below(2), lockstep, has_trust_operators: false, chance };
+    let questions = [
+        "param pace = 1.5; param horizon = 5;",
+        "query m_bounded_next = P$M[X $c];\nquery m_bounded_until = P$M[$c U<=$T at($A, $P)];",
+        "query m_bounded_always = P$M[G<=$T $c];\nquery m_bounded_mean = expected_$M($n, $T);",
+        "query m_until = P$M[$c U $c];\nquery m_eventually = P$M[F $c and at($A, $P)];\nquery m_always = P$M[G $c];",
+        "query m_share = steady_$M($c);\nquery m_time = time_until_$M($c or deadlock);",
+        "query nested = P$M[F EX $c and P$M[X $c] >= 0.5];\nquery curve = lowest P$M[F<=$T $c] by $A.x;",
+        "property likely = P$M[F $c] >= 0.5 or AG P$M[X at($A, $P)] < 1;",
+    ];
+    text(dice, &generator, &questions)
+}
+
+fn text(dice: &mut Dice, generator: &Generator, questions: &[&str]) -> String {
     let agents = &AGENTS[..generator.agents];
     let trust_model = dice.pick(TRUST_MODELS);
     let mut lines: Vec<(&str, &[&str])> = vec![
@@ -176,9 +227,9 @@ pub fn model(seed: u64, has_trust_operators: bool) -> String {
         ("process P0 = $p;\nprocess P1 = $p;\nprocess P2 = $p;", &[]),
         ("rule a $C\nrule b $C", &["self"]),
     ];
-    if generator.lockstep {
-        lines.push(("mode lockstep;", &[]));
-    } else {
+    let mode = format!("mode {} {};", if generator.lockstep { "lockstep" } else { "" }, generator.chance);
+    lines.extend((generator.lockstep || !generator.chance.is_empty()).then_some((&mode[..], &[][..])));
+    if !generator.lockstep {
         lines.push(("high sync ask -> reply $C\nlow sync deny -> denied $C", &["self", "peer"]));
         lines.push(("broadcast tell -> hear $C", &["self"]));
     }
@@ -190,14 +241,7 @@ pub fn model(seed: u64, has_trust_operators: bool) -> String {
     if dice.one_in(2) {
         lines.push(("def vision(i, j) = $n;", &["i", "j"]));
     }
-    lines.push((
-        "property f1 = $f;\nproperty f2 = $f;\nproperty f3 = $f;\nproperty f4 = AG $f;\nproperty f5 = EF $f;",
-        agents,
-    ));
-    lines.push((
-        "query q1 = highest $n where $f by $n;\nquery q2 = lowest $n;\nquery q4 = highest $f ? $n : 1 / 2;\nquery q3 = ($f) ? $n : 7;",
-        agents,
-    ));
+    lines.extend(questions.iter().map(|line| (*line, agents)));
     let line = |(pattern, who): (&str, &[&str])| {
         dice.expand(&[pattern], |dice, kind| generator.fill(dice, kind, 2, who)) + "\n"
     };

@@ -10,7 +10,7 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-/// A missing NuSMV fails the test that needs it.
+/// A missing NuSMV or stormpy fails the test that needs it.
 pub fn options(engine: Engine, reduce: bool) -> Options {
     static NUSMV: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
     let installed =
@@ -18,5 +18,7 @@ pub fn options(engine: Engine, reduce: bool) -> Options {
     let mut options = Options::default();
     (options.engine, options.reduce, options.threads) = (engine, reduce, Some(2));
     options.nusmv = Some(NUSMV.get_or_init(installed).clone());
+    let python = std::env::var_os("TRUST2SMV_PYTHON").map(PathBuf::from);
+    options.python = python.or_else(|| Some(repository().join(".solvers/storm/bin/python")));
     options
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use super::graph::{Components, Graph, Passed};
+use super::graph::{Graph, Passed};
+use crate::components::Components;
 
 /// A set of steps: for each way of passing the tests, the states that such a step may enter.
 pub struct Steps(pub Vec<Arc<FixedBitSet>>);

@@ -8,11 +8,11 @@ use trust2smv_ir::passes::atoms;
 use trust2smv_ir::{Answer, Evaluator, ExprId, Map, Modal, NoAnswer, Num, Op, OrderedMap, Trust, TrustKind};
 
 use super::Explicit;
-use super::code::Code;
 use super::fixpoints::{self, Steps};
 use super::graph::Graph;
 use super::space::in_chunks;
 use super::trust::Condensation;
+use crate::compiled::Code;
 
 impl Explicit {
     /// Works out the fairness sets and the fair states, after which every formula respects them.
@@ -65,6 +65,9 @@ impl Explicit {
     }
 
     fn modal_states(&mut self, id: ExprId) -> Answer<Arc<FixedBitSet>> {
+        if self.model.exprs.compares_measures(id) {
+            return self.compared(id).map(Arc::new);
+        }
         if let Some(reduced) = self.model.exprs.existential(id) {
             return self.states(reduced);
         }

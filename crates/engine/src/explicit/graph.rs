@@ -4,6 +4,7 @@ use trust2smv_ir::{Answer, Budget};
 
 use super::space::{BATCH, in_chunks};
 use super::store::StateId;
+use crate::components::Components;
 
 /// Which of a formula's tests on steps a step passes, a bit for each.
 pub type Passed = u8;
@@ -89,56 +90,13 @@ impl Graph {
         (self.sources[edge] as usize, self.passed.get(edge).copied().unwrap_or(0))
     }
 
-    /// The strongly connected components of the steps that are `allowed`, by Tarjan's algorithm without
-    /// recursion. Linear.
+    /// The strongly connected components of the steps that are `allowed`. The search runs backwards, so
+    /// no step leads to a component with a lower number.
     pub fn components(&self, allowed: impl Fn(usize, Passed) -> bool) -> Components {
-        const NONE: u32 = u32::MAX;
-        let mut of = vec![NONE; self.states()];
-        let mut low = vec![NONE; self.states()];
-        let (mut cyclic, mut open, mut calls) = (Vec::new(), Vec::new(), Vec::new());
-        for root in 0..self.states() {
-            let mut entering = (low[root] == NONE).then_some(root);
-            loop {
-                if let Some(state) = entering.take() {
-                    // A state's place on the open stack serves as its number.
-                    low[state] = open.len() as u32;
-                    calls.push((state as StateId, self.starts[state], low[state]));
-                    open.push(state as StateId);
-                }
-                let Some((state, next_edge, number)) = calls.last_mut() else { break };
-                let (state, number) = (*state as usize, *number);
-                if *next_edge < self.starts[state + 1] {
-                    let (source, passed) = self.edge(*next_edge as usize);
-                    if allowed(state, passed) && low[source] == NONE {
-                        entering = Some(source);
-                        continue;
-                    }
-                    if allowed(state, passed) && of[source] == NONE {
-                        low[state] = low[state].min(low[source]);
-                    }
-                    *next_edge += 1;
-                    continue;
-                }
-                calls.pop();
-                if low[state] == number {
-                    let loops = || {
-                        self.steps_into(state)
-                            .any(|(source, passed)| source == state && allowed(state, passed))
-                    };
-                    let is_cyclic = open.len() - number as usize > 1 || loops();
-                    open.drain(number as usize..)
-                        .for_each(|member| of[member as usize] = cyclic.len() as u32);
-                    cyclic.push(is_cyclic);
-                }
-            }
-        }
-        Components { of, cyclic }
+        let edges = |state: usize| self.starts[state] as usize..self.starts[state + 1] as usize;
+        Components::new(self.states(), edges, |state, edge| {
+            let (source, passed) = self.edge(edge);
+            allowed(state, passed).then_some(source)
+        })
     }
-}
-
-/// No step leads to a component with a lower number.
-pub struct Components {
-    pub of: Vec<u32>,
-    /// Whether each component holds a cycle.
-    pub cyclic: Vec<bool>,
 }

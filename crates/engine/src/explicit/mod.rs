@@ -1,10 +1,11 @@
 //! The explicit engine: lists every reachable state, and labels them with formulas.
 
-mod code;
+mod chances;
 mod fixpoints;
 mod formulas;
 mod graph;
-mod layout;
+mod measures;
+mod oracle;
 mod program;
 mod space;
 mod store;
@@ -17,11 +18,13 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Run, State,
+    Answer, BigUint, Budget, Checker, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Quantity, Run,
+    State,
 };
 
-use code::Code;
+use crate::compiled::Code;
 use graph::{Graph, Passed};
+pub use oracle::{Oracle, Told};
 use program::Program;
 use space::{BATCH, Space, in_chunks};
 
@@ -36,6 +39,7 @@ pub struct Explicit {
     /// With the tests on steps that it was built for.
     graph: Option<(Vec<ExprId>, Arc<Graph>)>,
     condensation: Option<Arc<trust::Condensation>>,
+    measures: measures::Measures,
 }
 
 impl Explicit {
@@ -48,8 +52,17 @@ impl Explicit {
         let program = Program::new(&mut model);
         let space = Space::explore(&model, &program, budget, max_steps.unwrap_or(u64::MAX))?;
         let (budget, fairness, fair) = (budget.clone(), Vec::new(), ExprId::TRUE);
-        let mut engine =
-            Explicit { model, budget, program, space, fairness, fair, graph: None, condensation: None };
+        let mut engine = Explicit {
+            model,
+            budget,
+            program,
+            space,
+            fairness,
+            fair,
+            graph: None,
+            condensation: None,
+            measures: Default::default(),
+        };
         if engine.space.fault.is_none() {
             engine.establish_fairness()?;
         }
@@ -59,7 +72,6 @@ impl Explicit {
     /// Why this engine cannot check an operator, if it cannot.
     pub fn lacks(operator: &Modal) -> Option<String> {
         match operator {
-            _ if operator.is_numeric() => Some("this version computes no probabilities".to_owned()),
             Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways | Modal::Path(_) | Modal::Ltl => {
                 Some(format!("the explicit engine has no {}; use --engine symbolic", operator.name()))
             }
@@ -146,6 +158,7 @@ impl Checker for Explicit {
     }
 
     fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {
+        let formula = if self.space.initial_count == 1 { self.decided_in(formula, 0)? } else { formula };
         Ok(self.first(formula, self.space.initial_count)?.map(|state| self.unpack(state)))
     }
 
@@ -158,10 +171,19 @@ impl Checker for Explicit {
     }
 
     fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool> {
-        let (code, id) = (self.code(formula)?, self.position(state)?);
+        let id = self.position(state)?;
+        let formula = self.decided_in(formula, id)?;
+        let code = self.code(formula)?;
         Ok(self
             .program
             .with_worker(|worker| code.holds(&mut worker.frame(&self.model, self.space.store.get(id), id))))
+    }
+
+    fn value(&mut self, number: ExprId, state: &[i32]) -> Answer<Quantity> {
+        match self.model.exprs.is_measured(number) {
+            true => Ok(self.measured(number, &[self.position(state)?])?.remove(0)),
+            false => trust2smv_ir::exact_value(self, number, state),
+        }
     }
 
     fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run> {
@@ -169,12 +191,21 @@ impl Checker for Explicit {
     }
 
     fn extremes(&mut self, Extreme { highest, value, filter, key }: Extreme) -> Answer<Curve> {
-        let mut best: BTreeMap<Num, Num> = BTreeMap::new();
-        for pair in self.classes(vec![key.unwrap_or(ExprId::ZERO), value], filter)?.into_keys() {
-            let known = best.entry(pair[0].clone()).or_insert_with(|| pair[1].clone());
-            if (pair[1] > *known) == highest {
-                *known = pair[1].clone();
+        let key = key.unwrap_or(ExprId::ZERO);
+        let mut best: BTreeMap<Num, Quantity> = BTreeMap::new();
+        let mut offer = |key: &Num, value: Quantity| {
+            let known = best.entry(key.clone()).or_insert_with(|| value.clone());
+            *known = known.extreme(&value, highest);
+        };
+        if self.model.exprs.is_measured(value) {
+            for (key, states) in self.classes(vec![key], filter)? {
+                let states: Vec<usize> = states.into_iter().map(|state| state as usize).collect();
+                self.measured(value, &states)?.into_iter().for_each(|value| offer(&key[0], value));
             }
+        } else {
+            self.classes(vec![key, value], filter)?
+                .into_keys()
+                .for_each(|pair| offer(&pair[0], pair[1].clone().into()));
         }
         Ok(best.into_iter().collect())
     }

@@ -5,8 +5,9 @@ use std::sync::Mutex;
 
 use trust2smv_ir::{Domain, ExprId, Model, OrderedMap, VarId, WhenStuck};
 
-use super::code::{Code, Compiler, Frame, STAYS, Scratch};
-use super::layout::{Field, Layout};
+use crate::compiled::Real;
+use crate::compiled::{Code, Compiler, Frame, STAYS, Scratch};
+use crate::compiled::{Field, Layout};
 
 /// A variable with more values than this is not used to look up commands.
 const MAX_DISPATCH: u64 = 1 << 17;
@@ -63,6 +64,14 @@ impl Program {
 
     pub fn compile(&mut self, model: &Model, id: ExprId) -> Code {
         self.compiler.compile(model, &self.layout, id)
+    }
+
+    /// The weight of each command, and the most roundings in one.
+    pub fn weights(&mut self, model: &Model) -> (Vec<Real>, u32) {
+        let compiled =
+            model.commands.iter().map(|command| self.compiler.real(model, &self.layout, command.weight));
+        let (weights, roundings): (Vec<_>, Vec<_>) = compiled.unzip();
+        (weights, roundings.into_iter().max().unwrap_or(0))
     }
 
     /// Lends a worker. Workers are kept, because they remember the results of exact arithmetic.

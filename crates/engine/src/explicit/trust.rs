@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::graph::{Components, Graph};
+use super::graph::Graph;
+use crate::components::Components;
 
 /// The acyclic graph of the components, backwards.
 pub struct Condensation {

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use trust2smv_ir::{Answer, CommandId, ExprId, Map, Modal, NoAnswer, Op, Run};
 
 use super::Explicit;
-use super::code::{Code, STAYS};
 use super::fixpoints::{Steps, fair_components};
 use super::graph::Passed;
+use crate::compiled::{Code, STAYS};
 
 /// Steps, each by the state that it enters and the tests that it passes.
 type Path = Vec<(usize, Passed)>;

@@ -12,11 +12,12 @@ mod tables;
 
 use trust2smv_ir::{Diagnostic, Sources};
 
-use crate::{Compiled, File, Loader, Settings};
+use crate::{Compiled, File, Loader, Parameters, Settings};
 
 pub fn compile(
     file: File,
     settings: &Settings,
+    parameters: Parameters,
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Compiled, Vec<Diagnostic>> {
@@ -26,7 +27,7 @@ pub fn compile(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let model = lower::lower(&tables, sources)?;
+    let model = lower::lower(&tables, sources, parameters == Parameters::Open)?;
     let unsupported = settings.attack.as_ref().map(|_| "this version cannot apply attacks".to_owned());
     Ok(Compiled { model, diagnostics: Vec::new(), unsupported })
 }

@@ -70,7 +70,7 @@ impl Exprs {
         }
         match self.view(id) {
             (Op::Var(variable), _) => known(*variable).map(|value| Num::int(value.into())),
-            (Op::Fires(_) | Op::Modal(_), _) => None,
+            (Op::Fires(_) | Op::Modal(_) | Op::Parameter(_), _) => None,
             (op @ (Op::And | Op::Or), args) => {
                 let decisive = Num::from(*op == Op::Or);
                 let mut settled = true;

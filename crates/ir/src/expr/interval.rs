@@ -171,7 +171,7 @@ impl Interval {
             }
             Op::Abs => Interval::new(Some(Num::ZERO), operand(0).magnitude(), integer),
             Op::Sqrt | Op::Exp => Interval::new(Some(Num::ZERO), None, false),
-            Op::Log | Op::Tuple => Interval::new(None, None, false),
+            Op::Log | Op::Tuple | Op::Parameter(_) => Interval::new(None, None, false),
             // Unbounded, so that no comparison with a probability is decided without an engine for it.
             Op::Modal(modal) if modal.is_numeric() => Interval::new(None, None, false),
             _ => Interval::integers(0, 1),

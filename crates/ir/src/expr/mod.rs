@@ -15,7 +15,7 @@ mod walk;
 
 pub use evaluate::Evaluator;
 pub use interval::Interval;
-pub use op::{Linear, Modal, Op, Quantifier, Trust, TrustKind};
+pub use op::{Linear, Measure, Measured, Modal, Op, Quantifier, Trust, TrustKind};
 
 use crate::{CommandId, Domain, ExprId, Num, OrderedSet, VarId};
 
@@ -36,6 +36,8 @@ struct Facts {
     last_command: Option<CommandId>,
     boolean: bool,
     modal: bool,
+    measured: bool,
+    open: bool,
     plain: bool,
 }
 
@@ -99,6 +101,21 @@ impl Exprs {
         self.facts[id.index()].modal
     }
 
+    /// Whether it is a measure, or arithmetic on one.
+    pub fn is_measured(&self, id: ExprId) -> bool {
+        self.facts[id.index()].measured
+    }
+
+    /// Whether it is a comparison of measured numbers.
+    pub fn compares_measures(&self, id: ExprId) -> bool {
+        self.is_boolean(id) && self.args(id).iter().any(|&arg| self.is_measured(arg))
+    }
+
+    /// Whether it holds an [`Op::Parameter`].
+    pub fn is_open(&self, id: ExprId) -> bool {
+        self.facts[id.index()].open
+    }
+
     /// Whether it is made of logic and of arithmetic on small integers only, which any solver can read.
     pub fn is_plain(&self, id: ExprId) -> bool {
         self.facts[id.index()].plain
@@ -147,6 +164,8 @@ impl Exprs {
                 last_command: None,
                 boolean: *domain == Domain::Bool,
                 modal: false,
+                measured: false,
+                open: false,
                 plain: i64::from(low) >= -PLAIN_LIMIT && i64::from(high) <= PLAIN_LIMIT,
             });
         }
@@ -178,7 +197,9 @@ impl Exprs {
             (Op::Abs, &[a]) => self.abs(a),
             (Op::Floor, &[a]) => self.floor(a),
             (Op::Modal(modal), _) => self.modal(modal.clone(), args),
-            (Op::Bool(_) | Op::Number(_) | Op::Fires(_) | Op::Tuple, _) => self.intern(op.clone(), args),
+            (Op::Bool(_) | Op::Number(_) | Op::Fires(_) | Op::Parameter(_) | Op::Tuple, _) => {
+                self.intern(op.clone(), args)
+            }
             _ => self.fold(op.clone(), args),
         }
     }
@@ -221,6 +242,11 @@ impl Exprs {
             },
             boolean: op.is_boolean(),
             modal: matches!(op, Op::Modal(_)) || operands().any(|facts| facts.modal),
+            measured: match op {
+                Op::Modal(modal) => modal.is_numeric(),
+                _ => !op.is_boolean() && *op != Op::Tuple && operands().any(|facts| facts.measured),
+            },
+            open: matches!(op, Op::Parameter(_)) || operands().any(|facts| facts.open),
             plain,
             interval,
         }

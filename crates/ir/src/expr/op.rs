@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{CommandId, Num, VarId};
+use crate::{CommandId, ExprId, Num, VarId};
 
 /// Where an arithmetic operator has no value it gives 0, and a [`Fault`](crate::Fault) covers that state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -10,6 +10,8 @@ pub enum Op {
     Bool(bool),
     Number(Num),
     Var(VarId),
+    /// An entry of [`Model::parameters`](crate::Model::parameters), whose value is left open.
+    Parameter(usize),
     /// Whether a command fires in the step under way.
     Fires(CommandId),
     Not,
@@ -100,11 +102,37 @@ pub enum Modal {
     /// `[f, g]`, within a path formula.
     PathUntil,
 
-    /// `[path formula]`: its probability, a number. `maximise` picks the scheduler, and `horizon` bounds
-    /// the until in steps or time.
-    Probability { maximise: Option<bool>, horizon: Option<Num> },
-    /// `[f]`: the long-run share of `f`, a number.
+    /// A number. In an `mdp`, the flag says whether the scheduler makes it highest or lowest.
+    Measure(Measure, Option<bool>),
+}
+
+/// What a [`Modal::Measure`] measures, with its operands. A horizon is in steps, or in a `ctmc` in time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    /// `[f]`: the probability of `f` after the next move.
+    Next,
+    /// `[f, g]` or `[f, g, horizon]`: the probability that `f` holds until `g` does.
+    Until,
+    /// `[f]` or `[f, horizon]`: the probability that `f` holds throughout.
+    Always,
+    /// `[f]`: the long-run share of `f`.
     Steady,
+    /// `[number, horizon]`: its mean at the horizon.
+    Expected,
+    /// `[f]`: the mean steps or time until `f` holds; infinite unless it almost surely will.
+    TimeUntil,
+}
+
+/// A [`Modal::Measure`] node, taken apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Measured {
+    pub measure: Measure,
+    pub maximise: Option<bool>,
+    /// The left side of an until, else true.
+    pub hold: ExprId,
+    /// The right side of an until, or the only operand.
+    pub operand: ExprId,
+    pub horizon: Option<ExprId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,12 +162,12 @@ impl Modal {
             Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways => "ATL",
             Modal::Path(_) => "CTL*",
             Modal::Ltl | Modal::PathNext | Modal::PathUntil => "LTL",
-            Modal::Probability { .. } | Modal::Steady => "probabilities",
+            Modal::Measure(..) => "probabilities",
         }
     }
 
     pub fn is_numeric(&self) -> bool {
-        matches!(self, Modal::Probability { .. } | Modal::Steady)
+        matches!(self, Modal::Measure(..))
     }
 }
 

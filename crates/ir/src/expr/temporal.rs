@@ -1,7 +1,7 @@
 //! Constructors for modal operators, and the reduction of CTL and TTL to two of them.
 
 use super::Quantifier::{All, Exists};
-use super::{Exprs, Modal, Op};
+use super::{Exprs, Measure, Measured, Modal, Op};
 use crate::ExprId;
 
 impl Exprs {
@@ -14,6 +14,19 @@ impl Exprs {
             (Modal::Keep(_), [ExprId::FALSE]) => ExprId::FALSE,
             _ => self.intern(Op::Modal(modal), args),
         }
+    }
+
+    pub fn measure(&mut self, Measured { measure, maximise, hold, operand, horizon }: Measured) -> ExprId {
+        let hold = (measure == Measure::Until).then_some(hold);
+        let args: Vec<_> = hold.into_iter().chain([operand]).chain(horizon).collect();
+        self.modal(Modal::Measure(measure, maximise), &args)
+    }
+
+    pub fn as_measure(&self, id: ExprId) -> Option<Measured> {
+        let (&Op::Modal(Modal::Measure(measure, maximise)), args) = self.view(id) else { return None };
+        let (hold, rest) =
+            if measure == Measure::Until { (args[0], &args[1..]) } else { (ExprId::TRUE, args) };
+        Some(Measured { measure, maximise, hold, operand: rest[0], horizon: rest.get(1).copied() })
     }
 
     pub fn tuple(&mut self, parts: &[ExprId]) -> ExprId {

@@ -39,9 +39,11 @@ impl Exprs {
         variables
     }
 
-    /// The outermost modal nodes under `roots`.
+    /// The outermost modal nodes under `roots`. A comparison of measures counts as one.
     pub fn modal_leaves(&self, roots: &[ExprId]) -> Vec<ExprId> {
-        let mut found = self.outermost(roots, |id| !self.is_modal(id) || matches!(self.op(id), Op::Modal(_)));
+        let mut found = self.outermost(roots, |id| {
+            !self.is_modal(id) || matches!(self.op(id), Op::Modal(_)) || self.compares_measures(id)
+        });
         found.retain(|&id| self.is_modal(id));
         found
     }
@@ -60,6 +62,10 @@ impl Exprs {
 
     pub fn has_trust(&self, roots: impl IntoIterator<Item = ExprId>) -> bool {
         self.modal_nodes(roots).iter().any(|(_, modal)| matches!(modal, Modal::Trust(_)))
+    }
+
+    pub fn has_measure(&self, roots: impl IntoIterator<Item = ExprId>) -> bool {
+        self.modal_nodes(roots).iter().any(|(_, modal)| modal.is_numeric())
     }
 
     /// Rebuilds `id`, with each node for which `replacement` gives something replaced by that.

@@ -1,19 +1,18 @@
 //! The cone of influence: the variables that can affect an answer.
 
 use super::Selection;
-use crate::{ExprId, Map, Modal, Model, Op, Set, VarId};
+use crate::{ExprId, Map, Model, Op, Set, VarId};
 
 /// Selects every block and property, and the variables on which a guard, a fault, a property or one of
-/// `extra_roots` can depend.
-pub fn cone(model: &Model, extra_roots: &[ExprId]) -> Selection {
+/// `extra_roots` can depend; and a weight, if a property measures or the result must be `weighted`.
+pub fn cone(model: &Model, extra_roots: &[ExprId], weighted: bool) -> Selection {
     let mut selection = Selection::all(model);
     let mut roots: Vec<ExprId> = model.formulas().collect();
     // Whether two states differ, which trust operators ask, depends on every variable.
     if model.exprs.has_trust(roots.iter().copied()) {
         return selection;
     }
-    let weighted = |(_, modal): &(ExprId, &Modal)| modal.is_numeric();
-    if model.exprs.modal_nodes(roots.iter().copied()).iter().any(weighted) {
+    if weighted || model.exprs.has_measure(roots.iter().copied()) {
         roots.extend(model.commands.iter().map(|command| command.weight));
     }
     roots.extend(model.commands.iter().map(|command| command.guard));

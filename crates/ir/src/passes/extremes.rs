@@ -33,7 +33,7 @@ pub fn search_extremes<C: Checker + ?Sized>(checker: &mut C, extreme: Extreme) -
             let question = within(checker, filter, value.rank, better);
             range = if checker.reaches(question)? { better } else { worse };
         }
-        curve.push((key.value(low), value.value(range.0)));
+        curve.push((key.value(low), value.value(range.0).into()));
     }
     Ok(curve)
 }

@@ -1,7 +1,8 @@
 //! Copying part of a model into a smaller one.
 
 use crate::{
-    BlockId, Command, CommandId, ExprId, Exprs, Fault, Gauge, Map, Model, Op, Property, VarId, Watch,
+    BlockId, Command, CommandId, ExprId, Exprs, Fault, Gauge, Map, Model, Op, Parameter, Property, VarId,
+    Watch,
 };
 
 /// A model made from a larger one, with the way back.
@@ -190,6 +191,10 @@ impl Copier<'_> {
 
     fn finish(mut self) -> Model {
         let source = self.source;
+        for parameter in &source.parameters {
+            let value = self.expr(parameter.value).unwrap_or(ExprId::ZERO);
+            self.target.parameters.push(Parameter { value, ..parameter.clone() });
+        }
         let initial: Vec<_> =
             source.exprs.conjuncts(source.initial).iter().filter_map(|&id| self.expr(id)).collect();
         self.target.initial = self.target.exprs.and(initial);

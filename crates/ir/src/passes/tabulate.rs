@@ -12,7 +12,9 @@ const MAX_NEW_NODES: usize = 2_000_000;
 pub fn atoms(exprs: &Exprs, id: ExprId) -> Vec<ExprId> {
     let is_atom = |id| match exprs.view(id) {
         (Op::Sum(_), [_]) => false,
-        (op, args) => exprs.is_plain(id) || matches!(op, Op::Modal(_)) || args.is_empty(),
+        (op, args) => {
+            exprs.is_plain(id) || matches!(op, Op::Modal(_)) || args.is_empty() || exprs.compares_measures(id)
+        }
     };
     let mut atoms = exprs.outermost(&[id], is_atom);
     atoms.retain(|&atom| exprs.as_constant(atom).is_none());

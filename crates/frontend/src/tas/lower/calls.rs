@@ -3,6 +3,7 @@
 use trust2smv_ir::{ExprId, Num, Op, Span};
 
 use super::hazards::Cause;
+use super::measures::measure_named;
 use super::value::{Scope, Value};
 use super::{Lowered, Lowering};
 use crate::tas::ast::{Expr, ExprKind, Name};
@@ -36,7 +37,10 @@ impl<'a> Lowering<'a> {
         }
         match (text, arguments) {
             (_, []) => return self.name(text, span, scope),
-            ("Tp" | "Tc" | "K" | "steady", _) => return self.modal_call(text, arguments, span, scope),
+            ("Tp" | "Tc" | "K", _) => return self.modal_call(text, arguments, span, scope),
+            _ if let Some(measure) = measure_named(text) => {
+                return self.measure_call(measure, arguments, span, scope);
+            }
             _ => {}
         }
         let mut values = Vec::new();

@@ -98,6 +98,7 @@ impl<'a> Lowering<'a> {
         let value = self.acyclic(key.0, (declared, None), |this| {
             this.acting(Actors::default(), |this| this.constant(value, &Scope::empty(in_model)))
         })?;
+        let value = if key.1 { value } else { self.opened(key.0, value) };
         self.definitions.params.insert(key, value.clone());
         Ok(value)
     }

@@ -1,8 +1,10 @@
-//! Temporal, trust, knowledge and probability operators.
+//! Temporal, trust and knowledge operators.
 
 use std::sync::Arc;
 
-use trust2smv_ir::{AgentId, Chance, Diagnostic, ExprId, Modal, Num, Quantifier, Span, Trust, TrustKind};
+use trust2smv_ir::{
+    AgentId, Chance, Diagnostic, ExprId, Measure, Measured, Modal, Quantifier, Span, Trust, TrustKind,
+};
 
 use super::hazards::Hazard;
 use super::value::{Scope, Value};
@@ -43,7 +45,7 @@ impl<'a> Lowering<'a> {
         self.require_formula("a temporal operator", span)?;
         let timed = matches!(head, PathHead::Probability(_)) && self.model.chance == Chance::Ctmc;
         let horizon = path.bound.as_ref().map(|bound| self.horizon(bound, timed, scope)).transpose()?;
-        let bound = horizon.as_ref().filter(|_| !timed).and_then(Num::to_i64).map(|steps| steps as u64);
+        let bound = horizon.filter(|_| !timed).and_then(|horizon| self.steps_within(horizon));
         let ((hold, goal), hazards) = self.catch(|this| {
             let hold = if let PathShape::Until { hold, .. } = &path.shape {
                 this.truth(hold, scope)?
@@ -61,9 +63,15 @@ impl<'a> Lowering<'a> {
         let quantifier = match head {
             PathHead::Quantifier(quantifier) => quantifier,
             PathHead::Probability(maximise) => {
-                return self.probability(&path.shape, [hold, goal], maximise, horizon, span);
+                let measure = match path.shape {
+                    PathShape::Next => Measure::Next,
+                    PathShape::Always => Measure::Always,
+                    _ => Measure::Until,
+                };
+                return self.measure(Measured { measure, maximise, hold, operand: goal, horizon }, span);
             }
         };
+        horizon.iter().try_for_each(|&horizon| self.fixed_number(&Value::Number(horizon), span).map(drop))?;
         let (modal, args) = match &path.shape {
             PathShape::Next => (Modal::Next(quantifier), vec![goal]),
             PathShape::Always => (Modal::Always(quantifier, bound), vec![goal]),
@@ -78,53 +86,7 @@ impl<'a> Lowering<'a> {
         Ok(Value::Bool(self.quoted(modal, &args, span)))
     }
 
-    fn horizon(&mut self, bound: &'a Expr, timed: bool, scope: &Scope<'a>) -> Lowered<Num> {
-        let value = self.constant_number(bound, scope)?;
-        if value.is_negative() || (!timed && value.to_i64().is_none()) {
-            let wanted = if timed { "a time from 0 up" } else { "a whole number of steps from 0 up" };
-            return Err(
-                Diagnostic::new("E0306", format!("a bound must be {wanted}, not {value}")).at(bound.span)
-            );
-        }
-        Ok(value)
-    }
-
-    fn require_chance(&self, what: &str, span: Span) -> Lowered<()> {
-        if self.model.chance != Chance::None {
-            return Ok(());
-        }
-        let error = Diagnostic::new("E0415", format!("{what} needs probabilities, and this model has none"));
-        Err(error.at(span).advise("declare `mode dtmc;`, `mode mdp;` or `mode ctmc;`"))
-    }
-
-    fn probability(
-        &mut self,
-        shape: &PathShape,
-        [hold, goal]: [ExprId; 2],
-        maximise: Option<bool>,
-        horizon: Option<Num>,
-        span: Span,
-    ) -> Lowered<Value> {
-        self.require_chance("`P[..]`", span)?;
-        if self.model.chance == Chance::Mdp && maximise.is_none() {
-            let error = Diagnostic::new("E0415", "in an `mdp` a probability depends on the scheduler");
-            return Err(error.at(span).advise("write `Pmin[..]` or `Pmax[..]`"));
-        }
-        let exprs = self.exprs();
-        let path = match shape {
-            PathShape::Next => exprs.modal(Modal::PathNext, &[goal]),
-            PathShape::Always => {
-                let failing = exprs.not(goal);
-                let fails = exprs.modal(Modal::PathUntil, &[ExprId::TRUE, failing]);
-                exprs.not(fails)
-            }
-            _ => exprs.modal(Modal::PathUntil, &[hold, goal]),
-        };
-        let maximise = maximise.filter(|_| self.model.chance == Chance::Mdp);
-        Ok(Value::Number(self.quoted(Modal::Probability { maximise, horizon }, &[path], span)))
-    }
-
-    /// `Tp`, `Tc`, `K` and `steady`.
+    /// `Tp`, `Tc` and `K`.
     pub(super) fn modal_call(
         &mut self,
         name: &str,
@@ -152,8 +114,8 @@ impl<'a> Lowering<'a> {
                 let trust = Trust { kind, truster, trustee, revisit: false };
                 Ok(Value::Bool(self.quoted(Modal::Trust(Arc::new(trust)), &args, span)))
             }
-            [agent] => {
-                let view = self.view(agent, span)?;
+            _ => {
+                let view = self.view(agents[0], span)?;
                 self.raise_mapped(&hazards, |this, hazard| {
                     let safe = this.exprs().not(hazard);
                     let known_safe = this.exprs().modal(Modal::Knows, &[safe, view]);
@@ -161,11 +123,6 @@ impl<'a> Lowering<'a> {
                 });
                 args.push(view);
                 Ok(Value::Bool(self.quoted(Modal::Knows, &args, span)))
-            }
-            _ => {
-                self.require_chance("`steady`", span)?;
-                self.raise_later(&hazards, None);
-                Ok(Value::Number(self.quoted(Modal::Steady, &args, span)))
             }
         }
     }

@@ -28,6 +28,7 @@ pub struct Hazard {
 
 impl Lowering<'_> {
     pub(super) fn raise(&mut self, condition: ExprId, cause: Cause, span: Span, value: Option<ExprId>) {
+        let condition = self.closed(condition);
         if condition != ExprId::FALSE || cause == Cause::Premise {
             self.hazards.push(Hazard { condition, cause, span, value });
         }

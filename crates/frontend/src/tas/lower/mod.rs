@@ -12,8 +12,10 @@ mod effects;
 mod expression;
 mod formula;
 mod hazards;
+mod measures;
 mod membership;
 mod moves;
+mod parameters;
 mod population;
 mod process;
 mod questions;
@@ -27,7 +29,7 @@ mod weights;
 use trust2smv_ir::passes::{Selection, Slice, fold_constants};
 use trust2smv_ir::{Chance, Diagnostic, Exprs, Model, OnDeadlock, Sources};
 
-use super::tables::Tables;
+use super::tables::{Global, Tables};
 use value::Actors;
 
 type Lowered<T> = Result<T, Diagnostic>;
@@ -63,10 +65,33 @@ struct Lowering<'a> {
     trust: trust::TrustState,
     /// Who does what in each labelled command, in the order of the commands.
     participation: Vec<action_sets::Participation>,
+    open: parameters::OpenParameters<'a>,
     errors: Vec<Diagnostic>,
 }
 
-pub fn lower<'a>(tables: &'a Tables<'a>, sources: &'a Sources) -> Result<Model, Vec<Diagnostic>> {
+/// With `open_parameters`, each `param` that can be is left open. Trying is the only way to tell.
+pub fn lower<'a>(
+    tables: &'a Tables<'a>,
+    sources: &'a Sources,
+    open_parameters: bool,
+) -> Result<Model, Vec<Diagnostic>> {
+    let (mut model, mut open) = (lower_with(tables, sources, &[])?, Vec::new());
+    let params = tables.values.iter().filter(|(_, (_, global))| matches!(global, Global::Param(_)));
+    for (name, _) in params.filter(|_| open_parameters && tables.chance.is_some()) {
+        open.push(*name);
+        match lower_with(tables, sources, &open) {
+            Ok(opened) => model = opened,
+            Err(_) => _ = open.pop(),
+        }
+    }
+    Ok(model)
+}
+
+fn lower_with<'a>(
+    tables: &'a Tables<'a>,
+    sources: &'a Sources,
+    open: &[&'a str],
+) -> Result<Model, Vec<Diagnostic>> {
     let mut lowering = Lowering {
         tables,
         sources,
@@ -87,11 +112,17 @@ pub fn lower<'a>(tables: &'a Tables<'a>, sources: &'a Sources) -> Result<Model, 
         variables: Default::default(),
         trust: Default::default(),
         participation: Vec::new(),
+        open: Default::default(),
         errors: Vec::new(),
     };
+    lowering.open.names = open.to_vec();
     let outcome = lowering.run();
     lowering.attempt(outcome);
-    if lowering.errors.is_empty() { Ok(lowering.finish()) } else { Err(lowering.errors) }
+    if lowering.errors.is_empty() && (open.is_empty() || !lowering.parameters_leak()) {
+        Ok(lowering.finish())
+    } else {
+        Err(lowering.errors)
+    }
 }
 
 impl<'a> Lowering<'a> {

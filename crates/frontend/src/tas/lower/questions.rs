@@ -68,6 +68,9 @@ impl<'a> Lowering<'a> {
                     let filter = this.and_then(ExprId::TRUE, filter.as_deref(), scope)?;
                     this.provided(filter, |this| {
                         let key = key.as_deref().map(|key| this.number(key, scope)).transpose()?;
+                        key.iter().try_for_each(|&key| {
+                            this.require_exact(key, "the key after `by`", question.span)
+                        })?;
                         Ok(Extreme { highest: *highest, value: this.number(value, scope)?, filter, key })
                     })
                 })?;

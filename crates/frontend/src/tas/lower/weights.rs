@@ -1,6 +1,6 @@
 //! Which of a local transition's moves exist and are preferred, and how much each weighs.
 
-use trust2smv_ir::{AgentId, Chance, ExprId, Num, Span};
+use trust2smv_ir::{AgentId, Chance, ExprId, Num, Op, Span};
 
 use super::actions::Instance;
 use super::hazards::Cause;
@@ -34,6 +34,10 @@ impl<'a> Lowering<'a> {
         let exprs = self.exprs();
         let (negative, above_zero) = (exprs.lt(value, ExprId::ZERO), exprs.lt(ExprId::ZERO, value));
         (*product, *positive) = (exprs.mul(*product, value), exprs.and([*positive, above_zero]));
+        if self.model.exprs.is_open(value) {
+            let exprs = &self.model.exprs;
+            self.open.sign_tests.extend(exprs.outermost(&[above_zero], |id| *exprs.op(id) != Op::Not));
+        }
         self.raise(negative, cause, span, Some(written));
     }
 

@@ -32,6 +32,14 @@ const FUNCTIONS: &[(&str, usize)] = &[
     ("Tc", 4),
     ("K", 2),
     ("steady", 1),
+    ("steady_min", 1),
+    ("steady_max", 1),
+    ("expected", 2),
+    ("expected_min", 2),
+    ("expected_max", 2),
+    ("time_until", 1),
+    ("time_until_min", 1),
+    ("time_until_max", 1),
 ];
 
 impl<'a> Names<'a> {

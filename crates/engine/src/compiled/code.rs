@@ -7,9 +7,10 @@ use trust2smv_ir::passes::atoms;
 use trust2smv_ir::{Evaluator, ExprId, Exprs, Map, Model, Num, Op};
 
 use super::layout::{Field, Layout};
+use super::real::Real;
 
 /// A node larger than this is compiled once, and worked out once in each state.
-const SHARE_ABOVE: u32 = 40;
+pub const SHARE_ABOVE: u32 = 40;
 /// The most results of exact arithmetic that one thread remembers.
 const MAX_REMEMBERED: usize = 1 << 19;
 
@@ -36,11 +37,15 @@ pub enum Code {
     /// With its place in [`Scratch::shared`], unless it depends on the step.
     Shared(Option<usize>, Arc<Code>),
     Exact(Box<Exact>),
+    /// The bits of a float.
+    Real(Box<Real>),
 }
 
 /// Arithmetic that needs fractions. It is done exactly, once for each combination of its integer parts.
 pub struct Exact {
     id: ExprId,
+    /// Whether it gives the bits of the nearest float.
+    as_float: bool,
     atoms: Vec<(ExprId, Code)>,
     /// The least value and the number of values of each atom, if all combinations fit one key.
     radices: Option<Vec<(i64, u128)>>,
@@ -51,7 +56,7 @@ pub struct Exact {
 pub struct Scratch {
     stamp: u64,
     shared: Vec<(u64, i64)>,
-    exact: Map<(ExprId, u128), i64>,
+    exact: Map<(ExprId, bool, u128), i64>,
 }
 
 /// One state, and the step from it that is under way.
@@ -118,6 +123,7 @@ impl Code {
                 }
             },
             Code::Exact(exact) => exact.value(frame),
+            Code::Real(real) => real.value(frame).to_bits() as i64,
         }
     }
 }
@@ -128,6 +134,7 @@ impl Exact {
             let digits = self.atoms.iter().zip(radices);
             (
                 self.id,
+                self.as_float,
                 digits.fold(0, |key, ((_, atom), (low, count))| {
                     key * count + (atom.value(frame) - low) as u128
                 }),
@@ -140,7 +147,7 @@ impl Exact {
         let value =
             Evaluator::new(frame.exprs, |id, _| values.get(&id).map(|&value| Num::int(value))).value(self.id);
         // Only a value that is written can be this large, and a fault then stops the search first.
-        let value = value.to_i64().unwrap_or(0);
+        let value = if self.as_float { value.to_f64().to_bits() as i64 } else { value.to_i64().unwrap_or(0) };
         if frame.scratch.exact.len() > MAX_REMEMBERED {
             frame.scratch.exact.clear();
         }
@@ -153,6 +160,8 @@ impl Exact {
 #[derive(Default)]
 pub struct Compiler {
     shared: Map<ExprId, (usize, Arc<Code>)>,
+    /// The same for floats, with their roundings.
+    pub(super) reals: Map<ExprId, (usize, Arc<Code>, u32)>,
     /// The states of each modal node, which must be here before anything that holds it is compiled.
     pub modal: Map<ExprId, Arc<FixedBitSet>>,
 }
@@ -168,10 +177,14 @@ impl Compiler {
         }
         if !self.shared.contains_key(&id) {
             let code = Arc::new(self.node(model, layout, id));
-            self.shared.insert(id, (self.shared.len(), code));
+            self.shared.insert(id, (self.next_slot(), code));
         }
         let (slot, code) = self.shared[&id].clone();
         Code::Shared(model.exprs.last_command(id).is_none().then_some(slot), code)
+    }
+
+    pub(super) fn next_slot(&self) -> usize {
+        self.shared.len() + self.reals.len()
     }
 
     fn node(&mut self, model: &Model, layout: &Layout, id: ExprId) -> Code {
@@ -196,7 +209,7 @@ impl Compiler {
                 return if *op == Op::And { Code::All(parts) } else { Code::Any(parts) };
             }
             (Op::Iff, _) => |a, b| (a == b).into(),
-            _ if !exprs.is_plain(id) => return self.exact(model, layout, id),
+            _ if !exprs.is_plain(id) => return self.exact(model, layout, id, false),
             (Op::Ite, &[condition, a, b]) => return Code::Ite(Box::new([condition, a, b].map(compile))),
             (Op::Le, &[a, b]) if let Some(bound) = whole(b) => {
                 return Code::AtMost(Box::new(compile(a)), bound);
@@ -220,7 +233,7 @@ impl Compiler {
         Code::Binary(apply, Box::new([args[0], args[1]].map(compile)))
     }
 
-    fn exact(&mut self, model: &Model, layout: &Layout, id: ExprId) -> Code {
+    pub(super) fn exact(&mut self, model: &Model, layout: &Layout, id: ExprId, as_float: bool) -> Code {
         let atoms = atoms(&model.exprs, id);
         let radix = |&atom: &ExprId| {
             model.exprs.interval(atom).ends().map(|(low, high)| (low, (high - low) as u128 + 1))
@@ -230,6 +243,6 @@ impl Compiler {
             radices.iter().try_fold(1u128, |size, radix| size.checked_mul(radix.1)).is_some()
         });
         let atoms = atoms.into_iter().map(|atom| (atom, self.compile(model, layout, atom))).collect();
-        Code::Exact(Box::new(Exact { id, atoms, radices }))
+        Code::Exact(Box::new(Exact { id, as_float, atoms, radices }))
     }
 }

@@ -1,7 +1,7 @@
 //! A solver's process, talked to line by line. Dropping it leaves nothing running.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdin, Command, Stdio};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
@@ -47,6 +47,31 @@ impl Process {
 
     /// What it prints before the first line that `is_last`, and that line.
     pub fn read_until(&mut self, is_last: impl Fn(&str) -> bool, budget: &Budget) -> Answer<String> {
+        let (output, is_over) = self.read(is_last, budget)?;
+        if !is_over {
+            return Ok(output);
+        }
+        std::thread::sleep(Duration::from_millis(20));
+        let status =
+            self.child.try_wait().ok().flatten().map_or(String::new(), |status| format!(" ({status})"));
+        Err(self.failure(&format!("stopped without an answer{status}"), &output))
+    }
+
+    /// All that it prints, given no input, and how it ends.
+    pub fn read_to_end(&mut self, budget: &Budget) -> Answer<(String, ExitStatus)> {
+        self.input = None;
+        let (output, _) = self.read(|_| false, budget)?;
+        loop {
+            match self.child.try_wait() {
+                Ok(Some(status)) => return Ok((output, status)),
+                Ok(None) => budget.check().map(|()| std::thread::sleep(Duration::from_millis(2)))?,
+                Err(error) => return Err(self.failure(&format!("was lost: {error}"), &output)),
+            }
+        }
+    }
+
+    /// With whether the output ended first.
+    fn read(&mut self, is_last: impl Fn(&str) -> bool, budget: &Budget) -> Answer<(String, bool)> {
         let mut output = String::new();
         loop {
             budget.check()?;
@@ -54,19 +79,10 @@ impl Process {
                 Ok(_) if output.len() > MAX_OUTPUT_BYTES => {
                     return Err(self.failure("does not stop printing", &output));
                 }
-                Ok(line) if is_last(&line) => return Ok(output + &line),
+                Ok(line) if is_last(&line) => return Ok((output + &line, false)),
                 Ok(line) => output += &line,
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => {
-                    std::thread::sleep(Duration::from_millis(20));
-                    let status = self
-                        .child
-                        .try_wait()
-                        .ok()
-                        .flatten()
-                        .map_or(String::new(), |status| format!(" ({status})"));
-                    return Err(self.failure(&format!("stopped without an answer{status}"), &output));
-                }
+                Err(RecvTimeoutError::Disconnected) => return Ok((output, true)),
             }
         }
     }

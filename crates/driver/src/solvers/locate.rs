@@ -1,0 +1,115 @@
+//! Where each solver is, and its version.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use trust2smv_ir::{Answer, Budget, NoAnswer};
+
+use super::Process;
+use crate::Error;
+
+const NUSMV_ADVICE: &str = "download it from https://nusmv.fbk.eu and put it on PATH, or set TRUST2SMV_NUSMV to its path; \
+    in a checkout of trust2smv, scripts/install-solvers builds it";
+const PRISM_ADVICE: &str = "download it from https://www.prismmodelchecker.org and put it on PATH, or set TRUST2SMV_PRISM to its path";
+const STORM_ADVICE: &str = "run `pip install stormpy` and set TRUST2SMV_PYTHON to that Python, or set TRUST2SMV_STORM to \
+    Storm's own program; in a checkout of trust2smv, scripts/install-solvers installs stormpy";
+
+/// An installed solver.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solver {
+    pub path: PathBuf,
+    pub version: String,
+}
+
+pub enum Storm {
+    Program(PathBuf),
+    /// A Python that has stormpy.
+    Python(PathBuf),
+}
+
+/// Absolute, since a solver runs in another folder.
+fn on_path(name: impl AsRef<std::ffi::OsStr>) -> Option<PathBuf> {
+    which::which(name).ok().map(|path| std::path::absolute(&path).unwrap_or(path))
+}
+
+fn missing(reason: String, advice: &str) -> NoAnswer {
+    NoAnswer::Solver(format!("{reason}: {advice}. The built-in engines need no solver"))
+}
+
+/// The program that an environment variable names, if it is set.
+fn named_by(variable: &str, advice: &str) -> Answer<Option<PathBuf>> {
+    let found = |given: std::ffi::OsString| {
+        on_path(&given).ok_or_else(|| {
+            missing(format!("{variable} is `{}`, which is no program", given.display()), advice)
+        })
+    };
+    std::env::var_os(variable).filter(|value| !value.is_empty()).map(found).transpose()
+}
+
+pub fn locate_nusmv() -> Answer<PathBuf> {
+    let found =
+        named_by("TRUST2SMV_NUSMV", NUSMV_ADVICE)?.or_else(|| on_path("NuSMV")).or_else(|| on_path("nusmv"));
+    found.ok_or_else(|| missing("NuSMV is not on PATH".to_owned(), NUSMV_ADVICE))
+}
+
+pub fn locate_prism() -> Answer<PathBuf> {
+    let found = named_by("TRUST2SMV_PRISM", PRISM_ADVICE)?.or_else(|| on_path("prism"));
+    found.ok_or_else(|| missing("PRISM is not on PATH".to_owned(), PRISM_ADVICE))
+}
+
+pub fn locate_storm() -> Answer<Storm> {
+    if let Some(program) = named_by("TRUST2SMV_STORM", STORM_ADVICE)? {
+        return Ok(Storm::Program(program));
+    }
+    if let Some(python) = named_by("TRUST2SMV_PYTHON", STORM_ADVICE)? {
+        return Ok(Storm::Python(python));
+    }
+    let python = || on_path("python3").filter(|python| stormpy_version(python).is_ok()).map(Storm::Python);
+    let found = on_path("storm").map(Storm::Program).or_else(python);
+    found
+        .ok_or_else(|| missing("Storm is not on PATH, and `python3` has no stormpy".to_owned(), STORM_ADVICE))
+}
+
+/// The word that a program prints after `banner`.
+fn version(path: &Path, arguments: &[&str], banner: &str) -> Answer<String> {
+    let mut command = Command::new(path);
+    command.args(arguments);
+    let mut process = Process::start(&path.display().to_string(), command)?;
+    process.send("quit\n");
+    let text = process
+        .read_until(|line| line.contains(banner), &Budget::default().with_timeout(Duration::from_secs(10)))?;
+    Ok(text
+        .rsplit(banner)
+        .next()
+        .and_then(|rest| rest.split_whitespace().next())
+        .unwrap_or("unknown")
+        .to_owned())
+}
+
+fn stormpy_version(python: &Path) -> Answer<String> {
+    // Python would look in the current folder first, where any file could pose as stormpy.
+    let script = "import sys; sys.path.pop(0); import stormpy; print('Has', 'stormpy', stormpy.__version__)";
+    version(python, &["-c", script], "Has stormpy ")
+}
+
+/// Finds NuSMV through `TRUST2SMV_NUSMV` or on `PATH`, and runs it to learn its version.
+pub fn find_nusmv() -> Result<Solver, Error> {
+    let path = locate_nusmv()?;
+    Ok(Solver { version: version(&path, &["-s", "-int"], "This is NuSMV ")?, path })
+}
+
+/// The same for PRISM and `TRUST2SMV_PRISM`.
+pub fn find_prism() -> Result<Solver, Error> {
+    let path = locate_prism()?;
+    Ok(Solver { version: version(&path, &["-version"], "PRISM version ")?, path })
+}
+
+/// Tries `TRUST2SMV_STORM`, `TRUST2SMV_PYTHON`, `storm`, and then `python3` with stormpy.
+pub fn find_storm() -> Result<Solver, Error> {
+    Ok(match locate_storm()? {
+        Storm::Program(path) => Solver { version: version(&path, &["--version"], "Storm ")?, path },
+        Storm::Python(path) => Solver { version: format!("{} (stormpy)", stormpy_version(&path)?), path },
+    })
+}

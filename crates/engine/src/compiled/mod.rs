@@ -1,0 +1,9 @@
+//! Packed states, and expressions compiled to run on them.
+
+mod code;
+mod layout;
+mod real;
+
+pub use code::{Code, Compiler, Frame, STAYS, Scratch};
+pub use layout::{Field, Layout};
+pub use real::Real;

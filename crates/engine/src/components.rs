@@ -1,0 +1,64 @@
+//! Strongly connected components, by Tarjan's algorithm without recursion. Linear.
+
+use std::ops::Range;
+
+use crate::groups::Groups;
+
+/// No edge leads to a component with a higher number.
+pub struct Components {
+    pub of: Vec<u32>,
+    /// Whether each component holds a cycle.
+    pub cyclic: Vec<bool>,
+}
+
+impl Components {
+    /// `edges` numbers those that leave a node, and `follow` gives where one leads, if it counts.
+    pub fn new(
+        nodes: usize,
+        edges: impl Fn(usize) -> Range<usize>,
+        follow: impl Fn(usize, usize) -> Option<usize>,
+    ) -> Components {
+        const NONE: u32 = u32::MAX;
+        let mut of = vec![NONE; nodes];
+        let mut low = vec![NONE; nodes];
+        let (mut cyclic, mut open, mut calls) = (Vec::new(), Vec::new(), Vec::new());
+        for root in 0..nodes {
+            let mut entering = (low[root] == NONE).then_some(root);
+            loop {
+                if let Some(node) = entering.take() {
+                    // A node's place on the open stack serves as its number.
+                    low[node] = open.len() as u32;
+                    calls.push((node as u32, edges(node).start as u32, low[node]));
+                    open.push(node as u32);
+                }
+                let Some((node, next_edge, number)) = calls.last_mut() else { break };
+                let (node, number) = (*node as usize, *number);
+                if (*next_edge as usize) < edges(node).end {
+                    match follow(node, *next_edge as usize) {
+                        Some(target) if low[target] == NONE => {
+                            entering = Some(target);
+                            continue;
+                        }
+                        Some(target) if of[target] == NONE => low[node] = low[node].min(low[target]),
+                        _ => {}
+                    }
+                    *next_edge += 1;
+                    continue;
+                }
+                calls.pop();
+                if low[node] == number {
+                    let loops = || edges(node).any(|edge| follow(node, edge) == Some(node));
+                    let is_cyclic = open.len() - number as usize > 1 || loops();
+                    open.drain(number as usize..)
+                        .for_each(|member| of[member as usize] = cyclic.len() as u32);
+                    cyclic.push(is_cyclic);
+                }
+            }
+        }
+        Components { of, cyclic }
+    }
+
+    pub fn members(&self) -> Groups<u32> {
+        Groups::new(self.cyclic.len(), self.of.iter().map(|&component| component as usize).zip(0..))
+    }
+}

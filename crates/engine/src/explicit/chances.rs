@@ -1,0 +1,132 @@
+//! The matrix of a listed state space.
+
+use std::ops::{ControlFlow, Range};
+
+use trust2smv_ir::{Answer, Chance, NoAnswer, Num, OrderedSet};
+
+use super::Explicit;
+use super::space::{BATCH, in_chunks};
+use crate::compiled::{Frame, STAYS};
+use crate::markov::{Matrix, ROUNDING, Scalar};
+
+/// What an entry takes, in the matrix and in the copies that solving it makes.
+const ENTRY_BYTES: u64 = 64;
+/// A solution in fractions is not tried on more states.
+const MAX_EXACT_STATES: usize = 2_000_000;
+/// Within this range, no product of a weight and a probability leaves the range of floats.
+const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-90..=1e90;
+
+impl Explicit {
+    pub(super) fn float_matrix(&mut self) -> Answer<Matrix<f64>> {
+        let (weights, roundings) = self.program.weights(&self.model);
+        let (mut matrix, most_steps) = self.matrix(|command, frame| weights[command].value(frame))?;
+        matrix.error = 2.0
+            * ROUNDING
+            * (self.model.blocks.len() as f64 * (f64::from(roundings) + 1.0) + most_steps as f64 + 1.0);
+        if !matrix.numbers().all(|number| WEIGHTS.contains(number)) {
+            return Err(NoAnswer::Limit(format!(
+                "a rate or the chance of a step lies outside {:e}..{:e}",
+                WEIGHTS.start(),
+                WEIGHTS.end()
+            )));
+        }
+        Ok(matrix)
+    }
+
+    pub(super) fn exact_matrix(&self) -> Answer<Matrix<Num>> {
+        if self.space.count() > MAX_EXACT_STATES {
+            return Err(NoAnswer::Limit(format!(
+                "exact fractions are not tried on more than {MAX_EXACT_STATES} states"
+            )));
+        }
+        let weight = |command: usize, frame: &mut Frame| {
+            let (exprs, weight) = (&self.model.exprs, self.model.commands[command].weight);
+            exprs
+                .as_constant(weight)
+                .unwrap_or_else(|| exprs.in_state(&self.program.layout.unpack(frame.words)).value(weight))
+        };
+        Ok(self.matrix(weight)?.0)
+    }
+
+    /// With the most steps that one state has.
+    fn matrix<S: Scalar>(
+        &self,
+        weight: impl Fn(usize, &mut Frame) -> S + Sync,
+    ) -> Answer<(Matrix<S>, usize)> {
+        let (mut matrix, mut most_steps, states) = (Matrix::default(), 0, self.space.count());
+        for start in (0..states).step_by(BATCH) {
+            for (rows, steps) in
+                in_chunks(start..states.min(start + BATCH), |chunk| self.rows(chunk, &weight))
+            {
+                matrix.append(rows);
+                most_steps = most_steps.max(steps);
+            }
+            self.budget.check()?;
+            self.budget.report(|| format!("explicit: {states} states, {} steps", matrix.size()));
+            let entries = (matrix.size() + matrix.states()) as u64;
+            if self.space.bytes() + ENTRY_BYTES * entries > self.budget.memory
+                || entries > u64::from(u32::MAX / 2)
+            {
+                return Err(self.budget.out_of_memory("listing the chances of the steps"));
+            }
+        }
+        Ok((matrix, most_steps))
+    }
+
+    /// Agents in lockstep draw on their own, so a step weighs the product of their moves' weights.
+    fn rows<S: Scalar>(
+        &self,
+        states: Range<usize>,
+        weight: &impl Fn(usize, &mut Frame) -> S,
+    ) -> (Matrix<S>, usize) {
+        let (mut matrix, mut most_steps) = (Matrix::default(), 0);
+        let (mut steps, mut branches, mut choices) =
+            (Vec::new(), Vec::new(), OrderedSet::<Vec<u32>>::default());
+        self.program.with_worker(|worker| {
+            for state in states {
+                let _: ControlFlow<()> = self.program.steps(
+                    &self.model,
+                    self.space.store.get(state),
+                    worker,
+                    &mut |next, frame| {
+                        let mut product = S::ONE;
+                        branches.clear();
+                        for block in 0..frame.choices.len() {
+                            let command = frame.choices[block];
+                            if command != STAYS {
+                                product = product.times(&weight(command as usize, frame));
+                                branches.push(self.model.commands[command as usize].branch);
+                            }
+                        }
+                        let choice = match self.model.chance {
+                            Chance::Mdp => choices
+                                .get_index_of(&branches)
+                                .unwrap_or_else(|| choices.insert_full(branches.clone()).0),
+                            _ => 0,
+                        };
+                        steps.extend(
+                            next.and_then(|next| self.space.store.find(next))
+                                .map(|target| (choice, target, product)),
+                        );
+                        ControlFlow::Continue(())
+                    },
+                );
+                most_steps = most_steps.max(steps.len());
+                steps.sort_by_key(|&(choice, target, _)| (choice, target));
+                for row in steps.chunk_by(|a, b| a.0 == b.0) {
+                    let sum = |steps: &[(usize, u32, S)]| S::sum(steps.iter().map(|step| step.2.clone()));
+                    let total = sum(row);
+                    matrix.push_row(
+                        row.chunk_by(|a, b| a.1 == b.1)
+                            .map(|same| (same[0].1 as usize, sum(same).over(&total))),
+                    );
+                    matrix.rates.extend((self.model.chance == Chance::Ctmc).then_some(total));
+                }
+                matrix.close_state();
+                steps.clear();
+                choices.clear();
+            }
+        });
+        (matrix, most_steps)
+    }
+}

@@ -1,0 +1,200 @@
+//! The steps of a Markov chain or decision process, and what their graph alone tells.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
+
+use super::scalar::Scalar;
+use crate::components::Components;
+use crate::groups::Groups;
+
+/// Each state has a row for each choice of the scheduler, and a row gives each successor a positive weight.
+pub struct Matrix<S> {
+    /// The rows of each state.
+    states: Groups<()>,
+    targets: Groups<u32>,
+    weights: Vec<S>,
+    /// In a `ctmc`, the sum of each state's rates; its weights are then those of the next jump.
+    pub rates: Vec<S>,
+    /// The relative error of each weight and rate.
+    pub error: f64,
+    backwards: OnceLock<Backwards>,
+}
+
+struct Backwards {
+    /// The rows that lead to each state.
+    rows: Groups<u32>,
+    owners: Vec<u32>,
+}
+
+/// The maximal sets of states that a scheduler can stay in forever, visiting each.
+pub struct EndComponents {
+    /// Of the rows that stay. A component is an end component if its members have such rows.
+    pub components: Components,
+    pub stays: FixedBitSet,
+}
+
+impl<S> Default for Matrix<S> {
+    fn default() -> Self {
+        let (states, targets) = (Groups::default(), Groups::default());
+        Matrix {
+            states,
+            targets,
+            weights: Vec::new(),
+            rates: Vec::new(),
+            error: 0.0,
+            backwards: OnceLock::new(),
+        }
+    }
+}
+
+impl<S: Scalar> Matrix<S> {
+    pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, S)>) {
+        for (target, weight) in entries {
+            self.targets.items.push(target as u32);
+            self.weights.push(weight);
+        }
+        self.targets.close();
+        self.states.items.push(());
+    }
+
+    /// Gives the rows that were pushed since the last call to the next state.
+    pub fn close_state(&mut self) {
+        self.states.close();
+    }
+
+    pub fn append(&mut self, mut other: Matrix<S>) {
+        self.states.append(other.states);
+        self.targets.append(other.targets);
+        self.weights.append(&mut other.weights);
+        self.rates.append(&mut other.rates);
+    }
+
+    pub fn states(&self) -> usize {
+        self.states.count()
+    }
+
+    pub fn size(&self) -> usize {
+        self.weights.len()
+    }
+
+    pub fn has_choices(&self) -> bool {
+        self.targets.count() > self.states()
+    }
+
+    /// Every weight and rate.
+    pub fn numbers(&self) -> impl Iterator<Item = &S> {
+        self.weights.iter().chain(&self.rates)
+    }
+
+    /// The most entries in one row.
+    pub fn width(&self) -> usize {
+        self.targets.iter().map(<[u32]>::len).max().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn rows(&self, state: usize) -> Range<usize> {
+        self.states.range(state)
+    }
+
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, &S)> + Clone {
+        let range = self.targets.range(row);
+        self.targets.items[range.clone()].iter().map(|&target| target as usize).zip(&self.weights[range])
+    }
+
+    /// The mean steps or time from entering a state to its next move.
+    pub fn sojourn(&self, state: usize) -> S {
+        self.rates.get(state).map_or(S::ONE, |rate| S::ONE.over(rate))
+    }
+
+    fn backwards(&self) -> &Backwards {
+        self.backwards.get_or_init(|| Backwards {
+            rows: Groups::new(
+                self.states(),
+                self.targets.numbered().map(|(row, &target)| (target as usize, row as u32)),
+            ),
+            owners: self.states.numbered().map(|(state, ())| state as u32).collect(),
+        })
+    }
+
+    /// The states from which `goal` has a positive chance, by way of states that are `open`: under every
+    /// scheduler, or under some.
+    pub fn attract(
+        &self,
+        goal: impl Iterator<Item = usize>,
+        open: impl Fn(usize) -> bool,
+        every: bool,
+    ) -> FixedBitSet {
+        let Backwards { rows, owners } = self.backwards();
+        let mut pending: Vec<usize> = goal.collect();
+        let mut found = FixedBitSet::with_capacity(self.states());
+        found.extend(pending.iter().copied());
+        let mut leads_there = FixedBitSet::with_capacity(owners.len());
+        let mut counts = vec![0u32; self.states()];
+        while let Some(target) = pending.pop() {
+            for &row in rows[target].iter().filter(|&&row| !leads_there.put(row as usize)) {
+                let state = owners[row as usize] as usize;
+                counts[state] += 1;
+                if (!every || counts[state] as usize == self.rows(state).len())
+                    && open(state)
+                    && !found.put(state)
+                {
+                    pending.push(state);
+                }
+            }
+        }
+        found
+    }
+
+    /// The strongly connected components among the states that are `open`.
+    pub fn components(&self, open: impl Fn(usize) -> bool) -> Components {
+        let edges = |state| self.targets.span(self.rows(state));
+        Components::new(self.states(), edges, |state, edge| {
+            Some(self.targets.items[edge] as usize).filter(|&target| open(state) && open(target))
+        })
+    }
+
+    /// The end components among the states that are `open`.
+    pub fn end_components(&self, open: impl Fn(usize) -> bool) -> EndComponents {
+        let Backwards { rows, owners } = self.backwards();
+        let mut stays = FixedBitSet::with_capacity(owners.len());
+        stays.extend((0..self.states()).filter(|&state| open(state)).flat_map(|state| self.rows(state)));
+        loop {
+            let edges = stays
+                .ones()
+                .flat_map(|row| self.targets[row].iter().map(move |&target| (owners[row] as usize, target)));
+            let edges = Groups::new(self.states(), edges.collect::<Vec<_>>().into_iter());
+            let components = Components::new(
+                self.states(),
+                |state| edges.range(state),
+                |_, edge| Some(edges.items[edge] as usize),
+            );
+            let leaves = |&row: &usize| {
+                self.targets[row]
+                    .iter()
+                    .any(|&target| components.of[target as usize] != components.of[owners[row] as usize])
+            };
+            let mut leaving: Vec<usize> = stays.ones().filter(leaves).collect();
+            if leaving.is_empty() {
+                return EndComponents { components, stays };
+            }
+            while let Some(row) = leaving.pop() {
+                if stays.contains(row) {
+                    stays.remove(row);
+                    let state = owners[row] as usize;
+                    if !stays.contains_any_in_range(self.rows(state)) {
+                        leaving.extend(rows[state].iter().map(|&row| row as usize));
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl EndComponents {
+    pub fn contains<S: Scalar>(&self, matrix: &Matrix<S>, state: usize) -> bool {
+        self.stays.contains_any_in_range(matrix.rows(state))
+    }
+}

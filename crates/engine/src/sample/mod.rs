@@ -1,0 +1,217 @@
+//! The statistical engine: estimates from seeded random runs, on all cores. It lists no states.
+
+mod statistics;
+mod trial;
+mod walk;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+use trust2smv_ir::{
+    Answer, Budget, Chance, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
+    NoAnswer, Num, Op, Property, Quantity, Run, State, Value,
+};
+
+use statistics::Moments;
+use trial::{End, Trial};
+use walk::{Rules, Walk};
+
+/// Runs that one thread takes at a time. Their sums are merged in order, so threads do not change a result.
+const CHUNK: u64 = 64;
+const CHUNKS_PER_ROUND: u64 = 64;
+
+pub struct Sampler {
+    model: Model,
+    rules: Rules,
+    start: State,
+    estimate: Estimate,
+    budget: Budget,
+}
+
+pub enum Sampled {
+    Value(Value),
+    /// A run into a model error, with the fault if it is the property's.
+    Fault(Run, Option<Fault>),
+}
+
+/// What cut a sample short.
+enum Stop {
+    Fault(Run, Option<usize>),
+    Never,
+    NoAnswer(NoAnswer),
+}
+
+fn unsupported<T>(what: &str) -> Answer<T> {
+    Err(NoAnswer::Unsupported(format!("sampling cannot {what}; use --engine auto")))
+}
+
+impl Sampler {
+    /// `model` is a `.tas` model with probabilities.
+    pub fn new(model: Model, estimate: Estimate, budget: &Budget) -> Sampler {
+        let start = model.sole_initial_state().unwrap_or_default();
+        Sampler { rules: Rules::new(&model), model, start, estimate, budget: budget.clone() }
+    }
+
+    pub fn answer(&mut self, property: &Property) -> Answer<Sampled> {
+        let (Goal::Holds(root) | Goal::Value(root)) = property.goal else {
+            return unsupported("range over all states");
+        };
+        let measures = self.measures(root)?;
+        if Walk::new(&self.model, &self.rules, &self.start).position.has_fault {
+            return Ok(Sampled::Fault(Run::at(self.start.clone()), None));
+        }
+        let mut hazards = Vec::new();
+        for fault in &property.faults {
+            // Its modal parts each say that some later state has no meaning.
+            let (exprs, leaves) = (&self.model.exprs, self.model.exprs.modal_leaves(&[fault.condition]));
+            let operands = leaves.iter().filter_map(|&leaf| exprs.args(leaf).last().copied());
+            if leaves.iter().any(|&leaf| exprs.compares_measures(leaf))
+                || operands.clone().any(|operand| exprs.is_modal(operand))
+            {
+                return unsupported("tell whether this formula has a meaning");
+            }
+            if self.holds_at_first(fault.condition, false) {
+                return Ok(Sampled::Fault(Run::at(self.start.clone()), Some(fault.clone())));
+            }
+            hazards.extend(
+                operands
+                    .filter(|_| self.holds_at_first(fault.condition, true))
+                    .map(|operand| (operand, fault)),
+            );
+        }
+        let (conditions, mut known): (Vec<_>, _) =
+            (hazards.iter().map(|hazard| hazard.0).collect(), Map::default());
+        let risk = (1.0 - self.estimate.confidence) / measures.len() as f64;
+        for (id, measured) in measures {
+            let trial = Trial::new(&self.model, &mut self.rules, measured, &conditions);
+            let value = match self.sample(&trial, &property.name) {
+                Ok(moments) => self.interval(measured, moments, risk),
+                Err(Stop::Never) => Quantity::Infinite { negative: false },
+                Err(Stop::Fault(run, hazard)) => {
+                    return Ok(Sampled::Fault(run, hazard.map(|hazard| hazards[hazard].1.clone())));
+                }
+                Err(Stop::NoAnswer(reason)) => return Err(reason),
+            };
+            known.insert(id, value);
+        }
+        let value = self.evaluate(root, &known).ok_or_else(|| {
+            NoAnswer::Limit(format!(
+                "{} runs do not settle this at the stated confidence; raise --runs",
+                self.estimate.runs
+            ))
+        })?;
+        Ok(Sampled::Value(match property.goal {
+            Goal::Holds(_) => Value::Verdict(value != Num::ZERO.into()),
+            _ => Value::Number(Some(value)),
+        }))
+    }
+
+    fn measures(&self, root: ExprId) -> Answer<Vec<(ExprId, Measured)>> {
+        let exprs = &self.model.exprs;
+        let measure = |(id, _): (ExprId, _)| match exprs.as_measure(id) {
+            None => unsupported("check a formula that is not a probability"),
+            Some(_) if self.model.chance == Chance::Mdp => unsupported("find the best scheduler of an `mdp`"),
+            Some(Measured { measure: Measure::Steady, .. }) => {
+                unsupported("tell when the long run has begun")
+            }
+            Some(_) if exprs.args(id).iter().any(|&arg| exprs.is_modal(arg)) => {
+                unsupported("check a temporal formula inside a probability")
+            }
+            Some(measured) => Ok((id, measured)),
+        };
+        exprs.modal_nodes([root]).into_iter().map(measure).collect()
+    }
+
+    fn at_first(&self, id: ExprId, modal: &dyn Fn(ExprId) -> Option<bool>) -> Num {
+        let known = |id, op: &Op| match op {
+            Op::Var(variable) => Some(Num::int(self.start[variable.index()].into())),
+            _ => modal(id).map(Num::from),
+        };
+        Evaluator::new(&self.model.exprs, known).value(id)
+    }
+
+    /// With every modal part taken to be `modal`.
+    fn holds_at_first(&self, id: ExprId, modal: bool) -> bool {
+        !self.at_first(id, &|id| matches!(self.model.exprs.op(id), Op::Modal(_)).then_some(modal)).is_zero()
+    }
+
+    /// `None` if the intervals leave a comparison open.
+    fn evaluate(&self, id: ExprId, measures: &Map<ExprId, Quantity>) -> Option<Quantity> {
+        let exprs = &self.model.exprs;
+        if exprs.is_measured(id) || exprs.compares_measures(id) {
+            let mut leaf = |leaf| {
+                measures
+                    .get(&leaf)
+                    .cloned()
+                    .or_else(|| self.evaluate(leaf, measures))
+                    .ok_or(NoAnswer::Interrupted)
+            };
+            return exprs.enclose(id, &mut leaf).ok()?;
+        }
+        let truth = |leaf| Some((leaf, self.evaluate(leaf, measures)? != Num::ZERO.into()));
+        let truths: Map<_, _> = exprs.modal_leaves(&[id]).into_iter().map(truth).collect::<Option<_>>()?;
+        Some(self.at_first(id, &|id| truths.get(&id).copied()).into())
+    }
+
+    fn interval(&self, measured: Measured, moments: Moments, risk: f64) -> Quantity {
+        let interval = self.model.exprs.interval(measured.operand);
+        match (measured.measure, interval.low.as_ref().zip(interval.high.as_ref())) {
+            (Measure::TimeUntil, _) | (_, None) => moments.normal(risk),
+            (Measure::Expected, Some((low, high))) => {
+                let range = (low.to_f64(), high.to_f64());
+                let [a, b] = [Moments::chernoff, Moments::bernstein]
+                    .map(|method| method(moments, range, risk / 2.0).ends());
+                Quantity::Near { value: a[1], low: a[0].max(b[0]), high: a[2].min(b[2]) }
+            }
+            _ => moments.chernoff((0.0, 1.0), risk),
+        }
+    }
+
+    fn sample(&self, trial: &Trial, name: &str) -> Result<Moments, Stop> {
+        let (runs, mut moments) = (self.estimate.runs, Moments::default());
+        for first in (0..runs).step_by((CHUNK * CHUNKS_PER_ROUND) as usize) {
+            self.budget.report(|| format!("sampling {name}: {first} of {runs} runs"));
+            let stopped_at = AtomicU64::new(u64::MAX);
+            let chunk = |chunk: u64| {
+                let seeds = first + chunk * CHUNK..runs.min(first + (chunk + 1) * CHUNK);
+                let is_needed = !seeds.is_empty() && chunk < stopped_at.load(Ordering::Relaxed);
+                let found = if is_needed { self.runs(trial, seeds) } else { Ok(Moments::default()) };
+                found.inspect_err(|_| _ = stopped_at.fetch_min(chunk, Ordering::Relaxed))
+            };
+            for found in (0..CHUNKS_PER_ROUND).into_par_iter().map(chunk).collect::<Vec<_>>() {
+                moments = moments.merge(found?);
+            }
+        }
+        Ok(moments)
+    }
+
+    fn runs(&self, trial: &Trial, numbers: std::ops::Range<u64>) -> Result<Moments, Stop> {
+        let mut walk = Walk::new(&self.model, &self.rules, &self.start);
+        let (start, mut moments) = (walk.position.clone(), Moments::default());
+        for number in numbers {
+            // Neighbouring seeds of the generator would give related streams.
+            let seed =
+                fastrand::Rng::with_seed(fastrand::Rng::with_seed(self.estimate.seed).u64(..) ^ number)
+                    .u64(..);
+            walk.position.clone_from(&start);
+            let hazard = match trial.run(&mut walk, seed, &self.budget, |_| {}).map_err(Stop::NoAnswer)? {
+                End::Worth(f64::INFINITY) => return Err(Stop::Never),
+                End::Worth(value) => {
+                    moments = moments.merge(Moments::of(value));
+                    continue;
+                }
+                End::ModelError => None,
+                End::Hazard(position) => Some(position),
+            };
+            let mut run = Run::at(self.start.clone());
+            walk.position = start;
+            let record = |walk: &Walk| {
+                let (choices, state) = walk.last_step();
+                run.push(choices, state);
+            };
+            trial.run(&mut walk, seed, &self.budget, record).map_err(Stop::NoAnswer)?;
+            return Err(Stop::Fault(run, hazard));
+        }
+        Ok(moments)
+    }
+}

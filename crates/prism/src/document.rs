@@ -1,0 +1,320 @@
+//! The whole PRISM text: what the templates are given, and how they are filled.
+
+use itertools::Itertools;
+use serde::Serialize;
+use trust2smv_ir::{
+    Answer, Chance, Domain, ExprId, Identifiers, Model, NoAnswer, Op, OrderedMap, Sources, State, VarId,
+    comment,
+};
+
+use crate::arithmetic::Arithmetic;
+use crate::expression::{Binding, Printer};
+use crate::modules::{Command, Module, Modules};
+use crate::properties::{Dialect, Properties, Query};
+
+const MODEL: &str = include_str!("../templates/model.prism.tera");
+const PROPERTIES: &str = include_str!("../templates/properties.props.tera");
+/// Both solvers write out each use of a formula, and are hopelessly slow past this many nodes.
+const MAX_EXPANDED_NODES: u64 = 20_000_000;
+
+/// A model and its properties, for a user to run.
+pub struct Files {
+    pub model: String,
+    pub properties: String,
+    pub unasked: Vec<Unasked>,
+}
+
+/// A property that the text does not ask as it stands.
+pub struct Unasked {
+    pub property: usize,
+    pub reason: String,
+}
+
+/// A model, and a query for each of some measures.
+pub struct Asking {
+    pub model: String,
+    pub queries: Vec<Query>,
+    /// Each PRISM variable with its initial value, in the order of the text.
+    pub variables: Vec<(String, i32)>,
+    stands_for: Vec<Option<VarId>>,
+    initial: State,
+}
+
+impl Asking {
+    /// The state in which the variables of the text have these values.
+    pub fn state(&self, values: Option<&[i32]>) -> Option<State> {
+        let mut state = self.initial.clone();
+        for (variable, &value) in self.stands_for.iter().zip(values.unwrap_or_default()) {
+            variable.iter().for_each(|variable| state[variable.index()] = value);
+        }
+        values.is_none_or(|values| values.len() == self.variables.len()).then_some(state)
+    }
+}
+
+#[derive(Serialize)]
+struct Line {
+    name: String,
+    text: String,
+    comment: String,
+}
+
+fn line(name: &str, text: String, remark: &str) -> Line {
+    Line { name: name.to_owned(), text, comment: comment(remark) }
+}
+
+#[derive(Serialize)]
+struct CommandText {
+    guard: String,
+    /// Each has its chance as its name.
+    outcomes: Vec<Line>,
+}
+
+#[derive(Serialize)]
+struct ModuleText {
+    name: String,
+    variables: Vec<Line>,
+    commands: Vec<CommandText>,
+}
+
+#[derive(Serialize)]
+struct Document {
+    source: String,
+    kind: &'static str,
+    action: &'static str,
+    constants: Vec<Line>,
+    formulas: Vec<Line>,
+    modules: Vec<ModuleText>,
+    labels: Vec<Line>,
+    rewards: Vec<Line>,
+    properties: Vec<Line>,
+    #[serde(skip)]
+    variables: Vec<Option<VarId>>,
+}
+
+/// The model with its own properties. The parameters in `undefined` get no value, so that a solver's
+/// command line can give them one.
+pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> Answer<Files> {
+    let (properties, mut unasked) = (model.properties.clone(), Vec::new());
+    let (mut lines, mut names) = (Vec::new(), Identifiers::reserving(crate::RESERVED));
+    let has_faults = !model.faults.is_empty();
+    let mut document = document(&mut model, Dialect::Both, undefined, has_faults, |asker| {
+        for (position, property) in properties.iter().enumerate() {
+            asker.stem = property.name.clone();
+            let mut leave = |reason: String| {
+                unasked.push(Unasked { property: position, reason: reason.clone() });
+                format!("{}: {reason}", property.name)
+            };
+            lines.push(match asker.goal(property.goal) {
+                Ok(Query { text, negated, offset }) if negated || !offset.is_zero() => {
+                    let name = names.fresh(&format!(
+                        "{}_{}",
+                        property.name,
+                        if negated { "fails" } else { "shifted" }
+                    ));
+                    let remark = leave(format!(
+                        "it is {offset} {} \"{name}\"",
+                        if negated { "minus" } else { "plus" }
+                    ));
+                    line(&name, text, &remark)
+                }
+                Ok(query) => line(&names.fresh(&property.name), query.text, &property.text),
+                Err(NoAnswer::Unsupported(reason) | NoAnswer::Limit(reason)) => {
+                    line("", String::new(), &leave(reason))
+                }
+                Err(other) => return Err(other),
+            });
+        }
+        Ok(())
+    })?;
+    if has_faults {
+        let remark = "If this is false, the model has an error and no other result means anything.";
+        lines.insert(0, line("no_model_error", "P<=0 [ F \"model_error\" ]".to_owned(), remark));
+    }
+    (document.source, document.properties) = (comment(sources.name(0)), lines);
+    Ok(Files { model: render(MODEL, &document)?, properties: render(PROPERTIES, &document)?, unasked })
+}
+
+pub fn for_measures(model: &Model, measures: &[ExprId], dialect: Dialect) -> Answer<Asking> {
+    let mut queries = Vec::new();
+    let mut document = document(&mut model.clone(), dialect, &[], false, |asker| {
+        asker.stem = "asked".to_owned();
+        measures.iter().try_for_each(|&measure| asker.query(measure).map(|query| queries.push(query)))
+    })?;
+    document.source = "A model".to_owned();
+    Ok(Asking {
+        model: render(MODEL, &document)?,
+        queries,
+        variables: document
+            .modules
+            .iter()
+            .flat_map(|module| &module.variables)
+            .zip(&document.variables)
+            .map(|(line, id)| (line.name.clone(), id.and_then(|id| model.variable(id).initial).unwrap_or(0)))
+            .collect(),
+        stands_for: document.variables,
+        initial: model.sole_initial_state().unwrap_or_default(),
+    })
+}
+
+fn render(template: &str, document: &Document) -> Answer<String> {
+    let text = tera::Context::from_serialize(document)
+        .and_then(|context| tera::Tera::one_off(template, &context, false));
+    text.map(|text| text.trim_end().to_owned() + "\n")
+        .map_err(|error| NoAnswer::Internal(format!("a PRISM template failed: {error}")))
+}
+
+fn document(
+    model: &mut Model,
+    dialect: Dialect,
+    undefined: &[String],
+    with_faults: bool,
+    ask: impl FnOnce(&mut Properties) -> Answer<()>,
+) -> Answer<Document> {
+    let (mut arithmetic, mut names) = (Arithmetic::default(), Identifiers::reserving(crate::RESERVED));
+    let parameters = model.parameters.iter().map(|parameter| names.fresh(&parameter.name)).collect_vec();
+    let mut asker = Properties::new(model, &mut arithmetic, &mut names, &parameters, dialect);
+    ask(&mut asker)?;
+    let Properties { labels, rewards, horizons, .. } = asker;
+    let mut labels = labels.into_iter().collect_vec();
+    if with_faults {
+        let fault = model.any_fault();
+        labels.push((arithmetic.convert(model, fault)?, "model_error".to_owned()));
+    }
+    // In Storm a deadlock that it has repaired earns no reward.
+    let modules = Modules::new(model, &mut arithmetic, rewards.keys().any(|&reward| reward != ExprId::ONE))?;
+    let roots = modules
+        .roots()
+        .chain(labels.iter().map(|label| label.0))
+        .chain(rewards.keys().copied())
+        .collect_vec();
+    if roots.iter().map(|&root| u64::from(model.exprs.size(root))).sum::<u64>() > MAX_EXPANDED_NODES {
+        return Err(NoAnswer::Limit(format!(
+            "PRISM would expand this model to more than {MAX_EXPANDED_NODES} operators; use --engine explicit or sample"
+        )));
+    }
+    let printer = Printer::new(model, &modules.totals, &roots, parameters, &mut names);
+    let quote = |id| model.quotes.get(id).map_or("", String::as_str);
+    let mut document = Document {
+        source: String::new(),
+        kind: match model.chance {
+            Chance::Dtmc => "dtmc",
+            Chance::Ctmc => "ctmc",
+            Chance::Mdp | Chance::None => "mdp",
+        },
+        action: if modules.modules.len() > 1 { "step" } else { "" },
+        constants: constants(model, &printer, &horizons, undefined),
+        formulas: printer
+            .formulas
+            .iter()
+            .map(|(id, name)| line(name, printer.body(*id).0, quote(id)))
+            .collect(),
+        modules: modules
+            .modules
+            .iter()
+            .map(|module| module_text(model, &printer, module, &mut names))
+            .collect(),
+        labels: labels.iter().map(|(id, name)| line(name, printer.text(*id), "")).collect(),
+        rewards: rewards.iter().map(|(id, name)| line(name, printer.text(*id), "")).collect(),
+        properties: Vec::new(),
+        variables: modules
+            .modules
+            .iter()
+            .flat_map(|module| module.variables.iter().copied().map(Some))
+            .collect(),
+    };
+    if document.variables.is_empty() {
+        document.modules[0].variables.push(line(
+            &names.fresh("unused"),
+            "bool init false".to_owned(),
+            "PRISM needs a variable",
+        ));
+        document.variables.push(None);
+    }
+    Ok(document)
+}
+
+fn constants(
+    model: &Model,
+    printer: &Printer,
+    horizons: &OrderedMap<ExprId, String>,
+    undefined: &[String],
+) -> Vec<Line> {
+    let counts_steps = |position| {
+        let measures = model
+            .exprs
+            .modal_nodes(model.formulas())
+            .into_iter()
+            .filter_map(|(id, _)| model.exprs.as_measure(id)?.horizon);
+        model.chance != Chance::Ctmc
+            && measures.into_iter().any(|horizon| *model.exprs.op(horizon) == Op::Parameter(position))
+    };
+    let whole = |id| {
+        if model.exprs.as_number(id).is_some() {
+            printer.text(id)
+        } else {
+            format!("round({})", printer.text(id))
+        }
+    };
+    let declare = |name: &str, value, is_whole| match is_whole {
+        true => line(&format!("int {name}"), whole(value), ""),
+        false => line(&format!("double {name}"), printer.text(value), ""),
+    };
+    let mut lines = Vec::new();
+    for (position, parameter) in model.parameters.iter().enumerate() {
+        let declared = declare(&printer.parameters[position], parameter.value, counts_steps(position));
+        lines.push(match undefined.contains(&parameter.name) {
+            true => line(&declared.name, String::new(), &format!("in the source, {}", declared.text)),
+            false => declared,
+        });
+    }
+    lines
+        .extend(horizons.iter().map(|(&horizon, name)| declare(name, horizon, model.chance != Chance::Ctmc)));
+    lines
+}
+
+fn module_text(model: &Model, printer: &Printer, module: &Module, names: &mut Identifiers) -> ModuleText {
+    let declare = |&id: &VarId| {
+        let variable = model.variable(id);
+        let ((low, high), initial) = (variable.domain.bounds(), variable.initial.unwrap_or(0));
+        let remark = match &variable.domain {
+            Domain::Names(names) => {
+                names.iter().enumerate().map(|(value, name)| format!("{value} = {name}")).join(", ")
+            }
+            Domain::Grid { low, step, .. } if low.is_zero() => {
+                format!("{} is this times {step}", variable.name)
+            }
+            Domain::Grid { low, step, .. } => format!("{} is {low} plus this times {step}", variable.name),
+            _ => String::new(),
+        };
+        let text = match variable.domain {
+            Domain::Bool => format!("bool init {}", initial != 0),
+            _ => format!("[{low}..{high}] init {initial}"),
+        };
+        line(&printer.variables[id.index()], text, &remark)
+    };
+    let command = |command: &Command| {
+        let outcomes = command.branches.iter().map(|branch| {
+            let is_certain = command.branches.len() == 1 && model.chance != Chance::Ctmc;
+            let chance =
+                if is_certain { String::new() } else { printer.within(branch.chance, Binding::Product) };
+            let mut updates = branch.updates.iter().map(|&(variable, value)| {
+                format!(
+                    "({}' = {})",
+                    printer.variables[variable.index()],
+                    printer.within(value, Binding::Sum)
+                )
+            });
+            line(
+                &chance,
+                if branch.updates.is_empty() { "true".to_owned() } else { updates.join(" & ") },
+                &branch.story,
+            )
+        });
+        CommandText { guard: printer.text(command.guard), outcomes: outcomes.collect() }
+    };
+    ModuleText {
+        name: names.fresh(&module.name),
+        variables: module.variables.iter().map(declare).collect(),
+        commands: module.commands.iter().map(command).collect(),
+    }
+}
