@@ -88,7 +88,10 @@ fn outcome(outcome: &Outcome) -> Json {
         Value::Unsupported(reason) => object["unsupported"] = reason.as_str().into(),
     }
     if let Value::Number(Some(Quantity::Near { low, high, .. })) = outcome.value {
-        object["interval"] = json!([low, high]);
+        // The ends of an estimate are open only for the sake of comparisons.
+        let is_closed = outcome.estimate.is_some();
+        object["interval"] =
+            if is_closed { json!([low.next_up() + 0.0, high.next_down()]) } else { json!([low, high]) };
     }
     if let Some(estimate) = outcome.estimate {
         object["estimate"] =

@@ -68,7 +68,7 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
         let range = match outcome.value {
             Value::Number(Some(Quantity::Near { low, high, .. })) => {
                 let digits = (1.0 - (high - low).log10().floor()).clamp(0.0, 12.0) as usize;
-                format!("{low:.digits$} to {high:.digits$}, ")
+                format!("{:.digits$} to {high:.digits$}, ", low.next_up() + 0.0)
             }
             _ => String::new(),
         };

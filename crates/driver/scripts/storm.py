@@ -30,9 +30,10 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
         tuples.append(",".join(str(int(values[name])) for name in initial))
     for each in properties:
         result = stormpy.model_checking(model, each, environment=stormpy.environments.sound())
+        value = getattr(result, "get_value", result.__getitem__)
         for state, values in enumerate(tuples):
-            print(f"{state}:({values})={float(result.get_value(state))!r}")
-        print("Result:", repr(float(result.get_value(model.initial_states[0]))))
+            print(f"{state}:({values})={float(value(state))!r}")
+        print("Result:", repr(float(value(model.initial_states[0]))))
 
 
 try:

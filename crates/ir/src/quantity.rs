@@ -126,7 +126,7 @@ impl Quantity {
                 },
             ),
             (Op::Mul, [a, b]) => a.corners(b, 0.0, |a, b| a * b),
-            (Op::Div, [_, b]) if sign(b)?.is_eq() => Some(zero),
+            (Op::Div | Op::Mod, [_, b]) if sign(b)?.is_eq() => Some(zero),
             (Op::Div, [a, b]) => a.corners(b, 0.0, |a, b| a / b),
             (Op::Quotient, _) => Quantity::apply(&Op::Floor, &[Quantity::apply(&Op::Div, operands)?]),
             (Op::Mod, [a, b]) => {
@@ -158,7 +158,7 @@ impl fmt::Display for Quantity {
             Quantity::Exact(ref value) => f.write_str(&value.rounded()),
             Quantity::Infinite { negative } => f.write_str(if negative { "-infinite" } else { "infinite" }),
             Quantity::Near { value, low, high } => {
-                let digits = ((value.abs() / (high - low)).log10() + 2.0).clamp(2.0, 7.0) as usize;
+                let digits = ((value.abs() / (high - low)).log10() + 3.0).clamp(2.0, 7.0) as usize;
                 let short: f64 = format!("{value:.*e}", digits.max(2) - 1).parse().unwrap_or(value);
                 match short {
                     // A probability that is known to be below 1 must not read as 1.

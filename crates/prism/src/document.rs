@@ -95,9 +95,10 @@ struct Document {
 /// command line can give them one.
 pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> Answer<Files> {
     let (properties, mut unasked) = (model.properties.clone(), Vec::new());
-    let (mut lines, mut names) = (Vec::new(), Identifiers::reserving(crate::RESERVED));
+    let mut lines = Vec::new();
     let has_faults = !model.faults.is_empty();
     let mut document = document(&mut model, Dialect::Both, undefined, has_faults, |asker| {
+        let names = properties.iter().map(|property| asker.names.fresh(&property.name)).collect_vec();
         for (position, property) in properties.iter().enumerate() {
             asker.stem = property.name.clone();
             let mut leave = |reason: String| {
@@ -106,7 +107,7 @@ pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> 
             };
             lines.push(match asker.goal(property.goal) {
                 Ok(Query { text, negated, offset }) if negated || !offset.is_zero() => {
-                    let name = names.fresh(&format!(
+                    let name = asker.names.fresh(&format!(
                         "{}_{}",
                         property.name,
                         if negated { "fails" } else { "shifted" }
@@ -117,7 +118,7 @@ pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> 
                     ));
                     line(&name, text, &remark)
                 }
-                Ok(query) => line(&names.fresh(&property.name), query.text, &property.text),
+                Ok(query) => line(&names[position], query.text, &property.text),
                 Err(NoAnswer::Unsupported(reason) | NoAnswer::Limit(reason)) => {
                     line("", String::new(), &leave(reason))
                 }
@@ -174,14 +175,14 @@ fn document(
     let parameters = model.parameters.iter().map(|parameter| names.fresh(&parameter.name)).collect_vec();
     let mut asker = Properties::new(model, &mut arithmetic, &mut names, &parameters, dialect);
     ask(&mut asker)?;
-    let Properties { labels, rewards, horizons, .. } = asker;
+    let Properties { labels, rewards, horizons, has_means, .. } = asker;
     let mut labels = labels.into_iter().collect_vec();
     if with_faults {
         let fault = model.any_fault();
         labels.push((arithmetic.convert(model, fault)?, "model_error".to_owned()));
     }
     // In Storm a deadlock that it has repaired earns no reward.
-    let modules = Modules::new(model, &mut arithmetic, rewards.keys().any(|&reward| reward != ExprId::ONE))?;
+    let modules = Modules::new(model, &mut arithmetic, has_means)?;
     let roots = modules
         .roots()
         .chain(labels.iter().map(|label| label.0))

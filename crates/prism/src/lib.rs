@@ -20,4 +20,4 @@ const RESERVED: &str = "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax S
     invariant label max mdp min module nondeterministic observable observables pomdp popta prob probabilistic pta rate \
     rewards stochastic system true maxmax maxmin minmax minmin Pmaxmax Pmaxmin Pminmax Pminmin Rmaxmax Rmaxmin Rminmax \
     Rminmin ceil ctmdp floor ma smg lts player endplayer atLeastOneOf atMostOneOf exactlyOneOf pow mod log round multi \
-    deadlock step model_error";
+    deadlock step model_error no_model_error";

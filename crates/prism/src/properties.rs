@@ -47,11 +47,14 @@ pub struct Properties<'a> {
     model: &'a mut Model,
     arithmetic: &'a mut Arithmetic,
     dialect: Dialect,
-    names: Identifiers,
+    /// Of labels, rewards and properties: PRISM keeps the first and the last apart.
+    pub names: Identifiers,
     /// What the labels and rewards of the property in hand are named after.
     pub stem: String,
     pub labels: OrderedMap<ExprId, String>,
     pub rewards: OrderedMap<ExprId, String>,
+    /// Whether a reward is read in deadlocks too.
+    pub has_means: bool,
     /// A horizon that is worked out from parameters becomes a constant.
     pub horizons: OrderedMap<ExprId, String>,
     constants: &'a mut Identifiers,
@@ -76,6 +79,7 @@ impl<'a> Properties<'a> {
             stem: String::new(),
             labels,
             rewards,
+            has_means: false,
             horizons,
             constants,
             parameters,
@@ -114,14 +118,20 @@ impl<'a> Properties<'a> {
         if negated {
             asked = self.failing(measured);
         } else if measured.measure == Measure::Expected {
-            query.offset =
-                self.model.exprs.interval(measured.operand).low.clone().unwrap_or(Num::ZERO).min(Num::ZERO);
+            query.offset = self.offset(measured.operand).unwrap_or(Num::ZERO);
             asked.operand = self.model.exprs.linear(-&query.offset, [(Num::ONE, measured.operand)]);
         }
         let (operator, path) = self.operator(asked)?;
         let scheduler = asked.maximise.map_or("", |maximise| if maximise { "max" } else { "min" });
         query.text = format!("{operator}{scheduler}=? [ {path} ]");
         Ok(query)
+    }
+
+    /// What to take from a number to make it a reward. PRISM has no negative ones. In a `ctmc`, Storm 2.0
+    /// advances time once more whenever a mean is small, and so gives a wrong result.
+    fn offset(&self, number: ExprId) -> Option<Num> {
+        let floor = Num::from(self.model.chance == Chance::Ctmc && self.dialect != Dialect::Prism);
+        Some((self.model.exprs.interval(number).low.as_ref()? - &floor).min(Num::ZERO))
     }
 
     /// The measure whose complement is the [`Measure::Always`].
@@ -140,6 +150,7 @@ impl<'a> Properties<'a> {
         &mut self,
         Measured { measure, hold, operand, horizon, .. }: Measured,
     ) -> Answer<(String, String)> {
+        self.has_means |= measure == Measure::Expected;
         let horizon = horizon.map(|horizon| self.horizon(horizon)).transpose()?;
         let within = horizon.as_ref().map_or(String::new(), |horizon| format!("<={horizon}"));
         let path = match measure {
@@ -173,17 +184,25 @@ impl<'a> Properties<'a> {
     }
 
     fn reward(&mut self, value: ExprId) -> Answer<String> {
-        let stem = if value == ExprId::ONE { "time" } else { &self.stem };
+        let stem = if value == ExprId::ONE { "time".to_owned() } else { format!("{}_value", self.stem) };
         let value = self.arithmetic.convert(self.model, value)?;
-        Ok(format!("R{{\"{}\"}}", self.rewards.entry(value).or_insert_with(|| self.names.fresh(stem))))
+        Ok(format!("R{{\"{}\"}}", self.rewards.entry(value).or_insert_with(|| self.names.fresh(&stem))))
     }
 
     fn formula(&mut self, id: ExprId) -> Answer<String> {
         let exprs = &mut self.model.exprs;
         if !exprs.is_modal(id) {
             let plain = self.arithmetic.convert(self.model, id)?;
-            let stem = self.model.quotes.get(&id).unwrap_or(&self.stem);
-            return Ok(format!("\"{}\"", self.labels.entry(plain).or_insert_with(|| self.names.fresh(stem))));
+            let stem = self
+                .model
+                .quotes
+                .get(&id)
+                .cloned()
+                .unwrap_or_else(|| format!("{}_{}", self.stem, self.labels.len() + 1));
+            return Ok(format!(
+                "\"{}\"",
+                self.labels.entry(plain).or_insert_with(|| self.names.fresh(&stem))
+            ));
         }
         let (op, args) = exprs.view(id);
         let (op, args) = (op.clone(), args.to_vec());
@@ -255,13 +274,19 @@ impl<'a> Properties<'a> {
             Measure::Steady if self.model.chance == Chance::Mdp => {
                 return unsupported("for a long-run share in an `mdp`");
             }
-            Measure::Expected if !self.model.exprs.interval(measured.operand).at_least(&Num::ZERO) => {
-                return unsupported("about a mean that may be negative");
-            }
-            _ if bound.is_negative() || (is_share && *bound > Num::ONE) => {
-                return Ok((at_most != bound.is_negative()).to_string());
+            Measure::Expected => {
+                let Some(offset) = self.offset(measured.operand) else {
+                    return unsupported("about a mean with no lower bound");
+                };
+                if !offset.is_zero() {
+                    let operand = self.model.exprs.linear(-&offset, [(Num::ONE, measured.operand)]);
+                    return self.bounded(Measured { operand, ..measured }, at_most, &(bound - &offset));
+                }
             }
             _ => {}
+        }
+        if bound.is_negative() || (is_share && *bound > Num::ONE) {
+            return Ok((at_most != bound.is_negative()).to_string());
         }
         let ((operator, path), bound) = (self.operator(measured)?, number(bound).0);
         Ok(match measured.maximise {

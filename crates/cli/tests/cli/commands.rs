@@ -15,8 +15,10 @@ fn exit_codes() {
     assert_eq!(code("property p = AG deadlock expect false;"), 0);
     assert_eq!(code("property p = EF deadlock expect false;"), 1);
     assert_eq!(code("property p = nonsense;"), 2);
-    assert_eq!(code("mode dtmc; query q = P[F deadlock];"), 3);
-    assert_eq!(code("mode dtmc; query q = P[F deadlock]; property p = false;"), 1);
+    let too_close =
+        "mode ctmc; agent Z : tau . End; process End = 0; property q = P[F<=1 at(Z, End)] > 1 - exp(-1);";
+    assert_eq!(code(too_close), 3);
+    assert_eq!(code(&format!("{too_close} property p = false;")), 1);
 }
 
 #[test]

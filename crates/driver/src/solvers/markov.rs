@@ -15,7 +15,7 @@ use crate::{Engine, Options};
 const STORM_SCRIPT: &str = include_str!("../../scripts/storm.py");
 /// By default PRISM stops when values change little, or seem steady, and can be wrong in any digit.
 const PRISM_OPTIONS: &str =
-    "-nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
+    "-sparse -nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
 const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9  --buildfull";
 /// What a solver's result is trusted to, relatively and absolutely.
 const ERRORS: (f64, f64) = (1e-6, 1e-9);
@@ -84,10 +84,9 @@ impl MarkovSolver {
         let mut process = Process::start(self.name(), command)?;
         let (text, status) = process.read_to_end(&self.budget)?;
         match output::parse(&text, asking.queries.len()) {
-            Err(what) if status.success() || what.starts_with("failed") => {
-                Err(process.failure(&what, if what.starts_with("failed") { "" } else { &text }))
-            }
             Ok(output) if status.success() => Ok(output),
+            Err(Unreadable::Error(line)) => Err(process.failure("failed", &line)),
+            Err(Unreadable::Unexpected(what)) if status.success() => Err(process.failure(&what, &text)),
             _ => Err(process.failure(&format!("stopped without an answer ({status})"), &text)),
         }
     }
