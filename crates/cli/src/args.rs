@@ -37,13 +37,16 @@ pub enum Command {
     /// Compile a model for a solver
     #[command(after_help = "Example:\n  trust2smv emit examples/tim.tas --to smv -o tim.smv")]
     Emit(Emit),
+    /// Say whether two systems look the same to an observer, and if not, how they differ
+    #[command(after_help = "Example:\n  trust2smv equiv examples/dsr.tas --vs-trust rrs")]
+    Equiv(Equiv),
+    /// Say whether a system resists its attacks
+    #[command(after_help = "Example:\n  trust2smv attack examples/dsr.tas --attack refuse")]
+    Attack(Attack),
     /// Say which solvers were found, and how to get the rest
     #[command(after_help = "Example:\n  trust2smv doctor")]
     Doctor(Output),
-    #[command(hide = true)]
-    Attack(Reserved),
-    #[command(hide = true)]
-    Equiv(Reserved),
+
     #[command(hide = true)]
     Members(Reserved),
     #[command(hide = true)]
@@ -90,9 +93,56 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct Equiv {
+    #[command(flatten)]
+    pub model: ModelPath,
+    /// The second system's file [default: MODEL]
+    pub other: Option<PathBuf>,
+    /// Set a param of the second system; may be repeated
+    #[arg(long = "vs-define", value_name = "NAME=VALUE", value_parser = definition)]
+    pub vs_defines: Vec<(String, String)>,
+    /// The second system's trust instance
+    #[arg(long, value_name = "NAME")]
+    pub vs_trust: Option<String>,
+    /// The attack on the second system; '' for none
+    #[arg(long, value_name = "ATTACK")]
+    pub vs_attack: Option<String>,
+    /// What it means to look the same
+    #[arg(long, value_enum, default_value = "weak")]
+    pub relation: RelationName,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Attack {
+    #[command(flatten)]
+    pub model: ModelPath,
+    /// What it means to look the same with and without an attack
+    #[arg(long, value_enum, default_value = "weak")]
+    pub relation: RelationName,
+    /// What checks the properties
+    #[arg(long, value_enum, default_value = "auto")]
+    pub engine: EngineName,
+    /// Give verdicts only
+    #[arg(long)]
+    pub no_traces: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Emit {
     #[command(flatten)]
     pub model: ModelPath,
+    #[command(flatten)]
+    pub target: Target,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args, Default)]
+pub struct Target {
     /// The output format
     #[arg(long, value_enum, default_value = "smv")]
     pub to: Format,
@@ -105,8 +155,12 @@ pub struct Emit {
     /// Give this param no value in PRISM text, so that `prism -const` can; may be repeated
     #[arg(long, value_name = "NAME")]
     pub undefined: Vec<String>,
-    #[command(flatten)]
-    pub common: Common,
+    /// Merge the states that this relation does not tell apart, for --to aut and dot
+    #[arg(long, alias = "minimize", value_enum, value_name = "RELATION")]
+    pub minimise: Option<RelationName>,
+    /// What --to aut calls a silent step: tau for mCRL2, i for CADP [default: tau]
+    #[arg(long, value_name = "LABEL", value_parser = ["tau", "i"])]
+    pub silent_label: Option<String>,
 }
 
 #[derive(Args)]
@@ -129,8 +183,8 @@ pub struct Common {
     /// Use this trust instance, not the first
     #[arg(long, value_name = "NAME")]
     pub trust: Option<String>,
-    /// Apply this attack (unsupported in this version)
-    #[arg(long, value_name = "NAME")]
+    /// Apply this attack: a declared one, or one such as 'selfish(by = Eve)'
+    #[arg(long, value_name = "ATTACK")]
     pub attack: Option<String>,
     /// The language, where the extension does not tell
     #[arg(long, value_enum, value_name = "LANGUAGE", ignore_case = true)]
@@ -183,13 +237,20 @@ pub enum EngineName {
     Sample,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
+pub enum RelationName {
+    Weak,
+    Strong,
+    Branching,
+    Trace,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
+    #[default]
     Smv,
     Prism,
-    #[value(hide = true)]
     Aut,
-    #[value(hide = true)]
     Dot,
 }
 

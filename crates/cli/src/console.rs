@@ -10,7 +10,7 @@ use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice, W
 use codespan_reporting::term::{Config, emit_to_write_style};
 use indicatif::ProgressBar;
 use trust2smv_driver::ir::Progress;
-use trust2smv_driver::{Diagnostic, Error, ErrorKind, Severity, Sources};
+use trust2smv_driver::{Diagnostic, Error, ErrorKind, Severity, Sources, Trace};
 
 use crate::args::{Colour, Output};
 use crate::{json, story};
@@ -75,7 +75,25 @@ impl Console {
     }
 
     pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) {
-        self.render(diagnostics.iter().map(rendered), sources);
+        for run in diagnostics.split_inclusive(|diagnostic| diagnostic.trace.is_some()) {
+            self.render(run.iter().map(rendered), sources);
+            if let Some(trace) = run.last().and_then(|last| last.trace.as_ref()) {
+                self.show_run(trace, story::outline);
+                self.remark("");
+            }
+        }
+    }
+
+    /// A line that is no result.
+    pub fn remark(&self, line: &str) {
+        self.complain(|out| writeln!(out, "{line}"));
+    }
+
+    fn show_run(&self, trace: &Trace, tell: fn(&mut dyn Write, &Trace) -> io::Result<()>) {
+        self.complain(|out| {
+            writeln!(out, "This happens at the end of this run:")?;
+            tell(out, trace)
+        });
     }
 
     fn render(&self, diagnostics: impl Iterator<Item = diagnostic::Diagnostic<usize>>, sources: &Sources) {
@@ -94,12 +112,7 @@ impl Console {
             .is_empty()
             .then(|| diagnostic::Diagnostic::error().with_message(&error.message));
         self.render(error.diagnostics.iter().map(rendered).chain(bare), &error.sources);
-        if let Some(trace) = &error.trace {
-            self.complain(|out| {
-                writeln!(out, "This happens at the end of this run:")?;
-                story::write(out, trace)
-            });
-        }
+        error.trace.iter().for_each(|trace| self.show_run(trace, story::write));
         if self.json {
             let _ = self.print_json(&json::error(error));
         }

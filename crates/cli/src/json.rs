@@ -1,16 +1,14 @@
 //! The objects that `--json` prints. `docs/cli.md` describes them; fields may be added, and never changed.
 
-use std::path::Path;
-
 use itertools::Itertools;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
 use trust2smv_driver::{
-    Diagnostic, Emitted, Error, ErrorKind, Num, Outcome, Quantity, Reading, Report, Solver, Sources, Trace,
+    Diagnostic, Error, ErrorKind, Num, Outcome, Quantity, Reading, Report, Size, Solver, Sources, Trace,
     TraceStep, Value,
 };
 
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 /// The version of a trace, which users may store apart from its report.
 const TRACE_FORMAT: u32 = 1;
 
@@ -61,7 +59,7 @@ fn step(step: &TraceStep, is_lockstep: bool) -> Json {
     object
 }
 
-fn trace(told: &Trace) -> Json {
+pub fn trace(told: &Trace) -> Json {
     let remarks = told.remarks.iter().map(|(steps, text)| json!({"after": steps, "text": text}));
     let mut object = json!({
         "format": TRACE_FORMAT,
@@ -77,7 +75,7 @@ fn trace(told: &Trace) -> Json {
     object
 }
 
-fn outcome(outcome: &Outcome) -> Json {
+pub fn outcome(outcome: &Outcome) -> Json {
     let mut object = json!({"name": outcome.name});
     match &outcome.value {
         Value::Verdict(verdict) => object["verdict"] = (*verdict).into(),
@@ -106,7 +104,7 @@ fn outcome(outcome: &Outcome) -> Json {
     object
 }
 
-fn notes(diagnostics: &[Diagnostic], sources: &Sources) -> Json {
+pub fn notes(diagnostics: &[Diagnostic], sources: &Sources) -> Json {
     diagnostics.iter().map(|diagnostic| diagnostic.in_one_line(sources)).collect()
 }
 
@@ -129,6 +127,8 @@ impl Serialize for WholeReport<'_> {
         object.serialize_entry("engine", report.engine.name())?;
         object.serialize_entry("states", &report.states.as_ref().map(ToString::to_string))?;
         object.serialize_entry("notes", &notes(&report.diagnostics, sources))?;
+        let shown = report.diagnostics.iter().filter_map(|diagnostic| Some(json!({"code": diagnostic.code, "message": diagnostic.in_one_line(sources), "trace": trace(diagnostic.trace.as_ref()?)})));
+        object.serialize_entry("warning_traces", &shown.collect::<Json>())?;
         object.serialize_entry("results", &Results(&report.outcomes))?;
         object.end()
     }
@@ -138,17 +138,8 @@ pub fn report<'a>(report: &'a Report, sources: &'a Sources) -> impl Serialize + 
     WholeReport(report, sources)
 }
 
-pub fn emitted(emitted: &Emitted, format: &str, target: Option<&Path>, sources: &Sources) -> Json {
-    let mut object =
-        json!({"schema": SCHEMA, "format": format, "notes": notes(&emitted.diagnostics, sources)});
-    if let Some(properties) = &emitted.properties {
-        object["properties"] = properties.as_str().into();
-    }
-    match target {
-        Some(target) => object["file"] = target.display().to_string().into(),
-        None => object["text"] = emitted.text.as_str().into(),
-    }
-    object
+pub fn size(size: Size) -> Json {
+    json!({"states": size.states.to_string(), "steps": size.steps.to_string()})
 }
 
 pub fn doctor(solvers: &[(&str, Result<Solver, Error>)]) -> Json {

@@ -6,7 +6,9 @@ mod console;
 mod files;
 mod json;
 mod resources;
+mod settings;
 mod story;
+mod table;
 mod text;
 
 use std::process::ExitCode;
@@ -51,6 +53,8 @@ fn main() -> ExitCode {
     let console = Console::new(match &cli.command {
         Some(Command::Check(check)) => check.common.output,
         Some(Command::Emit(emit)) => emit.common.output,
+        Some(Command::Equiv(equiv)) => equiv.common.output,
+        Some(Command::Attack(attack)) => attack.common.output,
         Some(Command::Doctor(output)) => *output,
         Some(_) => wants_json,
         None => cli.common.output,

@@ -33,10 +33,15 @@ fn equations(values: &[(String, Reading)]) -> impl Iterator<Item = String> {
 pub fn write(out: &mut dyn Write, trace: &Trace) -> Result<()> {
     list(out, "  start  ", equations(&trace.initial))?;
     list(out, INDENT, equations(&trace.initial_gauges))?;
-    steps(out, trace)
+    steps(out, trace, true)
 }
 
-fn steps(out: &mut dyn Write, trace: &Trace) -> Result<()> {
+/// What the agents do and how trust moves, without the variables.
+pub fn outline(out: &mut dyn Write, trace: &Trace) -> Result<()> {
+    steps(out, trace, false)
+}
+
+fn steps(out: &mut dyn Write, trace: &Trace, with_variables: bool) -> Result<()> {
     let remarks = |out: &mut dyn Write, after: usize| {
         trace
             .remarks
@@ -55,7 +60,7 @@ fn steps(out: &mut dyn Write, trace: &Trace) -> Result<()> {
             &format!("  {:>4}.  ", position + 1),
             step.deeds.iter().map(|deed| deed.text.clone()).chain(stutter),
         )?;
-        list(out, &format!("{INDENT}  "), equations(&step.changes))?;
+        list(out, &format!("{INDENT}  "), equations(&step.changes).filter(|_| with_variables))?;
         let moved = step
             .gauges
             .iter()
@@ -68,6 +73,6 @@ fn steps(out: &mut dyn Write, trace: &Trace) -> Result<()> {
     }
     trace.detour.iter().try_for_each(|detour| {
         writeln!(out, "  From the state where the loop starts:")?;
-        steps(out, detour)
+        steps(out, detour, with_variables)
     })
 }

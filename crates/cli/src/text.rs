@@ -4,11 +4,11 @@ use std::io::Result;
 
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 use itertools::Itertools;
-use trust2smv_driver::{Engine, Error, Estimate, Outcome, Quantity, Report, Solver, Value};
+use trust2smv_driver::{Engine, Error, Estimate, Outcome, Quantity, Relation, Report, Size, Solver, Value};
 
 use crate::story;
 
-fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> Result<()> {
+pub fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> Result<()> {
     out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
     write!(out, "{text}")?;
     out.reset()
@@ -50,14 +50,7 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
                 None => {}
             }
         }
-        Value::Number(Some(value)) => write!(out, "{value}")?,
-        Value::Curve(curve) => {
-            write!(
-                out,
-                "{}",
-                curve.iter().map(|(key, value)| format!("{}: {value}", key.rounded())).format(", ")
-            )?;
-        }
+        Value::Number(Some(_)) | Value::Curve(_) => write!(out, "{}", brief(&outcome.value))?,
         Value::Number(None) => write!(out, "no value: no reachable state satisfies the `where`")?,
         Value::Unsupported(reason) => {
             coloured(out, Color::Yellow, "unsupported")?;
@@ -75,6 +68,37 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
         write!(out, " (estimate: {range}confidence {confidence}, {runs} runs)")?;
     }
     writeln!(out)
+}
+
+/// A value without any reason.
+pub fn brief(value: &Value) -> String {
+    match value {
+        Value::Verdict(verdict) => verdict.to_string(),
+        Value::Number(value) => value.as_ref().map_or("no value".to_owned(), Quantity::to_string),
+        Value::Curve(curve) => {
+            curve.iter().map(|(key, value)| format!("{}: {value}", key.rounded())).join(", ")
+        }
+        Value::Unsupported(_) => "no answer".to_owned(),
+    }
+}
+
+pub fn kinship(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Strong => "strongly bisimilar",
+        Relation::Branching => "branching bisimilar",
+        Relation::Trace => "trace equivalent",
+        _ => "weakly bisimilar",
+    }
+}
+
+pub fn size(Size { states, steps }: Size) -> String {
+    let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    format!("{}, {}", counted(states, "state"), counted(steps, "step"))
+}
+
+pub fn shrinkage(relation: Relation, [before, after]: [Size; 2]) -> String {
+    let share = 100.0 * after.states as f64 / before.states as f64;
+    format!("{} became {} ({share:.1}% of the states), {}", size(before), size(after), kinship(relation))
 }
 
 pub fn doctor(

@@ -1,14 +1,12 @@
 //! Checking a model: planning the jobs, running them, and telling the results in the source's terms.
 
-use trust2smv_ir::passes::{Lifter, Slice};
-use trust2smv_ir::{
-    BigUint, Chance, Diagnostic, Fault, Map, Model, NoAnswer, OnDeadlock, Outcome, Run, State, Trace, Value,
-};
+use trust2smv_ir::passes::Slice;
+use trust2smv_ir::{BigUint, Chance, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Trace, Value};
 
 use crate::engines::{Runner, Work};
-use crate::explain::Explanation;
 use crate::judge::{Answered, Basics, Finding};
 use crate::plan::{self, Job, Split};
+use crate::teller::Teller;
 use crate::warnings::Observations;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding, with_deep_stack};
 
@@ -31,7 +29,7 @@ pub(crate) struct Checking<'a> {
     pub loaded: &'a Loaded,
     pub options: &'a Options,
     pub runner: Runner,
-    lifter: Lifter<'a>,
+    pub teller: Teller<'a>,
     pub observations: Observations,
     /// By position in the source.
     outcomes: Map<usize, Outcome>,
@@ -47,7 +45,7 @@ impl Loaded {
                 loaded: self,
                 options,
                 runner: Runner::new(options, self.sources.clone())?,
-                lifter: Lifter::new(&self.model),
+                teller: Teller::new(self),
                 observations: Observations::new(&self.model),
                 outcomes: Map::default(),
                 engines: Vec::new(),
@@ -67,21 +65,17 @@ impl<'a> Checking<'a> {
         let reduced = !plan::dropped(self.model(), &whole).is_empty();
         let is_solver = matches!(self.options.engine, Engine::Prism | Engine::Storm);
         let is_markov_engine = is_solver || self.options.engine == Engine::Sample;
-        let states = match &self.loaded.unsupported {
-            Some(reason) => {
-                self.refuse(selected.clone(), reason);
-                None
-            }
-            None if is_markov_engine && self.model().chance == Chance::None => {
+        let states = match self.options.engine {
+            engine if is_markov_engine && self.model().chance == Chance::None => {
                 let reason = format!(
                     "--engine {} is for models with `mode dtmc`, `mdp` or `ctmc`; use --engine auto",
-                    self.options.engine.name()
+                    engine.name()
                 );
                 self.refuse(selected.clone(), &reason);
                 None
             }
-            None if self.options.engine == Engine::Sample => self.sample(whole).map(|()| None)?,
-            None => self.answer(whole)?,
+            Engine::Sample => self.sample(whole).map(|()| None)?,
+            _ => self.answer(whole)?,
         };
         let fallback =
             if self.options.engine == Engine::Auto { Engine::Explicit } else { self.options.engine };
@@ -175,18 +169,22 @@ impl<'a> Checking<'a> {
         for finding in work.findings {
             match finding {
                 Finding::Fault(run, fault) => {
-                    return Err(self.model_error(&job.slice, &run, fault)?);
+                    return Err(self.teller.model_error(&job.slice, &run, fault)?);
                 }
                 Finding::Basics(found) => basics = Some(found),
                 Finding::Watches(reached) => {
-                    self.observations.note_reached(&reached);
+                    for (position, (is_reached, run)) in reached.into_iter().enumerate() {
+                        let trace =
+                            run.map(|run| self.teller.trace(&job.slice, &run.into(), None)).transpose()?;
+                        self.observations.note(position, is_reached, trace);
+                    }
                     watched = true;
                 }
                 Finding::Answer(None) => unsettled.extend(positions.next()),
                 Finding::Limit(reason) => self.refuse(positions.next(), &reason),
                 Finding::Answer(Some(Answered { value, explanation, warnings })) => {
                     let trace = explanation
-                        .map(|explanation| self.trace(&job.slice, &explanation, None))
+                        .map(|explanation| self.teller.trace(&job.slice, &explanation, None))
                         .transpose()?;
                     self.observations
                         .diagnostics
@@ -230,53 +228,5 @@ impl<'a> Checking<'a> {
             position,
             Outcome { name: property.name.clone(), value, expect: property.expect, trace, estimate },
         );
-    }
-
-    fn replay(&self, slice: &Slice, run: &Run, start: Option<&State>) -> Result<Run, Error> {
-        let lifted = self.lifter.run(slice, run, start);
-        Ok(lifted
-            .ok_or_else(|| NoAnswer::Internal("a trace does not replay on the source model".to_owned()))?)
-    }
-
-    fn trace(&self, slice: &Slice, explanation: &Explanation, start: Option<&State>) -> Result<Trace, Error> {
-        let run = self.replay(slice, &explanation.run, start)?;
-        let mut trace = Trace::of(self.model(), &run);
-        trace.remarks = explanation.remarks.clone();
-        if explanation.run.loop_start.is_some() && run.loop_start.is_none() {
-            trace.remarks.push((run.steps.len(), "The run goes on like this forever.".to_owned()));
-        }
-        if let Some(detour) = &explanation.detour {
-            trace.detour = Some(Box::new(self.trace(slice, detour, Some(run.last()))?));
-        }
-        Ok(trace)
-    }
-
-    /// `in_property` is the fault, if it is a property's and not the model's.
-    pub fn model_error(&self, slice: &Slice, run: &Run, in_property: Option<Fault>) -> Result<Error, Error> {
-        let (model, mut run) = (self.model(), self.replay(slice, run, None)?);
-        // Another part may have run into an error of its own on the way.
-        let first = run.states.iter().enumerate().find_map(|(position, state)| {
-            let mut evaluator = model.exprs.in_state(state);
-            let fault = model.faults.iter().find(|fault| evaluator.holds(fault.condition))?;
-            Some((position, fault, fault.value.map(|value| evaluator.value(value))))
-        });
-        let diagnostic = match (first, in_property) {
-            (Some((position, fault, value)), _) => {
-                run.steps.truncate(position);
-                run.states.truncate(position + 1);
-                let mut diagnostic = Diagnostic::clone(&fault.diagnostic);
-                diagnostic.labels[0].1 = value.map_or(String::new(), |value| format!("this is {value}"));
-                diagnostic
-            }
-            (None, Some(fault)) => Diagnostic::clone(&fault.diagnostic),
-            (None, None) => {
-                return Err(
-                    NoAnswer::Internal("the trace to a model error does not end in one".to_owned()).into()
-                );
-            }
-        };
-        let mut error = Error::diagnosed(vec![diagnostic], self.loaded.sources.clone());
-        error.trace = Some(Box::new(Trace::of(model, &run)));
-        Ok(error)
     }
 }

@@ -1,7 +1,7 @@
 //! Compiling a model to text for a solver.
 
 use trust2smv_frontend::Parameters;
-use trust2smv_ir::{Diagnostic, NoAnswer};
+use trust2smv_ir::Diagnostic;
 use trust2smv_smv::Encoding;
 
 use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan, with_deep_stack};
@@ -61,9 +61,6 @@ impl Loaded {
     /// SMV text that NuSMV runs as it is.
     pub fn to_smv(&self, options: &Options) -> Result<Emitted, Error> {
         let selected = self.select(&options.properties)?;
-        if let Some(reason) = &self.unsupported {
-            return Err(NoAnswer::Unsupported(reason.clone()).into());
-        }
         with_deep_stack(|| {
             let mut model = plan::whole(&self.model, selected, options.reduce, &[]).model;
             let trust = nusmv::trust_encoding(&model, options, &options.budget)?;

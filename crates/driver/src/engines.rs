@@ -45,14 +45,15 @@ pub struct Runner {
     pub pool: Arc<ThreadPool>,
 }
 
+pub fn thread_pool(options: &Options) -> Answer<ThreadPool> {
+    let pool =
+        ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))
+}
+
 impl Runner {
     pub fn new(options: &Options, sources: Arc<Sources>) -> Answer<Runner> {
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(options.threads.unwrap_or(0))
-            .stack_size(STACK_BYTES)
-            .build();
-        let pool = pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))?;
-        Ok(Runner { options: options.clone(), sources, pool: Arc::new(pool) })
+        Ok(Runner { options: options.clone(), sources, pool: Arc::new(thread_pool(options)?) })
     }
 
     /// Runs as many jobs at once as there are threads, each with its share of the memory.

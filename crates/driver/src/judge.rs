@@ -6,7 +6,7 @@ use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
     Answer, BigUint, Budget, Checker, Diagnostic, ExprId, Fault, Goal, Map, Modal, NoAnswer, Op, Property,
-    Run, Value,
+    Run, Value, WatchKind,
 };
 
 use crate::explain::{Explainer, Explanation};
@@ -20,8 +20,8 @@ pub enum Finding {
     Answer(Option<Answered>),
     /// The next property ran into a limit that another engine might not.
     Limit(String),
-    /// For each watch, whether one of its conditions is reachable.
-    Watches(Vec<bool>),
+    /// For each watch, whether one of its conditions is reachable, and the way there if that is wanted.
+    Watches(Vec<(bool, Option<Run>)>),
 }
 
 pub struct Basics {
@@ -75,7 +75,9 @@ impl Judge<'_> {
         let mut reached = Vec::new();
         for watch in self.checker.model().watches.clone() {
             let any = self.checker.model().exprs.or(watch.conditions);
-            reached.push(self.checker.reaches(any)?);
+            let is_reached = self.checker.reaches(any)?;
+            let is_shown = is_reached && self.traces && watch.kind == WatchKind::ShowIfReached;
+            reached.push((is_reached, if is_shown { self.checker.run_to(any)? } else { None }));
         }
         tell(Finding::Watches(reached));
         Ok(())

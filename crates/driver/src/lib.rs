@@ -13,23 +13,32 @@
 mod check;
 mod emit;
 mod engines;
+mod equivalence;
 mod error;
 mod explain;
 mod judge;
 mod load;
+mod notation;
 mod nusmv;
 mod options;
 mod plan;
+mod resistance;
 mod sampling;
 mod solvers;
+mod system;
+mod teller;
 mod warnings;
 
 pub use check::Report;
 pub use emit::Emitted;
+pub use equivalence::{Comparison, Difference};
 pub use error::{Error, ErrorKind};
 pub use load::{Input, Loaded};
 pub use options::{Engine, Options, TrustEncoding};
+pub use resistance::{Assault, Resistance};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
+pub use system::{Export, Exported, Size, System};
+pub use trust2smv_engine::lts::Relation;
 pub use trust2smv_frontend::{Language, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{

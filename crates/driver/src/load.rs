@@ -16,7 +16,7 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 pub struct Input {
     name: String,
     text: String,
-    language: Language,
+    pub(crate) language: Language,
 }
 
 /// A compiled model.
@@ -27,7 +27,9 @@ pub struct Loaded {
     pub sources: Arc<Sources>,
     /// The warnings and notes of compiling it.
     pub diagnostics: Vec<Diagnostic>,
-    pub(crate) unsupported: Option<String>,
+    /// The names of the attacks and of the trust instances that it declares.
+    pub attacks: Vec<String>,
+    pub trusts: Vec<String>,
     /// What it was compiled from.
     pub(crate) origin: Arc<(Input, Settings)>,
 }
@@ -49,6 +51,12 @@ impl Input {
         let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let language = match (language, extension.as_deref()) {
             (Some(language), _) => language,
+            (_, Some("aut")) => {
+                return Err(Error::new(
+                    ErrorKind::Usage,
+                    "an `.aut` file has no variables; it is for `equiv`, and for `emit --to aut` or `dot`",
+                ));
+            }
             (_, Some(other @ ("ccs" | "rt"))) => {
                 return Err(Error::new(
                     ErrorKind::Limit,
@@ -79,7 +87,8 @@ impl Input {
                 model: compiled.model,
                 sources,
                 diagnostics: compiled.diagnostics,
-                unsupported: compiled.unsupported,
+                attacks: compiled.attacks,
+                trusts: compiled.trusts,
                 origin: Arc::new((self.clone(), settings.clone())),
             })
         })

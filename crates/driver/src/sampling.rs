@@ -22,7 +22,9 @@ impl Checking<'_> {
         for (property, &position) in whole.model.properties.iter().zip(&whole.properties) {
             match pool.install(|| sampler.answer(property)) {
                 Ok(Sampled::Value(value)) => self.record(position, value, None),
-                Ok(Sampled::Fault(run, fault)) => return Err(self.model_error(&whole, &run, fault)?),
+                Ok(Sampled::Fault(run, fault)) => {
+                    return Err(self.teller.model_error(&whole, &run, fault)?);
+                }
                 Err(NoAnswer::Unsupported(reason) | NoAnswer::Limit(reason)) => {
                     self.record(position, Value::Unsupported(reason), None)
                 }

@@ -1,7 +1,7 @@
 //! The warnings that only exploring the model can give.
 
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Diagnostic, Model, OnDeadlock, WatchKind};
+use trust2smv_ir::{Diagnostic, Model, OnDeadlock, Trace, WatchKind};
 
 use crate::check::Checking;
 use crate::judge::Basics;
@@ -13,6 +13,8 @@ const MAX_FOLLOW_UPS: usize = 8;
 pub struct Observations {
     /// For each watch of the source, whether one of its conditions was reached.
     reached: Vec<bool>,
+    /// The watch that shows its run, with the shortest such run.
+    shown: Option<(usize, Trace)>,
     /// Whether every job got as far as its watches.
     pub is_complete: bool,
     pub diagnostics: Vec<Diagnostic>,
@@ -20,11 +22,18 @@ pub struct Observations {
 
 impl Observations {
     pub fn new(model: &Model) -> Observations {
-        Observations { reached: vec![false; model.watches.len()], is_complete: true, diagnostics: Vec::new() }
+        Observations {
+            reached: vec![false; model.watches.len()],
+            shown: None,
+            is_complete: true,
+            diagnostics: Vec::new(),
+        }
     }
 
-    pub fn note_reached(&mut self, reached: &[bool]) {
-        self.reached.iter_mut().zip(reached).for_each(|(known, reached)| *known |= reached);
+    pub fn note(&mut self, watch: usize, is_reached: bool, trace: Option<Trace>) {
+        self.reached[watch] |= is_reached;
+        let candidates = self.shown.take().into_iter().chain(trace.map(|trace| (watch, trace)));
+        self.shown = candidates.min_by_key(|(_, trace)| trace.steps.len());
     }
 }
 
@@ -51,9 +60,15 @@ impl Checking<'_> {
             warnings.push(warning.advise("to see the way there, check with -f 'AG !deadlock'"));
         }
         let is_complete = self.observations.is_complete;
-        for (watch, &reached) in model.watches.iter().zip(&self.observations.reached) {
-            if reached == (watch.kind == WatchKind::IfReached) && (reached || is_complete) {
-                warnings.push(Diagnostic::clone(&watch.diagnostic));
+        for (position, (watch, &reached)) in model.watches.iter().zip(&self.observations.reached).enumerate()
+        {
+            if reached == (watch.kind != WatchKind::IfNeverReached) && (reached || is_complete) {
+                let trace = self
+                    .observations
+                    .shown
+                    .take_if(|shown| shown.0 == position)
+                    .map(|shown| Box::new(shown.1));
+                warnings.push(Diagnostic { trace, ..Diagnostic::clone(&watch.diagnostic) });
             }
         }
         warnings
@@ -69,7 +84,7 @@ impl Checking<'_> {
         let dropped = plan::dropped(model, whole);
         let mut follow_ups = 0;
         for (position, watch) in
-            model.watches.iter().enumerate().filter(|(_, watch)| watch.kind == WatchKind::IfReached)
+            model.watches.iter().enumerate().filter(|(_, watch)| watch.kind != WatchKind::IfNeverReached)
         {
             for &condition in &watch.conditions {
                 if self.observations.reached[position] || !self.observations.is_complete {

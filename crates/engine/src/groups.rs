@@ -30,6 +30,41 @@ impl<T: Copy + Default> Groups<T> {
     }
 }
 
+impl<T: Copy + Ord> Groups<T> {
+    /// Adds a group of `items`, sorted and each once.
+    pub fn push_set(&mut self, items: impl IntoIterator<Item = T>) {
+        let start = self.items.len();
+        self.items.extend(items);
+        let end = self.gather(start..self.items.len(), start);
+        self.items.truncate(end);
+        self.close();
+    }
+
+    /// Sorts each group, and keeps each of its items once.
+    pub fn make_sets(&mut self) {
+        let mut start = 0;
+        for group in 0..self.count() {
+            let end = self.starts[group + 1] as usize;
+            self.starts[group + 1] = self.gather(start..end, self.starts[group] as usize) as u32;
+            start = end;
+        }
+        self.items.truncate(self.starts[self.count()] as usize);
+    }
+
+    /// Moves the distinct items of `from` down to `start`, in order, and returns where they end.
+    fn gather(&mut self, from: Range<usize>, start: usize) -> usize {
+        self.items[from.clone()].sort_unstable();
+        let mut end = start;
+        for position in from {
+            if end == start || self.items[end - 1] != self.items[position] {
+                self.items[end] = self.items[position];
+                end += 1;
+            }
+        }
+        end
+    }
+}
+
 impl<T> Groups<T> {
     /// Makes the items that were pushed since the last call a group.
     pub fn close(&mut self) {

@@ -1,13 +1,14 @@
-//! The built-in checkers. Each implements [`Checker`](trust2smv_ir::Checker), and does no I/O.
+//! The built-in engines: two [`Checker`](trust2smv_ir::Checker)s, a sampler, and equivalence. None does I/O.
 
 mod compiled;
 mod components;
 mod explicit;
 mod groups;
+pub mod lts;
 mod markov;
 mod sample;
 mod symbolic;
 
-pub use explicit::{Explicit, Oracle, Told};
+pub use explicit::{Behaviour, Explicit, Oracle, Told};
 pub use sample::{Sampled, Sampler};
 pub use symbolic::Symbolic;

@@ -42,7 +42,10 @@ pub struct Settings {
     pub defines: Vec<(String, String)>,
     /// The trust instance to use, in place of the first.
     pub trust: Option<String>,
+    /// The name of an attack, or what would follow its `=`.
     pub attack: Option<String>,
+    /// Whether to give the system that the attack is compared with: there is no attack, but its liars trust everyone.
+    pub is_control: bool,
     /// Formulas to check in place of the file's own.
     pub formulas: Vec<String>,
 }
@@ -75,8 +78,9 @@ pub struct Compiled {
     pub model: Model,
     /// Warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
-    /// Why no property can be answered under these settings, if none can.
-    pub unsupported: Option<String>,
+    /// The names of the attacks and of the trust instances that are declared.
+    pub attacks: Vec<String>,
+    pub trusts: Vec<String>,
 }
 
 /// Compiles `file`, adding all that it reads to `sources`. Needs a stack of

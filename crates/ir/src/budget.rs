@@ -55,6 +55,12 @@ impl Budget {
         self
     }
 
+    /// The same with its time counted from now, and with `default` as the time limit if it has none.
+    pub fn restarted(&self, default: Option<Duration>) -> Budget {
+        let limit = self.timeout.map(|(_, limit)| limit).or(default);
+        Budget { timeout: limit.map(|limit| (Instant::now(), limit)), ..self.clone() }
+    }
+
     /// The run stops soon after `flag` is set.
     pub fn with_stop_flag(mut self, flag: Arc<AtomicBool>) -> Budget {
         self.stop_flags.push(flag);

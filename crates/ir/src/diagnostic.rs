@@ -1,6 +1,6 @@
 //! What is said about a place in the source.
 
-use crate::{Sources, Span};
+use crate::{Sources, Span, Trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -17,12 +17,14 @@ pub struct Diagnostic {
     /// The first label is the place that the title speaks of.
     pub labels: Vec<(Span, String)>,
     pub hint: Option<String>,
+    /// The run that leads to what a warning speaks of.
+    pub trace: Option<Box<Trace>>,
 }
 
 impl Diagnostic {
     /// The first letter of `code` gives the severity: `E`, `W` or `N`.
     pub fn new(code: &'static str, title: impl Into<String>) -> Diagnostic {
-        Diagnostic { code, title: title.into(), labels: Vec::new(), hint: None }
+        Diagnostic { code, title: title.into(), labels: Vec::new(), hint: None, trace: None }
     }
 
     pub fn at(self, span: Span) -> Diagnostic {

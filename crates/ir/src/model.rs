@@ -215,6 +215,8 @@ pub struct Watch {
 pub enum WatchKind {
     /// Warn if some condition is reachable.
     IfReached,
+    /// The same, with the way there.
+    ShowIfReached,
     /// Warn if none is.
     IfNeverReached,
 }

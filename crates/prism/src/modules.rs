@@ -2,7 +2,8 @@
 //! module, and in lockstep each agent is one that takes part in every step.
 
 use itertools::Itertools;
-use trust2smv_ir::{Answer, CommandId, ExprId, Map, Model, NoAnswer, OnDeadlock, Op, Set, VarId};
+use trust2smv_ir::passes::read_blocks;
+use trust2smv_ir::{Answer, Block, CommandId, ExprId, Map, Model, NoAnswer, OnDeadlock, Op, Set, VarId};
 
 use crate::arithmetic::Arithmetic;
 use crate::draws::{Draw, Outcome, draws};
@@ -43,11 +44,17 @@ struct Team {
 impl Modules {
     /// With `stutters`, a deadlock's step is written out, and not left to the solver.
     pub fn new(model: &mut Model, arithmetic: &mut Arithmetic, stutters: bool) -> Answer<Modules> {
-        let asks_choices =
-            |command: &trust2smv_ir::Command| model.exprs.last_command(command.guard).is_some();
+        let read = read_blocks(model, &[]);
+        let is_contested = |(block, is_read): (&Block, bool)| match is_follower(model, block) {
+            true => is_read,
+            false => model
+                .commands_of(block)
+                .iter()
+                .any(|command| model.exprs.last_command(command.guard).is_some()),
+        };
         if model.on_deadlock == OnDeadlock::Stop
             || model.sole_initial_state().is_none()
-            || model.commands.iter().any(asks_choices)
+            || model.blocks.iter().zip(read).any(is_contested)
         {
             let reason = "PRISM text is for `.tas` models in which no two agents write one variable in one step; use --to smv";
             return Err(NoAnswer::Unsupported(reason.to_owned()));
@@ -120,11 +127,22 @@ impl Modules {
     }
 }
 
+/// Whether a block only carries out what others chose.
+fn is_follower(model: &Model, block: &Block) -> bool {
+    matches!(model.commands_of(block), [only] if only.label.is_none())
+}
+
 fn teams(model: &mut Model) -> Vec<Team> {
-    let is_follower =
-        |block: &trust2smv_ir::Block| matches!(model.commands_of(block), [only] if only.label.is_none());
+    let moves = (0..model.commands.len())
+        .map(CommandId::new)
+        .filter(|&id| model.command(id).label.is_some())
+        .collect_vec();
+    let (fired, enabled): (Vec<_>, Vec<_>) =
+        moves.into_iter().map(|id| (model.exprs.fires(id), model.command(id).guard)).unzip();
+    // Whether anyone moves is known before the step, so asking that ties no agents together.
+    let (someone_moves, someone_can) = (model.exprs.or(fired), model.exprs.or(enabled));
     let (followers, movers): (Vec<usize>, Vec<usize>) =
-        (0..model.blocks.len()).partition(|&block| is_follower(&model.blocks[block]));
+        (0..model.blocks.len()).partition(|&block| is_follower(model, &model.blocks[block]));
     let mut teams: Vec<Team> =
         movers.into_iter().map(|block| Team { blocks: vec![block], afterwards: Vec::new() }).collect();
     let mut unattached = Team::default();
@@ -132,7 +150,11 @@ fn teams(model: &mut Model) -> Vec<Team> {
         let command = model.commands[model.blocks[follower].commands.start].clone();
         for (variable, value) in command.updates {
             let (kept, mut asked) = (model.read(variable), Set::default());
-            let value = model.exprs.ite(command.guard, value, kept);
+            let value = model.exprs.ite(
+                if command.guard == someone_moves { someone_can } else { command.guard },
+                value,
+                kept,
+            );
             model.exprs.visit([value], |id| {
                 if let Op::Fires(command) = model.exprs.op(id) {
                     asked.insert(model.block_of(*command).index());

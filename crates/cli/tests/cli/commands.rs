@@ -76,14 +76,6 @@ fn each_kind_of_failure() {
 }
 
 #[test]
-fn an_attack_is_never_ignored() {
-    let output = run(&["check", "examples/dsr.tas", "--attack", "smear", "--json"]);
-    assert_eq!((output.code, output.json()["results"][0]["unsupported"].is_string()), (3, true));
-    let output = run(&["examples/dsr.tas", "--attack", "smear"]);
-    assert_eq!((output.code, output.out.as_str()), (3, ""));
-}
-
-#[test]
 fn warnings_on_every_engine() {
     let model = "import \"std/beta\"; trust beta = Beta(); bound 1; rule never when false;
         agent Ann : obs(Bob, 1) . never . 0; agent Bob : 0; group Both = agents;

@@ -1,5 +1,6 @@
 //! The binary, as users run it.
 
+mod attacks;
 mod commands;
 mod diagnostics;
 mod docs;

@@ -2,6 +2,7 @@
 
 mod chances;
 mod dice;
+mod equivalence;
 mod ispl;
 mod markov;
 mod mutation;

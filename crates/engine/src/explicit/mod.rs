@@ -1,5 +1,6 @@
 //! The explicit engine: lists every reachable state, and labels them with formulas.
 
+mod behaviour;
 mod chances;
 mod fixpoints;
 mod formulas;
@@ -23,10 +24,11 @@ use trust2smv_ir::{
 };
 
 use crate::compiled::Code;
+pub use behaviour::Behaviour;
 use graph::{Graph, Passed};
 pub use oracle::{Oracle, Told};
 use program::Program;
-use space::{BATCH, Space, in_chunks};
+use space::{BATCH, Extent, Space, in_chunks};
 
 pub struct Explicit {
     model: Model,
@@ -44,29 +46,28 @@ pub struct Explicit {
 
 impl Explicit {
     /// Lists the states, on rayon's current pool. Gives up after about `max_steps` steps.
-    pub fn new(mut model: Model, budget: &Budget, max_steps: Option<u64>) -> Answer<Explicit> {
+    pub fn new(model: Model, budget: &Budget, max_steps: Option<u64>) -> Answer<Explicit> {
         let operators = model.exprs.modal_nodes(model.fairness.iter().copied());
         if let Some(reason) = operators.into_iter().find_map(|(_, operator)| Explicit::lacks(operator)) {
             return Err(NoAnswer::Unsupported(reason));
         }
-        let program = Program::new(&mut model);
-        let space = Space::explore(&model, &program, budget, max_steps.unwrap_or(u64::MAX))?;
-        let (budget, fairness, fair) = (budget.clone(), Vec::new(), ExprId::TRUE);
-        let mut engine = Explicit {
+        let mut engine = Explicit::listed(
             model,
             budget,
-            program,
-            space,
-            fairness,
-            fair,
-            graph: None,
-            condensation: None,
-            measures: Default::default(),
-        };
+            Extent { steps: max_steps.unwrap_or(u64::MAX), states: usize::MAX },
+        )?;
         if engine.space.fault.is_none() {
             engine.establish_fairness()?;
         }
         Ok(engine)
+    }
+
+    fn listed(mut model: Model, budget: &Budget, extent: Extent) -> Answer<Explicit> {
+        let program = Program::new(&mut model);
+        let space = Space::explore(&model, &program, budget, extent)?;
+        let (budget, fair) = (budget.clone(), ExprId::TRUE);
+        let (fairness, graph, condensation, measures) = Default::default();
+        Ok(Explicit { model, budget, program, space, fairness, fair, graph, condensation, measures })
     }
 
     /// Why this engine cannot check an operator, if it cannot.

@@ -22,8 +22,19 @@ pub struct Space {
     /// The state from which each was first reached; itself, for an initial state.
     pub parents: Vec<StateId>,
     pub initial_count: usize,
+    /// The states whose successors were looked for: all, unless the search stopped early.
+    pub expanded: usize,
     /// The first state with a model error. The search stops there.
     pub fault: Option<usize>,
+}
+
+/// How far a search goes.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// It fails after about so many steps.
+    pub steps: u64,
+    /// It stops, with what it has, at about so many states.
+    pub states: usize,
 }
 
 /// The successors of one chunk.
@@ -54,14 +65,12 @@ struct Search<'a> {
 }
 
 impl Space {
-    /// Gives up once it has looked at about `max_steps` steps.
-    pub fn explore(model: &Model, program: &Program, budget: &Budget, max_steps: u64) -> Answer<Space> {
-        let search = Search { model, program, budget, steps_left: max_steps.into() };
+    pub fn explore(model: &Model, program: &Program, budget: &Budget, extent: Extent) -> Answer<Space> {
+        let search = Search { model, program, budget, steps_left: extent.steps.into() };
         let mut space = search.initial_states()?;
-        let mut expanded = 0;
-        while expanded < space.count() && space.fault.is_none() {
-            let batch = expanded..space.count().min(expanded + BATCH);
-            expanded = batch.end;
+        while space.expanded < space.count() && space.count() < extent.states && space.fault.is_none() {
+            let batch = space.expanded..space.count().min(space.expanded + BATCH);
+            space.expanded = batch.end;
             for findings in in_chunks(batch, |chunk| search.expand(&space, chunk)) {
                 let findings = findings?;
                 search.charge(0, &space, space.store.bytes_to_grow(findings.new.len()))?;
@@ -100,8 +109,13 @@ impl Search<'_> {
 
     fn initial_states(&self) -> Answer<Space> {
         let layout = &self.program.layout;
-        let mut space =
-            Space { store: Store::new(layout.width), parents: Vec::new(), initial_count: 0, fault: None };
+        let mut space = Space {
+            store: Store::new(layout.width),
+            parents: Vec::new(),
+            initial_count: 0,
+            expanded: 0,
+            fault: None,
+        };
         let outcome = self.model.initial_states([], |state| {
             if state.is_some_and(|state| space.store.insert(&layout.pack(state))) {
                 space.parents.push(space.count() as StateId);

@@ -65,7 +65,12 @@ pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnos
     lowering.add_formulas();
     lowering.stop_at_errors()?;
     lowering.warn_of_differences();
-    Ok(Compiled { model: lowering.model, diagnostics: lowering.diagnostics, unsupported: None })
+    Ok(Compiled {
+        model: lowering.model,
+        diagnostics: lowering.diagnostics,
+        attacks: Vec::new(),
+        trusts: Vec::new(),
+    })
 }
 
 impl<'a> Lowering<'a> {

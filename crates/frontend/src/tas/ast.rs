@@ -313,3 +313,9 @@ impl Indexed {
         Expr { kind: ExprKind::Index(Box::new(name), self.indices), span: self.span }
     }
 }
+
+impl Instance {
+    pub fn argument(&self, name: &str) -> Option<&Expr> {
+        self.arguments.iter().find(|(key, _)| key.text == name).map(|(_, value)| value)
+    }
+}

@@ -28,6 +28,12 @@ pub fn compile(
         return Err(errors);
     }
     let model = lower::lower(&tables, sources, parameters == Parameters::Open)?;
-    let unsupported = settings.attack.as_ref().map(|_| "this version cannot apply attacks".to_owned());
-    Ok(Compiled { model, diagnostics: Vec::new(), unsupported })
+    let attacks = tables
+        .attacks
+        .keys()
+        .filter(|name| **name != program::GIVEN_ATTACK)
+        .map(|name| name.to_string())
+        .collect();
+    let trusts = tables.trusts.keys().map(|name| name.to_string()).collect();
+    Ok(Compiled { model, diagnostics: Vec::new(), attacks, trusts })
 }

@@ -2,7 +2,7 @@
 
 use trust2smv_ir::{Diagnostic, Set, Sources, Span};
 
-use super::ast::{Declaration, Expr, Name, Question, QuestionKind};
+use super::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::library::LIBRARY;
 use super::parse;
 use crate::{File, Loader, Settings, did_you_mean, formula_name};
@@ -13,6 +13,17 @@ pub struct Program {
     pub defines: Vec<(String, Expr)>,
     /// Questions to ask in place of the declared ones.
     pub questions: Vec<Question>,
+    /// The name of the attack to apply.
+    pub attack: Option<String>,
+    /// The family that each of its kinds adds, if it adds one.
+    pub outsiders: Vec<String>,
+}
+
+/// What an attack is called that the command line spells out. No declaration can have this name.
+pub const GIVEN_ATTACK: &str = "--attack";
+
+pub fn brings_outsiders(kind: &Instance) -> bool {
+    ["outsider", "sybil"].contains(&kind.name.text.as_str())
 }
 
 struct Reader<'a> {
@@ -35,8 +46,17 @@ pub fn read(
     let defines = settings.defines.iter().filter_map(|(key, value)| reader.define(key, value)).collect();
     let questions =
         settings.formulas.iter().enumerate().filter_map(|(at, text)| reader.question(at, text)).collect();
+    let attack = settings.attack.as_ref().map(|attack| reader.attack(attack));
+    let outsiders = attack
+        .as_ref()
+        .filter(|_| !settings.is_control)
+        .map_or(Vec::new(), |attack| reader.add_outsiders(attack));
     let Reader { declarations, errors, .. } = reader;
-    if errors.is_empty() { Ok(Program { declarations, defines, questions }) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(Program { declarations, defines, questions, attack, outsiders })
+    } else {
+        Err(errors)
+    }
 }
 
 impl Reader<'_> {
@@ -91,6 +111,67 @@ impl Reader<'_> {
             errors
         });
         Some((key.to_owned(), self.keep(parsed)?))
+    }
+
+    /// Declarations that no file holds.
+    fn synthesise(&mut self, text: String) -> Vec<Declaration> {
+        let file = self.sources.add(GIVEN_ATTACK, text);
+        let parsed = parse::declarations(file, self.sources.text(file));
+        self.keep(parsed).unwrap_or_default()
+    }
+
+    /// The name of an attack, after declaring it if `given` spells it out.
+    fn attack(&mut self, given: &str) -> String {
+        if !given.contains('(') {
+            return given.to_owned();
+        }
+        let mut parsed = self.synthesise(format!("attack given = {given}\n;"));
+        match parsed.pop() {
+            Some(Declaration::Attack(name, kinds)) if parsed.is_empty() => {
+                self.declarations
+                    .push(Declaration::Attack(Name { text: GIVEN_ATTACK.to_owned(), ..name }, kinds));
+            }
+            Some(_) => self.errors.push(Diagnostic::new(
+                "E0702",
+                "--attack takes the name of an attack, or what would follow its `=`",
+            )),
+            None => {}
+        }
+        GIVEN_ATTACK.to_owned()
+    }
+
+    /// Declares them last, as `Adv`, or if that name is taken `Adv2` and so on.
+    fn add_outsiders(&mut self, attack: &str) -> Vec<String> {
+        let mut families = Vec::new();
+        for declaration in &self.declarations {
+            let Declaration::Attack(name, kinds) = declaration else { continue };
+            for kind in kinds.iter().filter(|kind| name.text == attack && brings_outsiders(kind)) {
+                let count = kind
+                    .argument("identities")
+                    .map_or("0", |count| &self.sources.text(count.span.file as usize)[count.span.range()]);
+                families.push(if kind.name.text == "sybil" {
+                    format!("[identity' in 1..({count})]")
+                } else {
+                    String::new()
+                });
+            }
+        }
+        let is_taken = |name: &String| {
+            self.declarations.iter().any(|declaration| match declaration {
+                Declaration::Agents(agents) => agents.members.iter().any(|member| member.name.text == *name),
+                Declaration::Group(Member { name: other, .. }, _)
+                | Declaration::Param(other, _)
+                | Declaration::Def(Def { name: other, .. }) => other.text == *name,
+                _ => false,
+            })
+        };
+        let names = ["Adv".to_owned()].into_iter().chain((2..).map(|number| format!("Adv{number}")));
+        let names: Vec<String> = names.filter(|name| !is_taken(name)).take(families.len()).collect();
+        for (name, indices) in names.iter().zip(families) {
+            let declared = self.synthesise(format!("agent {name}{indices} : 0;"));
+            self.declarations.extend(declared);
+        }
+        names
     }
 
     fn question(&mut self, position: usize, text: &str) -> Option<Question> {

@@ -60,6 +60,11 @@ pub struct Tables<'a> {
     pub bound: Option<&'a Expr>,
     pub inits: Vec<&'a Init>,
     pub attacks: Table<'a, &'a [Instance]>,
+    /// The kinds of the attack in use, and the families that it adds.
+    pub attack: &'a [Instance],
+    pub outsiders: &'a [String],
+    /// See [`Settings::is_control`].
+    pub is_control: bool,
     pub questions: Vec<&'a Question>,
 }
 
@@ -202,10 +207,18 @@ impl<'a> Tables<'a> {
                 self.trusts.keys().copied().collect(),
             ));
         }
-        if let Some(name) = settings.attack.as_ref().filter(|name| !self.attacks.contains_key(name.as_str()))
-        {
-            errors.push(no_such_setting("--attack", "attack", name, self.attacks.keys().copied().collect()));
+        if let Some(name) = &program.attack {
+            match self.attacks.get(name.as_str()) {
+                Some((_, kinds)) => self.attack = kinds,
+                None => errors.push(no_such_setting(
+                    "--attack",
+                    "attack",
+                    name,
+                    self.attacks.keys().copied().collect(),
+                )),
+            }
         }
+        (self.outsiders, self.is_control) = (&program.outsiders, settings.is_control);
         for variable in self.model().map(|model| model.variables.clone()).unwrap_or_default() {
             self.add_variable(variable, true, errors);
         }

@@ -13,6 +13,7 @@ use crate::tas::ast::{Actions, Side};
 pub struct Participation {
     pub act: Act,
     pub input: Option<ActionId>,
+    pub rated: Option<AgentId>,
     pub span: Span,
 }
 

@@ -63,8 +63,7 @@ impl<'a> Lowering<'a> {
         if let Some((model, instance)) = self.tables.model().zip(self.tables.trust).filter(|_| scope.in_model)
         {
             if let Some((declared, default)) = model.parameters.get(name) {
-                let given =
-                    instance.arguments.iter().find(|(key, _)| key.text == name).map(|(_, value)| value);
+                let given = instance.argument(name);
                 if let Some(value) = given.or(*default) {
                     return self.param((name, true), *declared, value, given.is_none());
                 }

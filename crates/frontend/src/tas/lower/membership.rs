@@ -39,8 +39,10 @@ impl<'a> Lowering<'a> {
                 })
             })
         })?;
-        let members: Rc<BTreeSet<_>> =
-            Rc::new(members.iter().map(|(_, m)| m.agent(expr.span)).collect::<Lowered<_>>()?);
+        let mut members: BTreeSet<_> =
+            members.iter().map(|(_, m)| m.agent(expr.span)).collect::<Lowered<_>>()?;
+        members.retain(|&agent| !self.is_outsider(agent));
+        let members = Rc::new(members);
         self.membership.first_members.insert(group, members.clone());
         Ok(members)
     }

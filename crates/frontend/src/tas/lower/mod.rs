@@ -5,6 +5,7 @@
 
 mod action_sets;
 mod actions;
+mod attacks;
 mod blocks;
 mod calls;
 mod definitions;
@@ -27,7 +28,7 @@ mod watches;
 mod weights;
 
 use trust2smv_ir::passes::{Selection, Slice, fold_constants};
-use trust2smv_ir::{Chance, Diagnostic, Exprs, Model, OnDeadlock, Sources};
+use trust2smv_ir::{AgentId, Chance, Diagnostic, Exprs, Map, Model, OnDeadlock, Sources};
 
 use super::tables::{Global, Tables};
 use value::Actors;
@@ -63,6 +64,7 @@ struct Lowering<'a> {
     actions: actions::Actions<'a>,
     variables: variables::Variables,
     trust: trust::TrustState,
+    misconduct: Map<AgentId, attacks::Misconduct>,
     /// Who does what in each labelled command, in the order of the commands.
     participation: Vec<action_sets::Participation>,
     open: parameters::OpenParameters<'a>,
@@ -111,6 +113,7 @@ fn lower_with<'a>(
         actions: Default::default(),
         variables: Default::default(),
         trust: Default::default(),
+        misconduct: Map::default(),
         participation: Vec::new(),
         open: Default::default(),
         errors: Vec::new(),
@@ -130,6 +133,7 @@ impl<'a> Lowering<'a> {
         self.populate()?;
         self.check_params();
         self.prepare_trust()?;
+        self.prepare_attack()?;
         self.build_automata()?;
         self.find_mobility()?;
         self.declare_variables()?;

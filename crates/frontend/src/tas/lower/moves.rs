@@ -78,7 +78,12 @@ impl<'a> Lowering<'a> {
                 this.outcome(agent, candidate.writes, candidate.rating)
             })?;
             let input = candidate.instance.and_then(|instance| instance.input);
-            let who = Participation { act: transition.act, input, span };
+            let who = Participation {
+                act: transition.act,
+                input,
+                rated: candidate.rating.map(|(rated, _)| rated),
+                span,
+            };
             moves.push(Move {
                 guard,
                 weight,
@@ -107,6 +112,11 @@ impl<'a> Lowering<'a> {
         let mut candidates = Vec::new();
         match act {
             Act::Tau => candidates.push(Candidate::new(agent, here, "takes a silent step".to_owned(), true)),
+            Act::Whitewash => {
+                let mut candidate = Candidate::new(agent, here, "whitewashes its record".to_owned(), true);
+                candidate.writes = self.whitewash(agent, span)?;
+                candidates.push(candidate);
+            }
             Act::Enter(group) | Act::Escape(group) => {
                 let joins = act == Act::Enter(group);
                 let allowed = if joins { ExprId::TRUE } else { self.is_member(agent, group, span)? };
@@ -125,7 +135,17 @@ impl<'a> Lowering<'a> {
                         .try_collect()?,
                 };
                 for other in rated.into_iter().filter(|&other| self.can_meet(agent, other)).collect_vec() {
-                    candidates.push(self.rating(agent, other, score, named.is_none(), here, span)?);
+                    let lies = self
+                        .misconduct
+                        .get(&agent)
+                        .and_then(|misconduct| misconduct.false_scores.get(&other));
+                    for score in lies
+                        .filter(|lies| named.is_none() && !lies.is_empty())
+                        .cloned()
+                        .unwrap_or([score].into())
+                    {
+                        candidates.push(self.rating(agent, other, score, named.is_none(), here, span)?);
+                    }
                 }
             }
             Act::Named(action) => {
@@ -226,9 +246,12 @@ impl<'a> Lowering<'a> {
                 if level != Level::Neither && candidate.guard != ExprId::FALSE {
                     let declared =
                         start.instance.as_ref().map_or(span, |instance| instance.interaction.action.span);
-                    let trusts = self.provided(candidate.guard, |this| this.trusts(agent, peer, declared))?;
-                    let passes = self.exprs().iff(trusts, ExprId::of_bool(level == Level::High));
-                    candidate.guard = self.exprs().and([candidate.guard, passes]);
+                    if !self.misconduct.get(&agent).is_some_and(|misconduct| misconduct.passes_every_test) {
+                        let trusts =
+                            self.provided(candidate.guard, |this| this.trusts(agent, peer, declared))?;
+                        let passes = self.exprs().iff(trusts, ExprId::of_bool(level == Level::High));
+                        candidate.guard = self.exprs().and([candidate.guard, passes]);
+                    }
                     for mark in [Slot::Pending(agent, peer), Slot::Pending(peer, agent)] {
                         candidate.writes.push(self.write(mark, ExprId::TRUE, ExprId::TRUE, span)?);
                     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use trust2smv_ir::{AgentId, Chance, Diagnostic, ExprId, Map, Num, OrderedMap, OrderedSet, Set, Span};
 
 use super::actions::ActionId;
+use super::attacks::Misconduct;
 use super::value::{Actors, GroupId, Scope, Value};
 use super::variables::Slot;
 use super::{Lowered, Lowering, Stage};
@@ -23,6 +24,8 @@ pub enum Act {
     Escape(GroupId),
     /// `obs`, with whom it rates if that is named, and the position of the score.
     Rate(Option<AgentId>, usize),
+    /// The silent step of the attack of that name.
+    Whitewash,
 }
 
 /// What makes two weights the same: their value, or else their text and what its names are bound to.
@@ -38,6 +41,8 @@ type TermId = usize;
 enum Term {
     Nil,
     Call(Value),
+    /// The most general adversary: a name for nothing but the detours of an attack.
+    Adversary,
     Prefix(Act, Weight, TermId),
     Choice(Vec<TermId>),
     Chance(Weight, TermId, TermId),
@@ -93,6 +98,7 @@ struct Unfolding<'a> {
     unguarded: Set<TermId>,
     factors: Vec<Factor<'a>>,
     branch: u32,
+    misconduct: Misconduct,
     found: Vec<Transition<'a>>,
 }
 
@@ -107,6 +113,16 @@ impl<'a> Unfolding<'a> {
     fn term(&self, id: TermId) -> (Term, Origin<'a>) {
         let nil = || (Term::Nil, Origin { span: Span::default(), weight: None });
         self.terms.get_index(id).map_or_else(nil, |(term, origin)| (term.clone(), origin.clone()))
+    }
+
+    /// `body`, or one of an attack's detours and then `name` again.
+    fn with_detours(&mut self, body: Option<TermId>, name: TermId, span: Span) -> TermId {
+        let (detours, place) = (self.misconduct.detours.clone(), self.misconduct.span);
+        let mut prefix =
+            |then, &act| self.intern(Term::Prefix(act, Weight::Fixed(Num::ONE), then), place, None);
+        let summands =
+            body.into_iter().chain(detours.iter().map(|acts| acts.iter().rfold(name, &mut prefix))).collect();
+        self.choice(summands, span)
     }
 
     fn choice(&mut self, summands: Vec<TermId>, span: Span) -> TermId {
@@ -133,8 +149,12 @@ impl<'a> Lowering<'a> {
     fn automaton(&mut self, agent: AgentId) -> Lowered<Automaton<'a>> {
         let individual = self.agent(agent).clone();
         let span = individual.family.member.name.span;
-        let mut unfolding = Unfolding::default();
+        let mut unfolding = Unfolding {
+            misconduct: self.misconduct.get(&agent).cloned().unwrap_or_default(),
+            ..Unfolding::default()
+        };
         let start = match individual.family.kind {
+            _ if self.is_outsider(agent) => unfolding.intern(Term::Adversary, span, None),
             FamilyKind::Agents(agents) => {
                 self.term(&mut unfolding, &agents.process, &individual.scope, span)?
             }
@@ -272,6 +292,10 @@ impl<'a> Lowering<'a> {
         let factor = |kind| weight.clone().map(|(expr, scope)| Factor { expr, scope, kind });
         self.deeper(span, |this| match term {
             Term::Nil => Ok(()),
+            Term::Adversary => {
+                let body = unfolding.with_detours(None, id, span);
+                this.unfold(unfolding, body, source)
+            }
             Term::Prefix(act, _, then) => {
                 let factors = unfolding.factors.iter().cloned().chain(factor(FactorKind::Weight)).collect();
                 let target = unfolding.states.insert_full(then).0 as i32;
@@ -310,6 +334,7 @@ impl<'a> Lowering<'a> {
                     return Err(error.at(span).advise("recursion must be guarded, as in `P = a . P`"));
                 }
                 let body = this.body(unfolding, &name, span)?;
+                let body = unfolding.with_detours(Some(body), id, span);
                 this.unfold(unfolding, body, source)?;
                 unfolding.unguarded.remove(&id);
                 Ok(())
@@ -329,6 +354,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn show_act(&self, act: Act) -> String {
         match act {
             Act::Tau => "tau".to_owned(),
+            Act::Whitewash => "whitewash".to_owned(),
             Act::Named(action) => self.show_action(action),
             Act::Enter(group) => format!("ent({})", self.group_name(group)),
             Act::Escape(group) => format!("esc({})", self.group_name(group)),
@@ -345,6 +371,7 @@ impl<'a> Lowering<'a> {
         }
         let (summands, between) = match unfolding.term(id).0 {
             Term::Nil => return text.push('0'),
+            Term::Adversary => return text.push_str("MGA"),
             Term::Call(name) => return text.push_str(&self.show(&name)),
             Term::Prefix(act, _, then) => {
                 text.push_str(&format!("{} . ", self.show_act(act)));

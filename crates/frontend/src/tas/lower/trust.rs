@@ -40,7 +40,7 @@ impl<'a> Lowering<'a> {
         bound.ok_or_else(|| Diagnostic::new("E0406", title()).at(expr.span))
     }
 
-    fn score_list(&mut self, span: Span) -> Lowered<&OrderedSet<Num>> {
+    pub(super) fn score_list(&mut self, span: Span) -> Lowered<&OrderedSet<Num>> {
         if self.trust.scores.is_none() {
             let scores = self.trust_model(span)?.scores.iter().map(|score| {
                 self.acyclic("scores", (score.span, None), |this| {
@@ -142,7 +142,9 @@ impl<'a> Lowering<'a> {
         let slot = Slot::Opinion(i, j, self.score_position(score, span)?);
         match self.stage {
             Stage::Constant => Err(not_constant(span)),
-            Stage::Step | Stage::Formula if self.can_meet(i, j) => self.read_slot(slot, span),
+            Stage::Step | Stage::Formula if self.can_meet(i, j) || self.whitewashes(j) => {
+                self.read_slot(slot, span)
+            }
             _ => Ok(self.model.exprs.int(self.first_opinions(slot).into())),
         }
     }
@@ -166,6 +168,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn trusts(&mut self, i: AgentId, j: AgentId, span: Span) -> Lowered<ExprId> {
+        if let Some(fixed) = self.fixed_trusts(i) {
+            return Ok(ExprId::of_bool(fixed));
+        }
         if let Some((value, span)) = self.model_function("trusts", i, j, span)? {
             return value.truth(span);
         }

@@ -1,8 +1,9 @@
-//! The warnings that depend on what is reachable: counts at their bound, and actions that never fire.
+//! The warnings that depend on what is reachable: counts at their bound, actions that never fire, and
+//! ratings that may go to the wrong agent.
 
 use std::sync::Arc;
 
-use trust2smv_ir::{Diagnostic, ExprId, Map, OrderedMap, Set, Span, Watch, WatchKind};
+use trust2smv_ir::{AgentId, Diagnostic, ExprId, Map, OrderedMap, Set, Span, Watch, WatchKind};
 
 use super::Lowering;
 use super::process::Act;
@@ -25,6 +26,39 @@ impl Lowering<'_> {
     pub(super) fn add_watches(&mut self) {
         self.watch_counts();
         self.watch_actions();
+        self.watch_ratings();
+    }
+
+    /// Aldini (2018) calls a system well defined if no `obs(v)` ever has two marks to choose from.
+    fn watch_ratings(&mut self) {
+        let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), OrderedMap<AgentId, Vec<ExprId>>>> =
+            OrderedMap::default();
+        for (who, command) in self.participation.iter().zip(&self.model.commands) {
+            if let (Act::Rate(None, _), Some(rated), Some(label)) = (who.act, who.rated, &command.label) {
+                let rater = sites.entry(who.span).or_default().entry((label.actor, who.act)).or_default();
+                rater.entry(rated).or_default().push(command.guard);
+            }
+        }
+        for (span, raters) in sites {
+            let exprs = &mut self.model.exprs;
+            let has_a_choice = |guards: OrderedMap<AgentId, Vec<ExprId>>| {
+                let (_, two) =
+                    guards.into_values().fold((ExprId::FALSE, ExprId::FALSE), |(one, two), guards| {
+                        let this = exprs.or(guards);
+                        let both = exprs.and([one, this]);
+                        (exprs.or([one, this]), exprs.or([two, both]))
+                    });
+                Some(two).filter(|&two| two != ExprId::FALSE)
+            };
+            let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
+            let title =
+                "the system is not well defined: this `obs` can have two pending marks to choose from";
+            let warning = Diagnostic::new("W0107", title)
+                .at(span)
+                .advise("rate each interaction before the next, or say whom to rate with `obs(J, v)`");
+            let watch = Watch { kind: WatchKind::ShowIfReached, conditions, diagnostic: Arc::new(warning) };
+            self.model.watches.extend((!watch.conditions.is_empty()).then_some(watch));
+        }
     }
 
     fn watch_counts(&mut self) {
@@ -49,7 +83,8 @@ impl Lowering<'_> {
     fn watch_actions(&mut self) {
         let mut sites: OrderedMap<Site, (Act, Span, Vec<ExprId>)> = OrderedMap::default();
         for transition in self.automata.iter().flat_map(|automaton| automaton.transitions.iter().flatten()) {
-            if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) {
+            let is_attack = self.misconduct.values().any(|misconduct| misconduct.span == transition.span);
+            if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) && !is_attack {
                 sites.entry(Site::of(transition.act, transition.span)).or_insert((
                     transition.act,
                     transition.span,

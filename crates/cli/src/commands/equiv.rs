@@ -1,0 +1,92 @@
+//! `equiv`.
+
+use std::io::Result as Written;
+
+use codespan_reporting::term::termcolor::{Color, WriteColor};
+use serde_json::{Value as Json, json};
+use trust2smv_driver::{Comparison, Difference, Error, Relation};
+
+use super::usage;
+use crate::args::Equiv;
+use crate::console::Console;
+use crate::text::{coloured, kinship, size};
+use crate::{Status, json, story};
+
+pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
+    let Equiv { model, other, vs_defines, vs_trust, vs_attack, relation, common } = arguments;
+    if other.is_none() && vs_defines.is_empty() && vs_trust.is_none() && vs_attack.is_none() {
+        return Err(usage(
+            "give a second file, or say how the second system differs with --vs-define, --vs-trust or --vs-attack",
+        ));
+    }
+    if !common.properties.is_empty() || !common.formulas.is_empty() {
+        return Err(usage("`equiv` checks no property, so it takes no -p or -f"));
+    }
+    let (options, mut settings) = (common.options(console), [common.settings(), common.settings()]);
+    settings[1].defines.extend(vs_defines.iter().cloned());
+    settings[1].trust = vs_trust.clone().or(common.trust.clone());
+    settings[1].attack = vs_attack.clone().or(common.attack.clone()).filter(|attack| !attack.is_empty());
+    let systems = match other.as_ref().filter(|other| **other != model.path) {
+        None => common.systems(&model.path, &settings)?,
+        Some(other) => {
+            [common.systems(&model.path, &settings[..1])?, common.systems(other, &settings[1..])?].concat()
+        }
+    };
+    let comparison = systems[0].compare(&systems[1], (*relation).into(), &options)?;
+    if console.json {
+        let mut object = json!({"schema": json::SCHEMA, "equivalent": comparison.difference.is_none()});
+        add_json(&mut object, &comparison);
+        console.print_json(&object)?;
+    } else {
+        console.print(|out| write(out, &comparison))?;
+    }
+    Ok(if comparison.difference.is_none() { Status::Holds } else { Status::Fails })
+}
+
+pub fn add_json(object: &mut Json, comparison: &Comparison) {
+    object["relation"] = comparison.relation.name().into();
+    object["sizes"] = comparison.sizes.iter().map(|size| size.map_or(Json::Null, json::size)).collect();
+    if let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference {
+        object["difference"] = json!({
+            "runs": runs.iter().map(json::trace).collect::<Json>(),
+            "able": able,
+            "action": action,
+            "formula": formula.as_ref().map(|formula| &formula.0),
+            "formula_holds_in": formula.as_ref().map(|formula| formula.1),
+        });
+    }
+}
+
+fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
+    write_difference(out, comparison, ["the first system", "the second system"])?;
+    let (colour, word) =
+        if comparison.difference.is_none() { (Color::Green, "") } else { (Color::Red, "not ") };
+    coloured(out, colour, &format!("{word}equivalent"))?;
+    writeln!(out, ": the systems are {word}{}", kinship(comparison.relation))?;
+    let [first, second] =
+        comparison.sizes.map(|known| known.map_or("listed only as far as the difference".to_owned(), size));
+    writeln!(out, "first: {first}; second: {second}")
+}
+
+/// Nothing, if there is none.
+pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names: [&str; 2]) -> Written<()> {
+    let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference else { return Ok(()) };
+    let [first, second] = runs.each_ref().map(|run| run.steps.iter().map(|step| (&step.deeds, &step.gauges)));
+    let are_same = first.eq(second);
+    let titles = if are_same { &["both systems"][..] } else { &names };
+    for (run, name) in runs.iter().zip(titles).filter(|(run, _)| !run.steps.is_empty()) {
+        coloured(out, Color::Cyan, &format!("A run of {name}:\n"))?;
+        story::outline(out, run)?;
+    }
+    let when = match runs.each_ref().map(|run| run.steps.is_empty()) {
+        [true, true] => "At the start".to_owned(),
+        [false, false] => "Now".to_owned(),
+        [first, _] => format!("With {} still at its start,", names[usize::from(!first)]),
+    };
+    let even = if comparison.relation == Relation::Strong { "" } else { ", even after silent steps" };
+    writeln!(out, "{when} {} can do\n  {action}\nand {} cannot{even}.", names[*able], names[1 - able])?;
+    if let Some((text, side)) = formula {
+        writeln!(out, "This formula holds in {}, and not in {}:\n  {text}", names[*side], names[1 - side])?;
+    }
+    writeln!(out)
+}

@@ -1,0 +1,91 @@
+//! From flags to what the library takes.
+
+use std::path::Path;
+
+use trust2smv_driver::{
+    Engine, Error, ErrorKind, Input, Language, Options, Relation, Settings, System, TrustEncoding,
+};
+
+use crate::args::{Common, EncodingName, EngineName, LanguageName, RelationName};
+use crate::console::Console;
+use crate::resources;
+
+pub fn unsupported(what: &str) -> Error {
+    Error::new(ErrorKind::Limit, format!("{what} is unsupported in this version"))
+}
+
+impl Common {
+    pub fn options(&self, console: &Console) -> Options {
+        let mut options = Options::default();
+        options.budget = resources::budget(self, console);
+        options.properties = self.properties.clone();
+        options.reduce = !self.no_reduce;
+        options.threads = self.jobs.map(usize::from);
+        options.trust_encoding = match self.trust_encoding {
+            EncodingName::Symbolic => TrustEncoding::Symbolic,
+            EncodingName::Paper => TrustEncoding::Paper,
+        };
+        options
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        (settings.defines, settings.formulas) = (self.defines.clone(), self.formulas.clone());
+        (settings.trust, settings.attack) = (self.trust.clone(), self.attack.clone());
+        settings
+    }
+
+    pub fn input(&self, path: &Path) -> Result<Input, Error> {
+        let language = self.from.map(|name| match name {
+            LanguageName::Tas => Ok(Language::Tas),
+            LanguageName::Ispl | LanguageName::Vispl => Ok(Language::Ispl),
+            LanguageName::Ccs | LanguageName::Rt => Err(unsupported("that language")),
+        });
+        Input::read(path, language.transpose()?)
+    }
+
+    /// A system from `path` for each of the `settings`. The file is read once, since it may be a pipe.
+    pub fn systems(&self, path: &Path, settings: &[Settings]) -> Result<Vec<System>, Error> {
+        if self.from.is_some()
+            || !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("aut"))
+        {
+            let input = self.input(path)?;
+            return settings.iter().map(|settings| input.load(settings).map(System::from)).collect();
+        }
+        if settings.iter().any(|settings| {
+            !settings.defines.is_empty() || settings.trust.is_some() || settings.attack.is_some()
+        }) {
+            let message = format!(
+                "{} has no param, trust model or attack to set; beside a model, give it first and use the --vs- flags",
+                path.display()
+            );
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        Ok(vec![System::read_aut(path)?; settings.len()])
+    }
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Engine {
+        match name {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Explicit => Engine::Explicit,
+            EngineName::Symbolic => Engine::Symbolic,
+            EngineName::Nusmv => Engine::NuSmv,
+            EngineName::Prism => Engine::Prism,
+            EngineName::Storm => Engine::Storm,
+            EngineName::Sample => Engine::Sample,
+        }
+    }
+}
+
+impl From<RelationName> for Relation {
+    fn from(name: RelationName) -> Relation {
+        match name {
+            RelationName::Weak => Relation::Weak,
+            RelationName::Strong => Relation::Strong,
+            RelationName::Branching => Relation::Branching,
+            RelationName::Trace => Relation::Trace,
+        }
+    }
+}

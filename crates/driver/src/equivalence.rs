@@ -1,0 +1,115 @@
+//! Whether two systems look the same, and if not, how they differ.
+
+use trust2smv_engine::lts::{self, Relation};
+use trust2smv_ir::{Set, Trace};
+
+use crate::engines::thread_pool;
+use crate::system::Listing;
+use crate::{Error, Language, Options, Size, System, notation};
+
+/// Each system is first listed only this far, in case a difference lies near the start.
+const GLANCES: [usize; 2] = [4000, 100_000];
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    pub relation: Relation,
+    /// `None` if the systems are equivalent.
+    pub difference: Option<Difference>,
+    /// `None` for a system that was listed only as far as the difference.
+    pub sizes: [Option<Size>; 2],
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Difference {
+    /// A run of each system. Both show the same visible actions.
+    pub runs: [Trace; 2],
+    /// The system that can then do `action`, which the other cannot.
+    pub able: usize,
+    pub action: String,
+    /// A formula, and the system in which it holds. It is false in the other.
+    pub formula: Option<(String, usize)>,
+}
+
+impl System {
+    pub fn compare(
+        &self,
+        other: &System,
+        relation: Relation,
+        options: &Options,
+    ) -> Result<Comparison, Error> {
+        let (systems, budget) = ([self, other], &options.budget);
+        let share = budget.clone().with_memory(budget.memory / 4);
+        let names = systems.map(System::names);
+        let reluctance = |label: &str| {
+            let is_known = |word| names.iter().flatten().all(|names| names.contains(word));
+            words(label).filter(|word| !is_known(*word)).count().min(2) as u8
+        };
+        thread_pool(options)?.install(|| {
+            let mut listings =
+                [self.list(options, &share, GLANCES[0])?, other.list(options, &share, GLANCES[0])?];
+            let mut further = GLANCES[1..].iter().copied();
+            loop {
+                let found =
+                    lts::compare(listings.each_ref().map(Listing::lts), relation, reluctance, budget)?;
+                let sizes = listings
+                    .each_ref()
+                    .map(|listing| (!listing.lts().is_partial()).then(|| Size::of(listing.lts())));
+                if found.is_some() || sizes.iter().all(Option::is_some) {
+                    let difference = found.map(|found| tell(found, systems, &listings)).transpose()?;
+                    return Ok(Comparison { relation, difference, sizes });
+                }
+                let extent = further.next().unwrap_or(usize::MAX);
+                for side in (0..2).filter(|&side| sizes[side].is_none()) {
+                    listings[side] = systems[side].list(options, &share, extent)?;
+                }
+            }
+        })
+    }
+
+    /// The words in the names of its agents and actions, where it is a model.
+    fn names(&self) -> Option<Set<&str>> {
+        let model = &self.loaded()?.model;
+        let labels = model.commands.iter().filter_map(|command| command.label.as_ref());
+        let actions = labels
+            .flat_map(|label| label.partners.iter().map(|partners| &partners.action).chain([&label.action]));
+        Some(
+            model
+                .agents
+                .iter()
+                .map(|agent| &agent.name)
+                .chain(actions)
+                .flat_map(|name| words(name))
+                .chain(["tau"])
+                .collect(),
+        )
+    }
+
+    /// Whether `check -f` takes the formula on this system.
+    fn understands(&self, formula: &str) -> bool {
+        self.loaded().is_some_and(|loaded| {
+            let (input, mut settings) = (&loaded.origin.0, loaded.origin.1.clone());
+            settings.formulas = vec![formula.to_owned()];
+            input.language == Language::Tas && input.load(&settings).is_ok()
+        })
+    }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character: char| !character.is_alphanumeric() && character != '_')
+        .filter(|word| !word.is_empty())
+}
+
+fn tell(found: lts::Difference, systems: [&System; 2], listings: &[Listing; 2]) -> Result<Difference, Error> {
+    let formula = found.formula.map(|formula| match formula {
+        lts::Formula::Not(opposite) => (notation::text(&opposite, &found.labels), 1),
+        formula => (notation::text(&formula, &found.labels), 0),
+    });
+    Ok(Difference {
+        runs: [listings[0].trace(&found.runs[0])?, listings[1].trace(&found.runs[1])?],
+        able: found.able,
+        action: found.action,
+        formula: formula.filter(|(text, _)| systems.iter().all(|system| system.understands(text))),
+    })
+}
