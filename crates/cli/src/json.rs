@@ -128,7 +128,8 @@ impl Serialize for WholeReport<'_> {
         object.serialize_entry("states", &report.states.as_ref().map(ToString::to_string))?;
         object.serialize_entry("notes", &notes(&report.diagnostics, sources))?;
         let shown = report.diagnostics.iter().filter_map(|diagnostic| Some(json!({"code": diagnostic.code, "message": diagnostic.in_one_line(sources), "trace": trace(diagnostic.trace.as_ref()?)})));
-        object.serialize_entry("warning_traces", &shown.collect::<Json>())?;
+        let shown: Vec<Json> = shown.collect();
+if !shown.is_empty() { object.serialize_entry("warning_traces", &shown)?; }
         object.serialize_entry("results", &Results(&report.outcomes))?;
         object.end()
     }

@@ -78,11 +78,7 @@ pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names
         coloured(out, Color::Cyan, &format!("A run of {name}:\n"))?;
         story::outline(out, run)?;
     }
-    let when = match runs.each_ref().map(|run| run.steps.is_empty()) {
-        [true, true] => "At the start".to_owned(),
-        [false, false] => "Now".to_owned(),
-        [first, _] => format!("With {} still at its start,", names[usize::from(!first)]),
-    };
+    let when = if runs.iter().all(|run| run.steps.is_empty()) { "At the start" } else { "Now" };
     let even = if comparison.relation == Relation::Strong { "" } else { ", even after silent steps" };
     writeln!(out, "{when} {} can do\n  {action}\nand {} cannot{even}.", names[*able], names[1 - able])?;
     if let Some((text, side)) = formula {

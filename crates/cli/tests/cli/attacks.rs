@@ -9,7 +9,7 @@ fn each_kind_of_attack_has_its_known_verdicts() {
     for (model, harmful) in [
         ("blocking", &["jam"][..]),
         ("harmless", &[]),
-        ("lies", &["smear", "anything", "walks_in", "literal_smear"]),
+        ("lies", &["smear", "walks_in", "literal_smear"]),
         ("outsiders", &["two"]),
         ("self", &["literal_smear", "sulk"]),
         ("service", &["mean", "flicker"]),

@@ -66,7 +66,7 @@ fn each_kind_of_failure() {
         (&["check", "tests/models/errors/conflict.tas"], "model", 2),
         (&["check", "examples/tim.tas", "-D", "N=30", "--engine", "explicit", "--memory", "8M"], "limit", 3),
         (&["check", "examples/tim.tas", "-D", "N=300", "--engine", "symbolic", "--memory", "1M"], "limit", 3),
-        (&["attack", "examples/dsr.tas"], "limit", 3),
+        (&["attack", "examples/dsr.tas", "--attack", "smear", "-D", "N=9", "--memory", "8M"], "limit", 3),
     ];
     for (arguments, kind, code) in cases {
         let output = run(&[arguments, &["--json"]].concat());

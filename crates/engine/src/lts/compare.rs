@@ -135,7 +135,10 @@ impl Comparison<'_> {
                 run.extend(onward.ok_or_else(lost)?);
             }
         }
-        Ok(Found { runs, last: play.last, formula: game::formula(strategy, relation, pair) })
+        let (able, action) = play.last;
+let from = runs[able].last().map_or(self.starts[able], |step| step.target);
+runs[able].extend(self.shortest(from, &[], |state| self.lts.targets(state, action).next().is_some()).ok_or_else(lost)?);
+Ok(Found { runs, last: play.last, formula: game::formula(strategy, relation, pair) })
     }
 
     fn explain_trace(&self, (able, trace): (usize, Vec<u32>)) -> Answer<Found> {

@@ -107,7 +107,7 @@ fn satisfying(lts: &Lts, formula: &Formula) -> BTreeSet<u32> {
         all().filter(|&state| !after(lts, &[state].into(), label).is_disjoint(goal)).collect::<BTreeSet<_>>()
     };
     match formula {
-        Formula::Not(inner) => &all().collect() - &satisfying(lts, inner),
+        Formula::Not(inner) => &all().collect::<BTreeSet<_>>() - &satisfying(lts, inner),
         Formula::And(parts) => {
             parts.iter().fold(all().collect(), |states, part| &states & &satisfying(lts, part))
         }
@@ -205,13 +205,13 @@ fn merc_agrees() {
         let is_related = compare(systems.each_ref(), relation, |_| 0, &budget).unwrap().is_none();
         assert_eq!(
             is_related,
-            merc_reduction::compare_lts(theirs, read(0), read(1), true, timing),
+            merc_reduction::compare_lts(theirs, read(0), read(1), false, timing),
             "seed {seed}, {relation:?}"
         );
         let minimal = Lts::from_aut(&systems[0].to_aut("i")).unwrap().minimise(relation, &budget).unwrap();
         assert_eq!(
             minimal.states(),
-            merc_reduction::reduce_lts(read(0), theirs, true, timing).num_of_states(),
+            merc_reduction::reduce_lts(read(0), theirs, false, timing).num_of_states(),
             "seed {seed}, {relation:?}"
         );
     }
