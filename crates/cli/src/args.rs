@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::words::{definition, seconds, shard, size};
+
 #[derive(Parser)]
 #[command(
     name = "trust2smv",
@@ -43,6 +45,11 @@ pub enum Command {
     /// Say whether a system resists its attacks
     #[command(after_help = "Example:\n  trust2smv attack examples/dsr.tas --attack refuse")]
     Attack(Attack),
+    /// Check a model at every point of a grid: -D takes lists (1,2), ranges (1..20) and steps (0:0.1:1)
+    #[command(
+        after_help = "Example:\n  trust2smv sweep examples/tim.tas -p best -D lambda=0.5,0.75 --csv tim.csv --plot tim.svg"
+    )]
+    Sweep(Box<Sweep>),
     /// Say which solvers were found, and how to get the rest
     #[command(after_help = "Example:\n  trust2smv doctor")]
     Doctor(Output),
@@ -51,8 +58,6 @@ pub enum Command {
     Members(Reserved),
     #[command(hide = true)]
     Simulate(Reserved),
-    #[command(hide = true)]
-    Sweep(Reserved),
 }
 
 /// The arguments of a command whose name is taken, so that it is not read as a file.
@@ -73,12 +78,60 @@ pub struct ModelPath {
 pub struct Check {
     #[command(flatten)]
     pub model: ModelPath,
-    /// What computes the answers
-    #[arg(long, value_enum, default_value = "auto")]
-    pub engine: EngineName,
+    #[command(flatten)]
+    pub method: Method,
     /// Give verdicts only
     #[arg(long)]
     pub no_traces: bool,
+    /// Draw the curves into this SVG file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub model: ModelPath,
+    #[command(flatten)]
+    pub method: Method,
+    /// Write the results to this file
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Draw them into this SVG file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Run only the points that the journal lacks
+    #[arg(long)]
+    pub resume: bool,
+    /// The folder that keeps each finished point [default: the CSV's name with .points]
+    #[arg(long, value_name = "DIR")]
+    pub journal: Option<PathBuf>,
+    /// Run only every Nth point, from the Ith
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(usize, usize)>,
+    /// Run it as a Slurm job array, and wait for that
+    #[arg(long, value_name = "SBATCH-OPTIONS", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    pub slurm: Option<String>,
+    /// How many tasks the array has at most
+    #[arg(long, value_name = "N", default_value = "16", requires = "slurm", value_parser = clap::value_parser!(u16).range(1..))]
+    pub tasks: u16,
+    /// Check nothing, but write a solver's file for each point, and a manifest, into this folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["csv", "plot", "resume", "journal", "shard", "slurm"])]
+    pub emit: Option<PathBuf>,
+    /// The format of those files
+    #[arg(long, value_name = "FORMAT", value_parser = ["smv", "prism"], default_value = "smv", requires = "emit")]
+    pub to: String,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Method {
+    /// What computes the answers
+    #[arg(long, value_enum, default_value = "auto")]
+    pub engine: EngineName,
     /// How many runs --engine sample makes for each estimate [default: 10000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..))]
     pub runs: Option<u64>,
@@ -88,8 +141,6 @@ pub struct Check {
     /// The chance that its interval holds the true value [default: 0.99]
     #[arg(long, value_name = "P")]
     pub confidence: Option<f64>,
-    #[command(flatten)]
-    pub common: Common,
 }
 
 #[derive(Args)]
@@ -269,35 +320,4 @@ pub enum LanguageName {
 pub enum EncodingName {
     Symbolic,
     Paper,
-}
-
-fn definition(text: &str) -> Result<(String, String), String> {
-    let (key, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok((key.trim().to_owned(), value.to_owned()))
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| "give a number of seconds above 0".to_owned())
-}
-
-/// A bare number is in MiB.
-fn size(text: &str) -> Result<u64, String> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') {
-        "K" => 10,
-        "M" => 20,
-        "" if unit.is_empty() => 20,
-        "G" => 30,
-        "T" => 40,
-        _ => return Err("the units are K, M, G and T".to_owned()),
-    };
-    let bytes = number.trim().parse::<f64>().map(|number| number * (1u64 << shift) as f64);
-    bytes
-        .ok()
-        .filter(|&bytes| bytes >= (1 << 20) as f64)
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| "give a size of 1M or more, such as 4G".to_owned())
 }

@@ -8,7 +8,7 @@ use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice, WriteColor};
 use codespan_reporting::term::{Config, emit_to_write_style};
-use indicatif::ProgressBar;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use trust2smv_driver::ir::Progress;
 use trust2smv_driver::{Diagnostic, Error, ErrorKind, Severity, Sources, Trace};
 
@@ -39,6 +39,17 @@ impl Console {
             }
         };
         (!self.spinner.is_hidden()).then(|| Arc::new(show) as Progress)
+    }
+
+    /// A bar with the time left. It draws only on a terminal.
+    pub fn bar(&self, length: usize) -> ProgressBar {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} points, {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(length as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(QUIET_START);
+        }
+        bar
     }
 
     fn choice(&self, is_terminal: bool) -> ColorChoice {

@@ -12,7 +12,7 @@ pub const SCHEMA: u32 = 1;
 /// The version of a trace, which users may store apart from its report.
 const TRACE_FORMAT: u32 = 1;
 
-fn number(value: &Num) -> Json {
+pub fn number(value: &Num) -> Json {
     // Past the range of a float, the digits go as text.
     let float = || {
         serde_json::Number::from_f64(value.to_f64()).map_or_else(|| value.to_string().into(), Json::Number)
@@ -129,7 +129,9 @@ impl Serialize for WholeReport<'_> {
         object.serialize_entry("notes", &notes(&report.diagnostics, sources))?;
         let shown = report.diagnostics.iter().filter_map(|diagnostic| Some(json!({"code": diagnostic.code, "message": diagnostic.in_one_line(sources), "trace": trace(diagnostic.trace.as_ref()?)})));
         let shown: Vec<Json> = shown.collect();
-if !shown.is_empty() { object.serialize_entry("warning_traces", &shown)?; }
+        if !shown.is_empty() {
+            object.serialize_entry("warning_traces", &shown)?;
+        }
         object.serialize_entry("results", &Results(&report.outcomes))?;
         object.end()
     }

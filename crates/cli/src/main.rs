@@ -5,11 +5,14 @@ mod commands;
 mod console;
 mod files;
 mod json;
+mod plot;
 mod resources;
 mod settings;
 mod story;
+mod sweep;
 mod table;
 mod text;
+mod words;
 
 use std::process::ExitCode;
 
@@ -19,7 +22,7 @@ use console::Console;
 use trust2smv_driver::{Error, ErrorKind};
 
 /// The exit codes of `docs/cli.md`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Status {
     Holds = 0,
     Fails = 1,
@@ -37,7 +40,7 @@ fn main() -> ExitCode {
     }
     let wants_json =
         Output { json: std::env::args_os().any(|argument| argument == "--json"), ..Output::default() };
-    let cli = match Cli::try_parse() {
+    let cli = match Cli::try_parse_from(words::command_line()) {
         Ok(cli) => cli,
         Err(error) => {
             let _ = error.print();
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Some(Command::Emit(emit)) => emit.common.output,
         Some(Command::Equiv(equiv)) => equiv.common.output,
         Some(Command::Attack(attack)) => attack.common.output,
+        Some(Command::Sweep(sweep)) => sweep.common.output,
         Some(Command::Doctor(output)) => *output,
         Some(_) => wants_json,
         None => cli.common.output,

@@ -6,7 +6,7 @@ use trust2smv_driver::{
     Engine, Error, ErrorKind, Input, Language, Options, Relation, Settings, System, TrustEncoding,
 };
 
-use crate::args::{Common, EncodingName, EngineName, LanguageName, RelationName};
+use crate::args::{Common, EncodingName, EngineName, LanguageName, Method, RelationName};
 use crate::console::Console;
 use crate::resources;
 
@@ -62,6 +62,23 @@ impl Common {
             return Err(Error::new(ErrorKind::Usage, message));
         }
         Ok(vec![System::read_aut(path)?; settings.len()])
+    }
+}
+
+impl Method {
+    pub fn apply(&self, options: &mut Options) -> Result<(), Error> {
+        let Method { engine, runs, seed, confidence } = *self;
+        options.engine = engine.into();
+        if options.engine != Engine::Sample && (runs.or(seed).is_some() || confidence.is_some()) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "--runs, --seed and --confidence are for --engine sample",
+            ));
+        }
+        let sampling = &mut options.sampling;
+        (sampling.runs, sampling.seed) = (runs.unwrap_or(sampling.runs), seed.unwrap_or(sampling.seed));
+        sampling.confidence = confidence.unwrap_or(sampling.confidence);
+        Ok(())
     }
 }
 

@@ -207,12 +207,20 @@ impl Runner {
                 }
                 Engine::Prism | Engine::Storm => MarkovSolver::locate(&options, &budget).and_then(|solver| {
                     pool.install(|| {
-                        let mut checker = Explicit::new(slice.model, &budget, None)?;
+                        let mut checker =
+                            Explicit::new(slice.model, &budget, None, options.shared.as_deref())?;
                         checker.consult(Box::new(solver));
                         judge(&mut checker)
                     })
                 }),
-                _ => pool.install(|| judge(&mut Explicit::new(slice.model, &budget, entrant.max_steps)?)),
+                _ => pool.install(|| {
+                    judge(&mut Explicit::new(
+                        slice.model,
+                        &budget,
+                        entrant.max_steps,
+                        options.shared.as_deref(),
+                    )?)
+                }),
             };
             let _ = sender.send((position, News::Ended(end)));
         };

@@ -1,7 +1,9 @@
 //! How a model is to be checked or compiled.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use trust2smv_engine::SharedSpaces;
 use trust2smv_ir::{Budget, Estimate};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +70,8 @@ pub struct Options {
     pub sampling: Estimate,
     /// The `param`s that PRISM text gives no value, so that PRISM's `-const` can.
     pub undefined: Vec<String>,
+    /// State spaces to take from other checks, and to leave for them.
+    pub shared: Option<Arc<SharedSpaces>>,
 }
 
 impl Default for Options {
@@ -86,6 +90,7 @@ impl Default for Options {
             python: None,
             sampling: Estimate::default(),
             undefined: Vec::new(),
+            shared: None,
         }
     }
 }

@@ -72,6 +72,11 @@ impl Budget {
         self
     }
 
+    pub fn without_progress(mut self) -> Budget {
+        self.progress = None;
+        self
+    }
+
     pub fn with_memory(mut self, bytes: u64) -> Budget {
         self.memory = bytes;
         self

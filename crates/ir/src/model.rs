@@ -64,7 +64,7 @@ pub struct Parameter {
 }
 
 /// The values of a variable. A state holds an integer for each.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Domain {
     /// 0 and 1.
     Bool,
@@ -126,7 +126,7 @@ impl Block {
 }
 
 /// What it means that a block has no enabled command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WhenStuck {
     /// Its variables keep their values, and the other blocks go on.
     Stay,

@@ -130,7 +130,8 @@ impl<'a> Properties<'a> {
     /// What to take from a number to make it a reward. PRISM has no negative ones. In a `ctmc`, Storm 2.0
     /// advances time once more whenever a mean is not above 1, and so gives a wrong result.
     fn offset(&self, number: ExprId) -> Option<Num> {
-        let floor = Num::int(if self.model.chance == Chance::Ctmc && self.dialect != Dialect::Prism { 2 } else { 0 });
+        let floor =
+            Num::int(if self.model.chance == Chance::Ctmc && self.dialect != Dialect::Prism { 2 } else { 0 });
         Some((self.model.exprs.interval(number).low.as_ref()? - &floor).min(Num::ZERO))
     }
 

@@ -4,12 +4,15 @@ mod attack;
 mod emit;
 mod equiv;
 
-use trust2smv_driver::{Engine, Error, ErrorKind, Outcome, Value, find_nusmv, find_prism, find_storm};
+use trust2smv_driver::ir::{Extreme, Goal, Property};
+use trust2smv_driver::{
+    Error, ErrorKind, Grid, Outcome, Settings, Value, find_nusmv, find_prism, find_storm,
+};
 
 use crate::args::{Check, Cli, Command, Emit, Target};
 use crate::console::Console;
 use crate::settings::unsupported;
-use crate::{Status, json, text};
+use crate::{Status, files, json, plot, sweep, text};
 
 fn usage(message: &str) -> Error {
     Error::new(ErrorKind::Usage, message)
@@ -24,7 +27,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         (Some(Command::Doctor(_)), _) => doctor(console),
         (Some(Command::Members(_)), _) => Err(unsupported("the `members` command")),
         (Some(Command::Simulate(_)), _) => Err(unsupported("the `simulate` command")),
-        (Some(Command::Sweep(_)), _) => Err(unsupported("the `sweep` command")),
+        (Some(Command::Sweep(arguments)), _) => sweep::run(&arguments, console),
         (None, Some(model)) => {
             emit::run(&Emit { model, target: Target::default(), common: cli.common }, console)
         }
@@ -33,22 +36,38 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
 }
 
 fn check(arguments: &Check, console: &Console) -> Result<Status, Error> {
-    let Check { ref model, engine, no_traces, runs, seed, confidence, ref common } = *arguments;
+    let Check { model, method, no_traces, plot, common } = arguments;
     let mut options = common.options(console);
-    (options.engine, options.traces) = (engine.into(), !no_traces);
-    if options.engine != Engine::Sample && (runs.or(seed).is_some() || confidence.is_some()) {
-        return Err(usage("--runs, --seed and --confidence are for --engine sample"));
-    }
-    let sampling = &mut options.sampling;
-    (sampling.runs, sampling.seed) = (runs.unwrap_or(sampling.runs), seed.unwrap_or(sampling.seed));
-    sampling.confidence = confidence.unwrap_or(sampling.confidence);
+    method.apply(&mut options)?;
+    options.traces = !no_traces;
     let loaded = common.input(&model.path)?.load(&common.settings())?;
+    let is_curve = |property: &Property| {
+        matches!(property.goal, Goal::Extreme(Extreme { key: Some(_), .. }))
+            && (common.properties.is_empty() || common.properties.contains(&property.name))
+    };
+    if plot.is_some() && !loaded.model.properties.iter().any(is_curve) {
+        return Err(usage(
+            "--plot draws the queries that have a `by`, and there is none; to plot against a param, use `sweep`",
+        ));
+    }
+    files::check_targets(plot.as_deref().as_slice(), &model.path)?;
     let report = loaded.check(&options)?;
     console.diagnose(&report.diagnostics, &loaded.sources);
     if console.json {
         console.print_json(&json::report(&report, &loaded.sources))?;
     } else {
         console.print(|out| text::report(out, &report, options.engine))?;
+    }
+    if let Some(target) = plot {
+        let results = report
+            .outcomes
+            .iter()
+            .map(json::outcome)
+            .filter(|result| result.get("curve").is_some())
+            .collect();
+        let picture =
+            plot::draw(&Grid::new(&Settings::default())?, &plot::key_names(&loaded), &[(0, results)])?;
+        files::save(&[(target, &picture)], &model.path)?;
     }
     let has_no_answer = |outcome: &Outcome| matches!(outcome.value, Value::Unsupported(_));
     Ok(match &report.outcomes {

@@ -48,7 +48,7 @@ pub fn trust_encoding(
         return Ok(trust2smv_smv::TrustEncoding::Walk);
     }
     let max_steps = (MAX_LISTED_STATES * MAX_LISTED_STATES) as u64;
-    let mut explicit = match Explicit::new(model.clone(), budget, Some(max_steps)) {
+    let mut explicit = match Explicit::new(model.clone(), budget, Some(max_steps), None) {
         Err(NoAnswer::Limit(_)) => return budget.check().and(Err(Listing::too_large("states"))),
         explicit => explicit?,
     };

@@ -8,6 +8,7 @@ mod graph;
 mod measures;
 mod oracle;
 mod program;
+mod shared;
 mod space;
 mod store;
 mod trust;
@@ -28,13 +29,14 @@ pub use behaviour::Behaviour;
 use graph::{Graph, Passed};
 pub use oracle::{Oracle, Told};
 use program::Program;
+pub use shared::SharedSpaces;
 use space::{BATCH, Extent, Space, in_chunks};
 
 pub struct Explicit {
     model: Model,
     budget: Budget,
     program: Program,
-    space: Space,
+    space: Arc<Space>,
     fairness: Vec<Arc<FixedBitSet>>,
     /// The formula for the fair states; `true` while the fairness sets themselves are worked out.
     fair: ExprId,
@@ -45,8 +47,13 @@ pub struct Explicit {
 }
 
 impl Explicit {
-    /// Lists the states, on rayon's current pool. Gives up after about `max_steps` steps.
-    pub fn new(model: Model, budget: &Budget, max_steps: Option<u64>) -> Answer<Explicit> {
+    /// Lists the states, on rayon's current pool, unless they are `shared`. Gives up after about `max_steps` steps.
+    pub fn new(
+        model: Model,
+        budget: &Budget,
+        max_steps: Option<u64>,
+        shared: Option<&SharedSpaces>,
+    ) -> Answer<Explicit> {
         let operators = model.exprs.modal_nodes(model.fairness.iter().copied());
         if let Some(reason) = operators.into_iter().find_map(|(_, operator)| Explicit::lacks(operator)) {
             return Err(NoAnswer::Unsupported(reason));
@@ -55,6 +62,7 @@ impl Explicit {
             model,
             budget,
             Extent { steps: max_steps.unwrap_or(u64::MAX), states: usize::MAX },
+            shared,
         )?;
         if engine.space.fault.is_none() {
             engine.establish_fairness()?;
@@ -62,9 +70,15 @@ impl Explicit {
         Ok(engine)
     }
 
-    fn listed(mut model: Model, budget: &Budget, extent: Extent) -> Answer<Explicit> {
+    fn listed(
+        mut model: Model,
+        budget: &Budget,
+        extent: Extent,
+        shared: Option<&SharedSpaces>,
+    ) -> Answer<Explicit> {
         let program = Program::new(&mut model);
-        let space = Space::explore(&model, &program, budget, extent)?;
+        let explore = || Space::explore(&model, &program, budget, extent);
+        let space = shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&model, explore))?;
         let (budget, fair) = (budget.clone(), ExprId::TRUE);
         let (fairness, graph, condensation, measures) = Default::default();
         Ok(Explicit { model, budget, program, space, fairness, fair, graph, condensation, measures })

@@ -136,9 +136,12 @@ impl Comparison<'_> {
             }
         }
         let (able, action) = play.last;
-let from = runs[able].last().map_or(self.starts[able], |step| step.target);
-runs[able].extend(self.shortest(from, &[], |state| self.lts.targets(state, action).next().is_some()).ok_or_else(lost)?);
-Ok(Found { runs, last: play.last, formula: game::formula(strategy, relation, pair) })
+        let from = runs[able].last().map_or(self.starts[able], |step| step.target);
+        runs[able].extend(
+            self.shortest(from, &[], |state| self.lts.targets(state, action).next().is_some())
+                .ok_or_else(lost)?,
+        );
+        Ok(Found { runs, last: play.last, formula: game::formula(strategy, relation, pair) })
     }
 
     fn explain_trace(&self, (able, trace): (usize, Vec<u32>)) -> Answer<Found> {

@@ -31,8 +31,8 @@ impl Lowering<'_> {
 
     /// Aldini (2018) calls a system well defined if no `obs(v)` ever has two marks to choose from.
     fn watch_ratings(&mut self) {
-        let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), OrderedMap<AgentId, Vec<ExprId>>>> =
-            OrderedMap::default();
+        type ByRated = OrderedMap<AgentId, Vec<ExprId>>;
+        let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), ByRated>> = OrderedMap::default();
         for (who, command) in self.participation.iter().zip(&self.model.commands) {
             if let (Act::Rate(None, _), Some(rated), Some(label)) = (who.act, who.rated, &command.label) {
                 let rater = sites.entry(who.span).or_default().entry((label.actor, who.act)).or_default();
@@ -41,7 +41,7 @@ impl Lowering<'_> {
         }
         for (span, raters) in sites {
             let exprs = &mut self.model.exprs;
-            let has_a_choice = |guards: OrderedMap<AgentId, Vec<ExprId>>| {
+            let has_a_choice = |guards: ByRated| {
                 let (_, two) =
                     guards.into_values().fold((ExprId::FALSE, ExprId::FALSE), |(one, two), guards| {
                         let this = exprs.or(guards);

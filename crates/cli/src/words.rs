@@ -1,0 +1,72 @@
+//! Reading the words of the command line where clap's own rules are not enough.
+
+use std::ffi::OsString;
+use std::time::Duration;
+
+use clap::CommandFactory;
+
+use crate::args::Cli;
+
+/// Joins `--slurm` with the options for `sbatch` that follow it: those that `sweep` itself does not have.
+pub fn command_line() -> Vec<OsString> {
+    let command = Cli::command();
+    let is_foreign = |word: &OsString| {
+        let (Some(word), Some(sweep)) = (word.to_str(), command.find_subcommand("sweep")) else {
+            return false;
+        };
+        let name = word.split('=').next().unwrap_or(word);
+        let is_own = |flag: &clap::Arg| match name.strip_prefix("--") {
+            Some(long) => flag.get_long() == Some(long) || long == "help",
+            None => flag.get_short().is_some_and(|short| name[1..].starts_with(short)) && !name.contains(' '),
+        };
+        word.starts_with('-') && word != "-" && !sweep.get_arguments().any(is_own)
+    };
+    let (mut given, mut words) = (std::env::args_os().peekable(), Vec::new());
+    while let Some(mut word) = given.next() {
+        if word == "--slurm" {
+            word.push("=");
+            std::iter::from_fn(|| given.next_if(|next| next.is_empty() || is_foreign(next)))
+                .for_each(|option| word.extend([option, " ".into()]));
+        }
+        words.push(word);
+    }
+    words
+}
+
+pub fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers
+        .filter(|&(index, count)| (1..=count).contains(&index))
+        .ok_or_else(|| "write it as I/N, with I from 1 to N".to_owned())
+}
+
+pub fn definition(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((key.trim().to_owned(), value.to_owned()))
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| "give a number of seconds above 0".to_owned())
+}
+
+/// A bare number is in MiB.
+pub fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') {
+        "K" => 10,
+        "M" => 20,
+        "" if unit.is_empty() => 20,
+        "G" => 30,
+        "T" => 40,
+        _ => return Err("the units are K, M, G and T".to_owned()),
+    };
+    let bytes = number.trim().parse::<f64>().map(|number| number * (1u64 << shift) as f64);
+    bytes
+        .ok()
+        .filter(|&bytes| bytes >= (1 << 20) as f64)
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "give a size of 1M or more, such as 4G".to_owned())
+}

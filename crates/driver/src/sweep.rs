@@ -1,0 +1,88 @@
+//! One model at many points, several at once.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::sync_channel;
+
+use trust2smv_ir::{NoAnswer, STACK_BYTES, Sources};
+
+use crate::{Error, ErrorKind, Grid, Input, Loaded, Options, SharedSpaces};
+
+pub struct Sweep {
+    input: Input,
+    pub grid: Grid,
+    /// The model and its imports.
+    pub sources: Arc<Sources>,
+    options: Options,
+    shared: Arc<SharedSpaces>,
+}
+
+impl Sweep {
+    /// Fails if the text, or a name in the grid, is wrong. What only some values cause is left to their points.
+    pub fn new(input: Input, grid: Grid, options: &Options) -> Result<Sweep, Error> {
+        let mut sources = Arc::default();
+        for point in grid.samples().into_iter().rev() {
+            let loaded = input.load(&grid.settings(point));
+            sources = match loaded.and_then(|loaded| loaded.select(&options.properties).map(|_| loaded)) {
+                Ok(loaded) => loaded.sources,
+                Err(error) if error.diagnostics.iter().all(|found| ("E03".."E07").contains(&found.code)) => {
+                    error.sources
+                }
+                Err(error) => return Err(error),
+            };
+        }
+        let shared = Arc::new(SharedSpaces::new(options.budget.memory / 8));
+        Ok(Sweep { input, grid, sources, options: options.clone(), shared })
+    }
+
+    pub fn load(&self, point: usize) -> Result<Loaded, Error> {
+        self.input.load(&self.grid.settings(point))
+    }
+
+    /// How many state spaces were listed so far. Points that differ only in weights and formulas share one.
+    pub fn searches(&self) -> usize {
+        self.shared.searches()
+    }
+
+    /// Does `work` on the model at each of `points`, as many at once as there are threads, each with its share
+    /// of the memory and all of the time. `collect` gets each result as it comes.
+    pub fn run<T: Send>(
+        &self,
+        points: &[usize],
+        work: impl Fn(&Loaded, &Options) -> Result<T, Error> + Sync,
+        mut collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let threads = self
+            .options
+            .threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let (lanes, next, budget) =
+            (threads.clamp(1, points.len().max(1)), AtomicUsize::new(0), &self.options.budget);
+        let at = |point| {
+            let budget = budget.restarted(None).without_progress().with_memory(budget.memory / lanes as u64);
+            budget.check()?;
+            let options = Options {
+                budget,
+                threads: Some(threads / lanes),
+                traces: false,
+                shared: Some(self.shared.clone()),
+                ..self.options.clone()
+            };
+            work(&self.load(point)?, &options)
+        };
+        std::thread::scope(|scope| {
+            let (sender, results) = sync_channel(2 * lanes);
+            for sender in std::iter::repeat_n(sender, lanes) {
+                let mut taken = std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)));
+                let at = &at;
+                let lane = move || taken.try_for_each(|&point| sender.send((point, at(point))).ok());
+                let started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lane);
+                started.map_err(|error| NoAnswer::Limit(format!("cannot start a thread: {error}")))?;
+            }
+            results.into_iter().try_for_each(|(point, result)| match result {
+                Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
+                result => collect(point, result),
+            })
+        })
+    }
+}
