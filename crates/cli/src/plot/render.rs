@@ -53,7 +53,9 @@ fn width<'a>(texts: impl Iterator<Item = &'a String>) -> u32 {
     texts.map(|text| label(text).chars().count() as u32).max().unwrap_or(0) * CHARACTER.0
 }
 
-fn tick(value: &f64) -> String {
+/// `range` tells a true value near 0 from the noise of adding up steps.
+fn tick(value: f64, range: &Range<f64>) -> String {
+    let value = if value.abs() < 1e-9 * (range.end - range.start) { 0.0 } else { value };
     let short: f64 = format!("{value:.5e}").parse().unwrap_or(0.0);
     if short == 0.0 || (1e-4..1e7).contains(&short.abs()) {
         (short + 0.0).to_string()
@@ -142,17 +144,19 @@ fn draw_lines(
     let points = || lines.values().flatten().flatten();
     let (across, are_whole) =
         (span(points().map(|point| point.0)), points().all(|point| point.0.fract() == 0.0));
+    let up = span(points().map(|point| point.1));
     let ticks = if are_whole { ((across.end - across.start) as usize + 1).clamp(2, 10) } else { 10 };
     let mut chart = ChartBuilder::on(area)
         .margin(14)
         .x_label_area_size(46)
         .y_label_area_size(84)
-        .build_cartesian_2d(across, span(points().map(|point| point.1)))?;
+        .build_cartesian_2d(across.clone(), up.clone())?;
     let column = |value: &f64| match &panel.columns[..] {
-        [] if are_whole && value.fract() != 0.0 => String::new(),
-        [] => tick(value),
+        [] if are_whole && (value - value.round()).abs() > 1e-6 => String::new(),
+        [] => tick(*value, &across),
         names => named(names, *value),
     };
+    let height = |value: &f64| tick(*value, &up);
     let mut mesh = chart.configure_mesh();
     mesh.x_desc(label(&panel.across))
         .y_desc(label(&panel.title))
@@ -160,7 +164,7 @@ fn draw_lines(
         .x_labels(ticks)
         .y_labels(7);
     mesh.x_label_formatter(&column)
-        .y_label_formatter(&tick)
+        .y_label_formatter(&height)
         .max_light_lines(0)
         .bold_line_style(BLACK.mix(0.12))
         .draw()?;

@@ -46,8 +46,9 @@ pub fn submit(
         .args(options)
         .args(["--wait", &format!("--array={}", array.iter().join(","))]);
     console.remark(&format!(
-        "Waiting for {} Slurm tasks. They go on if you stop this; --resume collects their results.",
-        array.len()
+        "Waiting for {} Slurm task{}. The job goes on if you stop this; --resume collects its results.",
+        array.len(),
+        if array.len() == 1 { "" } else { "s" }
     ));
     let failure = |reason: String| Error::new(ErrorKind::Solver, reason);
     let output = sbatch.arg(Path::new(".").join(path)).stdin(Stdio::null()).output();

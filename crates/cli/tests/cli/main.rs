@@ -8,6 +8,7 @@ mod pipe;
 mod probabilities;
 #[cfg(unix)]
 mod solvers;
+mod sweeps;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

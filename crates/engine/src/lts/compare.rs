@@ -84,7 +84,17 @@ impl Comparison<'_> {
     }
 
     fn in_full(&self, relation: Relation, reluctance: Vec<u8>) -> Answer<Option<Found>> {
-        let (reduced, class_of) = refinement::reduce(self.lts, relation != Relation::Strong, self.budget)?;
+        let (mut reduced, mut class_of) =
+            refinement::reduce(self.lts, relation != Relation::Strong, self.budget)?;
+        // Branching reduction is much the cheaper, and often all that kept it from merging states is a shortcut.
+        let are_apart = class_of[self.starts[0] as usize] != class_of[self.starts[1] as usize];
+        if let Some(pruned) =
+            (are_apart && relation == Relation::Weak).then(|| reduced.without_shortcuts()).flatten()
+        {
+            let merged;
+            (reduced, merged) = refinement::reduce(&pruned, true, self.budget)?;
+            class_of.iter_mut().for_each(|class| *class = merged[*class as usize]);
+        }
         let class = |state: u32| class_of[state as usize];
         let pair = self.starts.map(class);
         // A weak difference is a branching one too, and is easier to read.

@@ -179,6 +179,31 @@ impl Lts {
         (self.quotient(&components.of, &components.members(), false), components.of)
     }
 
+    /// Without each step that another with its label and one silent step imply, which weak bisimilarity cannot
+    /// miss. `None` if there is no such step. There must be no cycle of silent steps.
+    fn without_shortcuts(&self) -> Option<Lts> {
+        let (mut steps, mut implied) = (Groups::default(), Vec::new());
+        for own in self.steps.iter() {
+            implied.clear();
+            for step in own {
+                implied.extend(self.targets(step.target, TAU).map(|target| Step { target, ..*step }));
+                implied.extend(self.steps(step.target).iter().take(if step.label == TAU {
+                    usize::MAX
+                } else {
+                    0
+                }));
+            }
+            implied.sort_unstable();
+            steps.push_set(own.iter().copied().filter(|step| implied.binary_search(step).is_err()));
+        }
+        (steps.items.len() < self.size()).then(|| Lts {
+            labels: self.labels.clone(),
+            initial: self.initial,
+            steps,
+            unexplored: Vec::new(),
+        })
+    }
+
     /// The reachable part, numbered breadth first from 0.
     pub fn reachable(&self) -> Lts {
         let (mut number, mut members) = (vec![u32::MAX; self.states()], Groups::default());
