@@ -174,7 +174,7 @@ fn a_batch_runs_from_its_manifest() {
     let script = repository().join("scripts/run-batch").display().to_string();
     let lines = Output::of(command(&script, &["batch"]).current_dir(&folder)).out;
     let verdicts: Vec<_> =
-        lines.lines().map(|line| (line.contains("false"), line.contains("not written"))).collect();
+        lines.lines().map(|line| (line.ends_with(": false"), line.contains("not written"))).collect();
     assert_eq!(verdicts, [(true, false), (false, false), (false, true)], "{lines}");
     sweep(&folder, "m.tas -D k=1 --emit batch --to prism");
     let manifest: serde_json::Value = serde_json::from_str(&read(&folder, "batch/manifest.json")).unwrap();
