@@ -90,7 +90,8 @@ def dsr_honest(lab: Lab) -> None:
     lab.text("### Figure 4: RFSN against RRS")
     size = lab.size(1, 3)
     rows = lab.sweep(f"{CURVES} -D N={size} -D acquainted={size} -D d=0.25,0 --trust rfsn,rrs -p best", "dsr_trust")
-    rfsn, rrs, deviating = (rows[position]["best"][size] for position in (0, 1, 3))
+    rfsn, rrs = (rows[position]["best"][size] for position in (0, 1))
+    passing, failing = (rows[position]["best"][0] for position in (1, 3))
     alike = [lab.related(f"equiv {DSR} -D N={lab.size(1, 2)} -D th={th} --vs-trust rrs") for th in (0.4, 0.5)]
     confused = lab.check(f"{CURVES} -D N=1 -p rates_a_requestor")["rates_a_requestor"]
     lab.claims(
@@ -98,7 +99,8 @@ def dsr_honest(lab: Lab) -> None:
          "since there ≥ passes and < fails", alike[0]),
         ("RFSN converges slightly faster", f"After {size} requests RFSN has {rfsn:.3f} and RRS, mirrored, {rrs:.3f}. "
          "This needs that Req1 knows Req2; the paper gives no parameters", rfsn > rrs),
-        ("Curve (c): RRS is slower if the deviation test always fails", f"{deviating:.3f} with d = 0", deviating < rrs),
+        ("Curve (c): RRS is slower if the deviation test always fails",
+         f"With d = 0 it starts at {failing:.3f}, not {passing:.3f}, and then catches up", failing < passing),
         ("The system is well defined (implied)", f"The forwarder can rate a requestor by mistake: {shown(confused)}",
          not confused),
     )

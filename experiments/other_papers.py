@@ -46,13 +46,14 @@ def drawel_2022(lab: Lab) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for agents, their_states, their_seconds in THEIR_TABLE:
             model = Path(folder) / f"agfil{agents}.vispl"
-            model.write_bytes(subprocess.check_output([sys.executable, ROOT / "scripts/agfil.py", str(agents)]))
+            script = ROOT / "scripts/agfil.py"
+            model.write_bytes(subprocess.check_output([sys.executable, script, str(agents), "--formulas=trust"]))
             report = lab.run("check --no-traces", model, lab.engine(False), *lab.size([], ["--no-reduce"]))
             lab.values[f"AGFIL with {agents} agents"] = [results_of(report), report["states"]]
             states = f"{int(report['states']):.3g}" if report["states"] else ""
             rows.append((agents, their_states, f"{their_seconds:g} s", states, f"{lab.seconds:.2f} s"))
-    lab.text("Table 1, on `scripts/agfil.py AGENTS`. Their times come from another machine and another model, so they "
-             "show the growth and are no benchmark.")
+    lab.text("Table 1, on `scripts/agfil.py AGENTS --formulas trust`, which asks φ1 to φ5 of each claim. Their times "
+             "come from another machine and another model, so they show the growth and are no benchmark.")
     lab.table(["Agents", "Their states", "Their time", "Our states", "Our time"], rows)
 
 

@@ -1,12 +1,13 @@
 //! The command line.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::words::{definition, seconds, shard, size};
+use trust2smv_driver::Limit;
+
+use crate::words::{definition, limit, seconds, shard, size};
 
 #[derive(Parser)]
 #[command(
@@ -54,22 +55,80 @@ pub enum Command {
     #[command(after_help = "Example:\n  trust2smv doctor")]
     Doctor(Output),
 
-    #[command(hide = true)]
-    Members(Reserved),
-    #[command(hide = true)]
-    Simulate(Reserved),
+    /// List who holds the roles of a .rt file, with what weight, and why
+    #[command(after_help = "Example:\n  trust2smv members examples/credentials/shop.rt Shop.vip --why Ann")]
+    Members(Members),
+    /// Run a model at random, step by step, or along a saved trace
+    #[command(
+        after_help = "Examples:\n  trust2smv simulate examples/first.tas --steps 10 --seed 1\n  trust2smv simulate examples/first.tas --interactive"
+    )]
+    Simulate(Simulate),
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Example:\n  trust2smv completions bash > ~/.local/share/bash-completion/completions/trust2smv"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  trust2smv manual | man -l -")]
+    Manual,
 }
 
-/// The arguments of a command whose name is taken, so that it is not read as a file.
 #[derive(Args)]
-pub struct Reserved {
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-    pub arguments: Vec<OsString>,
+pub struct Members {
+    /// A .rt file, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub path: PathBuf,
+    /// Only this role, such as Shop.buyer
+    pub role: Option<String>,
+    /// Only this member, with the chain of credentials behind it
+    #[arg(long, value_name = "NAME")]
+    pub why: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub model: ModelPath,
+    /// Take this many random steps at most [default: 20]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    pub steps: Option<u32>,
+    /// Which random run [default: 0]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Choose each step; the default on a terminal, unless --steps, --seed, --replay or --json is given
+    #[arg(short, long, conflicts_with_all = ["steps", "json"])]
+    pub interactive: bool,
+    /// Follow a trace that `check --json` or `simulate --json` saved; -p picks one of several
+    #[arg(long, value_name = "FILE", conflicts_with = "steps")]
+    pub replay: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+impl Cli {
+    /// `None` for a command that reads no model.
+    pub fn common(&self) -> Option<&Common> {
+        Some(match &self.command {
+            Some(
+                Command::Check(Check { common, .. })
+                | Command::Emit(Emit { common, .. })
+                | Command::Equiv(Equiv { common, .. })
+                | Command::Attack(Attack { common, .. })
+                | Command::Members(Members { common, .. })
+                | Command::Simulate(Simulate { common, .. }),
+            ) => common,
+            Some(Command::Sweep(sweep)) => &sweep.common,
+            Some(Command::Doctor(_) | Command::Completions { .. } | Command::Manual) => return None,
+            None => &self.common,
+        })
+    }
 }
 
 #[derive(Args)]
 pub struct ModelPath {
-    /// A .tas, .ispl or .vispl file, or - for standard input
+    /// A .tas, .ispl, .vispl, .rt or .ccs file, or - for standard input
     #[arg(value_name = "MODEL")]
     pub path: PathBuf,
 }
@@ -83,6 +142,9 @@ pub struct Check {
     /// Give verdicts only
     #[arg(long)]
     pub no_traces: bool,
+    /// Write the verdicts, traces and curves as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     /// Draw the curves into this SVG file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
@@ -158,9 +220,9 @@ pub struct Equiv {
     /// The attack on the second system; '' for none
     #[arg(long, value_name = "ATTACK")]
     pub vs_attack: Option<String>,
-    /// What it means to look the same
-    #[arg(long, value_enum, default_value = "weak")]
-    pub relation: RelationName,
+    /// What it means to look the same [default: weak; for protocols trace, which is may testing]
+    #[arg(long, value_enum)]
+    pub relation: Option<RelationName>,
     #[command(flatten)]
     pub common: Common,
 }
@@ -252,6 +314,9 @@ pub struct Common {
     /// What a built-in engine may use, such as 512M or 4G [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory: Option<u64>,
+    /// Raise or lower a limit on the size of a model, such as nesting=20000; may be repeated
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = limit)]
+    pub limits: Vec<(Limit, usize)>,
     /// Threads [default: one for each core]
     #[arg(short, long = "jobs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
@@ -310,9 +375,9 @@ pub enum LanguageName {
     Tas,
     Ispl,
     Vispl,
-    #[value(hide = true)]
+
     Ccs,
-    #[value(hide = true)]
+
     Rt,
 }
 

@@ -57,6 +57,8 @@ pub fn replace(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<(
         let file =
             tempfile::Builder::new().make_in(folder_of(&target), |path| std::fs::File::create_new(path))?;
         fill(file.as_file())?;
+        // Some file systems report a full disk only now.
+        file.as_file().sync_data()?;
         existing
             .into_iter()
             .try_for_each(|existing| file.as_file().set_permissions(existing.permissions()))?;

@@ -10,7 +10,7 @@ use trust2smv_driver::{
 
 pub const SCHEMA: u32 = 1;
 /// The version of a trace, which users may store apart from its report.
-const TRACE_FORMAT: u32 = 1;
+pub const TRACE_FORMAT: u32 = 1;
 
 pub fn number(value: &Num) -> Json {
     // Past the range of a float, the digits go as text.
@@ -52,6 +52,9 @@ fn step(step: &TraceStep, is_lockstep: bool) -> Json {
         json!({"label": label, "changes": readings(step.changes.iter().map(|(name, value)| (name, value)))});
     if label == "tau" {
         object["story"] = story().into();
+    }
+    if !step.notes.is_empty() {
+        object["notes"] = step.notes.clone().into();
     }
     if !step.gauges.is_empty() {
         object["trust"] = readings(step.gauges.iter().map(|(name, _, value)| (name, value)));

@@ -6,6 +6,7 @@ mod console;
 mod files;
 mod json;
 mod plot;
+mod report;
 mod resources;
 mod settings;
 mod story;
@@ -54,15 +55,10 @@ fn main() -> ExitCode {
         }
     };
     let console = Console::new(match &cli.command {
-        Some(Command::Check(check)) => check.common.output,
-        Some(Command::Emit(emit)) => emit.common.output,
-        Some(Command::Equiv(equiv)) => equiv.common.output,
-        Some(Command::Attack(attack)) => attack.common.output,
-        Some(Command::Sweep(sweep)) => sweep.common.output,
         Some(Command::Doctor(output)) => *output,
-        Some(_) => wants_json,
-        None => cli.common.output,
+        _ => cli.common().map_or(Output::default(), |common| common.output),
     });
+    cli.common().iter().flat_map(|common| &common.limits).for_each(|&(limit, value)| limit.set(value));
     let status = commands::run(cli, &console).unwrap_or_else(|error| {
         console.fail(&error);
         match error.kind {

@@ -10,10 +10,6 @@ use crate::args::{Common, EncodingName, EngineName, LanguageName, Method, Relati
 use crate::console::Console;
 use crate::resources;
 
-pub fn unsupported(what: &str) -> Error {
-    Error::new(ErrorKind::Limit, format!("{what} is unsupported in this version"))
-}
-
 impl Common {
     pub fn options(&self, console: &Console) -> Options {
         let mut options = Options::default();
@@ -37,11 +33,12 @@ impl Common {
 
     pub fn input(&self, path: &Path) -> Result<Input, Error> {
         let language = self.from.map(|name| match name {
-            LanguageName::Tas => Ok(Language::Tas),
-            LanguageName::Ispl | LanguageName::Vispl => Ok(Language::Ispl),
-            LanguageName::Ccs | LanguageName::Rt => Err(unsupported("that language")),
+            LanguageName::Tas => Language::Tas,
+            LanguageName::Ispl | LanguageName::Vispl => Language::Ispl,
+            LanguageName::Rt => Language::Rt,
+            LanguageName::Ccs => Language::Ccs,
         });
-        Input::read(path, language.transpose()?)
+        Input::read(path, language)
     }
 
     /// A system from `path` for each of the `settings`. The file is read once, since it may be a pipe.

@@ -9,7 +9,7 @@ const WIDTH: usize = 110;
 const INDENT: &str = "         ";
 
 /// Writes `items` after `lead`, with commas between them, on as many lines as they need.
-fn list(out: &mut dyn Write, lead: &str, items: impl Iterator<Item = String>) -> Result<()> {
+pub fn list(out: &mut dyn Write, lead: &str, items: impl Iterator<Item = String>) -> Result<()> {
     let mut column = None;
     for item in items {
         let length = item.chars().count();
@@ -26,22 +26,35 @@ fn list(out: &mut dyn Write, lead: &str, items: impl Iterator<Item = String>) ->
     column.map_or(Ok(()), |_| writeln!(out))
 }
 
-fn equations(values: &[(String, Reading)]) -> impl Iterator<Item = String> {
+pub fn equations(values: &[(String, Reading)]) -> impl Iterator<Item = String> {
     values.iter().map(|(name, value)| format!("{name} = {value}"))
 }
 
 pub fn write(out: &mut dyn Write, trace: &Trace) -> Result<()> {
-    list(out, "  start  ", equations(&trace.initial))?;
-    list(out, INDENT, equations(&trace.initial_gauges))?;
-    steps(out, trace, true)
+    if trace.is_narration {
+        return outline(out, trace);
+    }
+    state(out, "  start  ", trace)?;
+    steps(out, trace, 0, true)
+}
+
+/// The first state.
+pub fn state(out: &mut dyn Write, lead: &str, trace: &Trace) -> Result<()> {
+    list(out, lead, equations(&trace.initial))?;
+    list(out, INDENT, equations(&trace.initial_gauges))
+}
+
+/// Steps that follow so many `earlier` ones.
+pub fn continuation(out: &mut dyn Write, trace: &Trace, earlier: usize) -> Result<()> {
+    steps(out, trace, earlier, !trace.is_narration)
 }
 
 /// What the agents do and how trust moves, without the variables.
 pub fn outline(out: &mut dyn Write, trace: &Trace) -> Result<()> {
-    steps(out, trace, false)
+    steps(out, trace, 0, false)
 }
 
-fn steps(out: &mut dyn Write, trace: &Trace, with_variables: bool) -> Result<()> {
+fn steps(out: &mut dyn Write, trace: &Trace, earlier: usize, with_variables: bool) -> Result<()> {
     let remarks = |out: &mut dyn Write, after: usize| {
         trace
             .remarks
@@ -57,7 +70,7 @@ fn steps(out: &mut dyn Write, trace: &Trace, with_variables: bool) -> Result<()>
         let stutter = step.deeds.is_empty().then(|| "deadlock: nobody can move".to_owned());
         list(
             out,
-            &format!("  {:>4}.  ", position + 1),
+            &format!("  {:>5}. ", earlier + position + 1),
             step.deeds.iter().map(|deed| deed.text.clone()).chain(stutter),
         )?;
         list(out, &format!("{INDENT}  "), equations(&step.changes).filter(|_| with_variables))?;
@@ -66,6 +79,7 @@ fn steps(out: &mut dyn Write, trace: &Trace, with_variables: bool) -> Result<()>
             .iter()
             .map(|(name, before, after)| format!("{INDENT}  {name}: {before} -> {after}\n"));
         write!(out, "{}", moved.format(""))?;
+        step.notes.iter().try_for_each(|note| writeln!(out, "{INDENT}  {note}"))?;
         remarks(out, position + 1)?;
     }
     if let Some(start) = trace.loop_start {
@@ -73,6 +87,6 @@ fn steps(out: &mut dyn Write, trace: &Trace, with_variables: bool) -> Result<()>
     }
     trace.detour.iter().try_for_each(|detour| {
         writeln!(out, "  From the state where the loop starts:")?;
-        steps(out, detour, with_variables)
+        steps(out, detour, 0, with_variables)
     })
 }

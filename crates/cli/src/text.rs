@@ -18,8 +18,7 @@ pub fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> Result<(
 pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> Result<()> {
     for outcome in &report.outcomes {
         let Some(trace) = &outcome.trace else { continue };
-        let kind = if outcome.value == Value::Verdict(true) { "Witness for" } else { "Counterexample to" };
-        coloured(out, Color::Cyan, &format!("{kind} {}:\n", outcome.name))?;
+        coloured(out, Color::Cyan, &format!("{}:\n", trace_title(outcome)))?;
         story::write(out, trace)?;
         writeln!(out)?;
     }
@@ -31,16 +30,30 @@ pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> R
     if report.outcomes.is_empty() {
         writeln!(out, "The model has no property and no query; add one, or give a formula with -f.")?;
     }
-    let states = match &report.states {
-        Some(count) if report.reduced => format!(", {count} states after reduction"),
-        Some(count) => format!(", {count} states"),
-        None => String::new(),
-    };
-    let chosen = if asked_for == Engine::Auto { " (chosen by auto)" } else { "" };
-    writeln!(out, "engine: {}{chosen}{states}", report.engine.name())
+    writeln!(
+        out,
+        "engine: {}{}{}",
+        report.engine.name(),
+        if asked_for == Engine::Auto { " (chosen by auto)" } else { "" },
+        states(report)
+    )
 }
 
-fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
+pub fn trace_title(outcome: &Outcome) -> String {
+    format!(
+        "{} {}",
+        if outcome.value == Value::Verdict(true) { "Witness for" } else { "Counterexample to" },
+        outcome.name
+    )
+}
+
+/// To follow the name of the engine.
+pub fn states(report: &Report) -> String {
+    let count = |count| format!(", {count} states{}", if report.reduced { " after reduction" } else { "" });
+    report.states.as_ref().map_or(String::new(), count)
+}
+
+pub fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
     match &outcome.value {
         Value::Verdict(verdict) => {
             coloured(out, if outcome.fails() { Color::Red } else { Color::Green }, &verdict.to_string())?;
@@ -51,7 +64,7 @@ fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
             }
         }
         Value::Number(Some(_)) | Value::Curve(_) => write!(out, "{}", brief(&outcome.value))?,
-        Value::Number(None) => write!(out, "no value: no reachable state satisfies the `where`")?,
+        Value::Number(None) => write!(out, "no value: there is no state that gives it one")?,
         Value::Unsupported(reason) => {
             coloured(out, Color::Yellow, "unsupported")?;
             write!(out, ": {reason}")?;

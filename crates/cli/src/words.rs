@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use clap::CommandFactory;
+use itertools::Itertools;
+use trust2smv_driver::Limit;
 
 use crate::args::Cli;
 
@@ -43,6 +45,19 @@ pub fn shard(text: &str) -> Result<(usize, usize), String> {
 pub fn definition(text: &str) -> Result<(String, String), String> {
     let (key, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((key.trim().to_owned(), value.to_owned()))
+}
+
+pub fn limit(text: &str) -> Result<(Limit, usize), String> {
+    let (name, value) = definition(text)?;
+    let limit = Limit::all()
+        .find(|limit| limit.name() == name)
+        .ok_or_else(|| format!("the limits are {}", Limit::all().map(Limit::name).join(", ")))?;
+    let value = value
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .filter(|value| value.fract() == 0.0 && (1.0..=Limit::HIGHEST as f64).contains(value));
+    Ok((limit, value.ok_or_else(|| format!("give a whole number from 1 to {}", Limit::HIGHEST))? as usize))
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use trust2smv_engine::{Explicit, Symbolic};
-use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, STACK_BYTES, Sources, Value};
+use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, Sources, Value, stack_bytes};
 
 use crate::judge::{Answered, Basics, Finding, Judge};
 use crate::nusmv::NuSmv;
@@ -47,7 +47,7 @@ pub struct Runner {
 
 pub fn thread_pool(options: &Options) -> Answer<ThreadPool> {
     let pool =
-        ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).stack_size(STACK_BYTES).build();
+        ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).stack_size(stack_bytes()).build();
     pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))
 }
 
@@ -224,7 +224,7 @@ impl Runner {
             };
             let _ = sender.send((position, News::Ended(end)));
         };
-        if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+        if let Err(error) = std::thread::Builder::new().stack_size(stack_bytes()).spawn(work) {
             let _ = failure.send((
                 position,
                 News::Ended(Err(NoAnswer::Limit(format!("cannot start a thread: {error}")))),

@@ -1,11 +1,11 @@
 //! Whether two systems look the same, and if not, how they differ.
 
 use trust2smv_engine::lts::{self, Relation};
-use trust2smv_ir::{Set, Trace};
+use trust2smv_ir::{Observer, Set, Trace};
 
 use crate::engines::thread_pool;
 use crate::system::Listing;
-use crate::{Error, Language, Options, Size, System, notation};
+use crate::{Error, ErrorKind, Language, Options, Size, System, notation, testing};
 
 /// Each system is first listed only this far, in case a difference lies near the start.
 const GLANCES: [usize; 2] = [4000, 100_000];
@@ -18,6 +18,8 @@ pub struct Comparison {
     pub difference: Option<Difference>,
     /// `None` for a system that was listed only as far as the difference.
     pub sizes: [Option<Size>; 2],
+    /// Whether it is about what a tester sees of two protocols.
+    pub is_by_testers: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +35,41 @@ pub struct Difference {
 }
 
 impl System {
+    /// May testing, which is [`Relation::Trace`] on what a tester sees, for a protocol; otherwise weak bisimilarity.
+    pub fn usual_relation(&self) -> Relation {
+        if self.observer().is_some() { Relation::Trace } else { Relation::Weak }
+    }
+
+    fn observer(&self) -> Option<&dyn Observer> {
+        self.loaded()?.model.observer.as_deref()
+    }
+
+    fn test(
+        &self,
+        other: &System,
+        observers: [&dyn Observer; 2],
+        relation: Relation,
+        options: &Options,
+    ) -> Result<Comparison, Error> {
+        if observers[0].identity() != observers[1].identity() {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "both protocols must face the same tester: give their intruders the same knowledge, and the same rules",
+            ));
+        }
+        let share = options.budget.clone().with_memory(options.budget.memory / 4);
+        let listings = [self.list(options, &share, usize::MAX)?, other.list(options, &share, usize::MAX)?];
+        let found = testing::compare(listings.each_ref().map(Listing::lts), observers, relation, &share)?;
+        let difference = found.map(|found| tell(found, [self, other], &listings)).transpose()?;
+        Ok(Comparison {
+            relation,
+            difference,
+            sizes: listings.each_ref().map(|listing| Some(Size::of(listing.lts()))),
+            is_by_testers: true,
+        })
+    }
+
+    /// Two protocols are compared by what a tester can see of their messages, and all else by its labels.
     pub fn compare(
         &self,
         other: &System,
@@ -47,6 +84,9 @@ impl System {
             words(label).filter(|word| !is_known(*word)).count().min(2) as u8
         };
         thread_pool(options)?.install(|| {
+            if let (Some(first), Some(second)) = (self.observer(), other.observer()) {
+                return self.test(other, [first, second], relation, options);
+            }
             let mut listings =
                 [self.list(options, &share, GLANCES[0])?, other.list(options, &share, GLANCES[0])?];
             let mut further = GLANCES[1..].iter().copied();
@@ -58,7 +98,7 @@ impl System {
                     .map(|listing| (!listing.lts().is_partial()).then(|| Size::of(listing.lts())));
                 if found.is_some() || sizes.iter().all(Option::is_some) {
                     let difference = found.map(|found| tell(found, systems, &listings)).transpose()?;
-                    return Ok(Comparison { relation, difference, sizes });
+                    return Ok(Comparison { relation, difference, sizes, is_by_testers: false });
                 }
                 let extent = further.next().unwrap_or(usize::MAX);
                 for side in (0..2).filter(|&side| sizes[side].is_none()) {

@@ -39,7 +39,7 @@ impl Error {
     }
 
     /// The code of the first diagnostic gives the kind.
-    pub(crate) fn diagnosed(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Error {
+    pub fn diagnosed(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Error {
         let kind = match diagnostics.first().map(|first| &first.code[..3]) {
             Some("E05") => ErrorKind::Model,
             Some("E06") => ErrorKind::Limit,

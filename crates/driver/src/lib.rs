@@ -25,10 +25,12 @@ mod options;
 mod plan;
 mod resistance;
 mod sampling;
+mod simulation;
 mod solvers;
 mod sweep;
 mod system;
 mod teller;
+mod testing;
 mod warnings;
 
 pub use check::Report;
@@ -36,24 +38,26 @@ pub use emit::Emitted;
 pub use equivalence::{Comparison, Difference};
 pub use error::{Error, ErrorKind};
 pub use grid::{Axis, Grid};
-pub use load::{Input, Loaded};
+pub use load::{Input, Loaded, read_text_file};
 pub use options::{Engine, Options, TrustEncoding};
 pub use resistance::{Assault, Resistance};
+pub use simulation::{Move, SavedStep, SavedTrace, Simulation};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
 pub use sweep::Sweep;
 pub use system::{Export, Exported, Size, System};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;
-pub use trust2smv_frontend::{Language, Settings};
+pub use trust2smv_frontend::{Language, Member, Members, Reason, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
-    Budget, Diagnostic, Estimate, Num, Outcome, Quantity, Reading, Severity, Sources, Trace, TraceStep, Value,
+    Budget, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity, Sources, Trace,
+    TraceStep, Value,
 };
 
 /// Runs `work` on a stack that is deep enough for any model that the front ends accept.
 fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(ir::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = std::thread::Builder::new().stack_size(ir::stack_bytes()).spawn_scoped(scope, work);
         let thread = thread
             .map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -4,18 +4,18 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use trust2smv_frontend::{File, Language, Loader, Parameters, Settings, compile, decode, did_you_mean};
-use trust2smv_ir::{Diagnostic, Model, Sources};
+use trust2smv_frontend::{
+    File, Language, Loader, Members, Parameters, Settings, compile, decode, did_you_mean, members,
+};
+use trust2smv_ir::{Diagnostic, Limit, Model, Sources};
 
 use crate::{Error, ErrorKind, with_deep_stack};
-
-const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// The text of a model, not yet compiled.
 #[derive(Clone, Debug)]
 pub struct Input {
     name: String,
-    text: String,
+    text: Arc<str>,
     pub(crate) language: Language,
 }
 
@@ -37,17 +37,13 @@ pub struct Loaded {
 impl Input {
     /// Imports are relative to the folder of `name`.
     pub fn text(name: &str, text: &str, language: Language) -> Input {
-        Input { name: name.to_owned(), text: text.to_owned(), language }
+        Input { name: name.to_owned(), text: text.into(), language }
     }
 
     /// Reads a file, or standard input for `-`. Without a `language`, the extension or else the text decides.
     pub fn read(path: &Path, language: Option<Language>) -> Result<Input, Error> {
-        let (name, text) = match path.to_str() {
-            Some("-") => ("<stdin>".to_owned(), read_text(std::io::stdin())),
-            _ => (path.display().to_string(), read_file(path)),
-        };
-        let text =
-            text.map_err(|reason| Error::new(ErrorKind::Input, format!("cannot read {name}: {reason}")))?;
+        let name = if path == "-" { STDIN.to_owned() } else { path.display().to_string() };
+        let text = read_text_file(path)?;
         let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let language = match (language, extension.as_deref()) {
             (Some(language), _) => language,
@@ -57,15 +53,9 @@ impl Input {
                     "an `.aut` file has no variables; it is for `equiv`, and for `emit --to aut` or `dot`",
                 ));
             }
-            (_, Some(other @ ("ccs" | "rt"))) => {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    format!("`.{other}` files are unsupported in this version"),
-                ));
-            }
             (_, extension) => Language::guess(extension, &text),
         };
-        Ok(Input { name, text, language })
+        Ok(Input { name, text: text.into(), language })
     }
 
     pub fn load(&self, settings: &Settings) -> Result<Loaded, Error> {
@@ -73,24 +63,46 @@ impl Input {
     }
 
     pub(crate) fn compile(&self, settings: &Settings, parameters: Parameters) -> Result<Loaded, Error> {
+        let (compiled, sources) = self.translate(|file, sources| {
+            compile(self.language, file, (settings, parameters), &Disk, sources)
+        })?;
+        Ok(Loaded {
+            model: compiled.model,
+            sources,
+            diagnostics: compiled.diagnostics,
+            attacks: compiled.attacks,
+            trusts: compiled.trusts,
+            origin: Arc::new((self.clone(), settings.clone())),
+        })
+    }
+
+    /// Who holds each role of a set of credentials at the start.
+    pub fn members(&self, settings: &Settings) -> Result<(Members, Arc<Sources>), Error> {
+        if self.language != Language::Rt {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                format!(
+                    "`members` is for credentials, and {} is no .rt file; if it is, give --from rt",
+                    self.name
+                ),
+            ));
+        }
+        self.translate(|file, sources| members(file, settings, &Disk, sources))
+    }
+
+    fn translate<T: Send>(
+        &self,
+        work: impl FnOnce(File, &mut Sources) -> Result<T, Vec<Diagnostic>> + Send,
+    ) -> Result<(T, Arc<Sources>), Error> {
         with_deep_stack(|| {
             let file = File {
                 name: self.name.clone(),
                 identity: identity(Path::new(&self.name)),
-                text: self.text.clone(),
+                text: self.text.to_string(),
             };
             let mut sources = Sources::default();
-            let compiled = compile(self.language, file, (settings, parameters), &Disk, &mut sources);
-            let sources = Arc::new(sources);
-            let compiled = compiled.map_err(|errors| Error::diagnosed(errors, sources.clone()))?;
-            Ok(Loaded {
-                model: compiled.model,
-                sources,
-                diagnostics: compiled.diagnostics,
-                attacks: compiled.attacks,
-                trusts: compiled.trusts,
-                origin: Arc::new((self.clone(), settings.clone())),
-            })
+            let (outcome, sources) = (work(file, &mut sources), Arc::new(sources));
+            Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
         })
     }
 }
@@ -114,13 +126,29 @@ impl Loaded {
     }
 }
 
+const STDIN: &str = "<stdin>";
+const TOO_LONG: &str = "limit reached";
+
+fn unreadable(name: &str, reason: &str) -> Error {
+    let kind = if reason.starts_with(TOO_LONG) { ErrorKind::Limit } else { ErrorKind::Input };
+    Error::new(kind, format!("cannot read {name}: {reason}"))
+}
+
 fn read_text(source: impl Read) -> Result<String, String> {
-    let mut bytes = Vec::new();
-    source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20));
+    let (mut bytes, most) = (Vec::new(), Limit::FileBytes.get());
+    source.take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() > most {
+        return Err(format!("{TOO_LONG}: more than {most} bytes; {}", Limit::FileBytes.cure()));
     }
     Ok(decode(&bytes))
+}
+
+/// A text file in any encoding that a model may have, or standard input for `-`.
+pub fn read_text_file(path: &Path) -> Result<String, Error> {
+    match path.to_str() {
+        Some("-") => read_text(std::io::stdin()).map_err(|reason| unreadable(STDIN, &reason)),
+        _ => read_file(path).map_err(|reason| unreadable(&path.display().to_string(), &reason)),
+    }
 }
 
 fn read_file(path: &Path) -> Result<String, String> {

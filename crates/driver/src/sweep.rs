@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::sync_channel;
 
-use trust2smv_ir::{NoAnswer, STACK_BYTES, Sources};
+use trust2smv_ir::{NoAnswer, Sources, stack_bytes};
 
 use crate::{Error, ErrorKind, Grid, Input, Loaded, Options, SharedSpaces};
 
@@ -76,7 +76,7 @@ impl Sweep {
                 let mut taken = std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)));
                 let at = &at;
                 let lane = move || taken.try_for_each(|&point| sender.send((point, at(point))).ok());
-                let started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, lane);
+                let started = std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, lane);
                 started.map_err(|error| NoAnswer::Limit(format!("cannot start a thread: {error}")))?;
             }
             results.into_iter().try_for_each(|(point, result)| match result {

@@ -160,12 +160,9 @@ impl Listing<'_> {
         let state =
             |state: u32| vec![("state".to_owned(), Reading::Number(trust2smv_ir::Num::int(state.into())))];
         let step = |step: &Step| {
-            let deed = Deed {
-                agent: String::new(),
-                text: self.lts().labels[step.label as usize].clone(),
-                silent: step.label == TAU,
-            };
-            TraceStep { deeds: vec![deed], changes: state(step.target), gauges: Vec::new() }
+            let text = self.lts().labels[step.label as usize].clone();
+            let deed = Deed { action: text.clone(), text, silent: step.label == TAU, ..Deed::default() };
+            TraceStep { deeds: vec![deed], changes: state(step.target), ..TraceStep::default() }
         };
         Ok(Trace {
             initial: state(self.lts().initial),

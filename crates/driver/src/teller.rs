@@ -30,7 +30,7 @@ impl<'a> Teller<'a> {
     ) -> Result<Trace, Error> {
         let run = self.replay(slice, &explanation.run, start)?;
         let mut trace = Trace::of(&self.loaded.model, &run);
-        trace.remarks = explanation.remarks.clone();
+        trace.remarks.extend(explanation.remarks.iter().cloned());
         if explanation.run.loop_start.is_some() && run.loop_start.is_none() {
             trace.remarks.push((run.steps.len(), "The run goes on like this forever.".to_owned()));
         }
@@ -42,7 +42,14 @@ impl<'a> Teller<'a> {
 
     /// `in_property` is the fault, if it is a property's and not the model's.
     pub fn model_error(&self, slice: &Slice, run: &Run, in_property: Option<Fault>) -> Result<Error, Error> {
-        let (model, mut run) = (&self.loaded.model, self.replay(slice, run, None)?);
+        self.loaded.model_error(self.replay(slice, run, None)?, in_property)
+    }
+}
+
+impl Loaded {
+    /// The first model error on a run of the source, or else the one `in_property`.
+    pub(crate) fn model_error(&self, mut run: Run, in_property: Option<Fault>) -> Result<Error, Error> {
+        let model = &self.model;
         // Another part may have run into an error of its own on the way.
         let first = run.states.iter().enumerate().find_map(|(position, state)| {
             let mut evaluator = model.exprs.in_state(state);
@@ -64,7 +71,7 @@ impl<'a> Teller<'a> {
                 );
             }
         };
-        let mut error = Error::diagnosed(vec![diagnostic], self.loaded.sources.clone());
+        let mut error = Error::diagnosed(vec![diagnostic], self.sources.clone());
         error.trace = Some(Box::new(Trace::of(model, &run)));
         Ok(error)
     }

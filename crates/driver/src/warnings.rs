@@ -51,7 +51,7 @@ impl Checking<'_> {
                 "no initial state starts a fair path, so every formula holds",
             ));
         }
-        if parts.iter().all(|part| part.has_deadlock == Some(true)) {
+        if !model.deadlock_is_usual && parts.iter().all(|part| part.has_deadlock == Some(true)) {
             let meaning = match model.on_deadlock {
                 OnDeadlock::Stutter => "it stutters forever",
                 OnDeadlock::Stop => "paths end there, so `AX` and `AF` of anything hold in it",

@@ -1,13 +1,19 @@
 //! Text to IR. This crate does no I/O: imports come through a [`Loader`].
 
+mod ccs;
+mod cursor;
 mod decode;
+mod imports;
 mod ispl;
-mod limits;
+mod rt;
+mod term;
+
 mod suggest;
 mod syntax;
 mod tas;
 
 pub use decode::decode;
+pub use rt::{Member, Members, Reason, members};
 pub use suggest::did_you_mean;
 use trust2smv_ir::{Diagnostic, Model, Sources, Span};
 
@@ -17,6 +23,10 @@ pub enum Language {
     Tas,
     /// ISPL, with or without the trust extension.
     Ispl,
+    /// Credentials.
+    Rt,
+    /// Protocols.
+    Ccs,
 }
 
 impl Language {
@@ -25,10 +35,26 @@ impl Language {
         let ends_an_agent = || {
             text.split_whitespace().zip(text.split_whitespace().skip(1)).any(|pair| pair == ("end", "Agent"))
         };
+        let code = || text.lines().map(|line| line.split("//").next().unwrap_or(line));
+        let is_credential = |line: &str| {
+            let head = line.split_once("<-").or(line.split_once('←')).map(|(head, _)| head.trim());
+            let head =
+                head.map(|head| head.trim_start_matches("revocable ").trim_start_matches("possible ").trim());
+            head.is_some_and(|head| head.contains('.') && !head.contains([' ', '=']))
+        };
         match extension {
             Some("tas") => Language::Tas,
             Some("ispl" | "vispl") => Language::Ispl,
+            Some("rt") => Language::Rt,
+            Some("ccs") => Language::Ccs,
             _ if ends_an_agent() => Language::Ispl,
+            _ if code().any(|line| {
+                ["system", "intruder"].contains(&line.split_whitespace().next().unwrap_or(""))
+            }) =>
+            {
+                Language::Ccs
+            }
+            _ if code().any(is_credential) => Language::Rt,
             _ => Language::Tas,
         }
     }
@@ -84,7 +110,7 @@ pub struct Compiled {
 }
 
 /// Compiles `file`, adding all that it reads to `sources`. Needs a stack of
-/// [`STACK_BYTES`](trust2smv_ir::STACK_BYTES).
+/// [`stack_bytes`](trust2smv_ir::stack_bytes).
 pub fn compile(
     language: Language,
     file: File,
@@ -95,6 +121,8 @@ pub fn compile(
     match language {
         Language::Tas => tas::compile(file, settings, parameters, loader, sources),
         Language::Ispl => ispl::compile(file, settings, sources),
+        Language::Rt => rt::compile(file, settings, loader, sources),
+        Language::Ccs => ccs::compile(file, settings, loader, sources),
     }
 }
 
@@ -107,4 +135,10 @@ fn vacuous_premise(property: &str, premise: Span) -> Diagnostic {
 /// The name of a formula that has none of its own, from its position.
 fn formula_name(position: usize) -> String {
     format!("formula{}", position + 1)
+}
+
+fn too_many_values(span: Span, what: &str) -> Diagnostic {
+    Diagnostic::new("E0601", format!("limit reached: more than {} {what}", trust2smv_ir::Domain::LARGEST))
+        .at(span)
+        .advise("this limit cannot be raised, since the solvers count in 32 bits; use a smaller range or a coarser step")
 }

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 use lalrpop_util::ParseError;
-use trust2smv_ir::{Diagnostic, FileId, Num, Span};
+use trust2smv_ir::{Diagnostic, FileId, Limit, Num, Span};
 
-use crate::{did_you_mean, limits};
+use crate::did_you_mean;
 
 /// The most syntax errors that one run reports.
 pub const MAX_ERRORS: usize = 20;
@@ -36,7 +36,7 @@ impl Token {
 pub fn number(text: &str, span: Span) -> Result<Token, Diagnostic> {
     Num::parse(text)
         .map(Token::Number)
-        .ok_or_else(|| limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
+        .ok_or_else(|| Limit::Digits.exceeded(span, "binary digits in a number"))
 }
 
 /// The tokens, if they are sound and not too deeply nested; or the first errors among them.
@@ -44,8 +44,20 @@ pub fn all_or_errors(
     file: FileId,
     tokens: impl IntoIterator<Item = Result<Located, Diagnostic>>,
 ) -> Result<Vec<Located>, Vec<Diagnostic>> {
-    let (tokens, mut errors): (Vec<_>, Vec<_>) = tokens.into_iter().partition_result();
-    errors.truncate(MAX_ERRORS);
+    let (mut all, mut errors) = (Vec::new(), Vec::new());
+    for token in tokens {
+        match token {
+            Ok((start, _, end)) if all.len() == Limit::Tokens.get() => {
+                return Err(vec![
+                    Limit::Tokens.exceeded(Span::new(file, start, end), "words and symbols in one file"),
+                ]);
+            }
+            Ok(token) => all.push(token),
+            Err(_) if errors.len() == MAX_ERRORS => break,
+            Err(error) => errors.push(error),
+        }
+    }
+    let tokens = all;
     errors.extend(check_nesting(file, &tokens).err());
     if errors.is_empty() { Ok(tokens) } else { Err(errors) }
 }
@@ -57,9 +69,9 @@ pub fn stray_character(text: &str, span: Span) -> Diagnostic {
 }
 
 /// Refuses text so deep that working on its syntax tree would overflow the stack.
-fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
-    /// A chain of operators nests too, but each link costs less than a bracket.
-    const LONGEST_CHAIN: usize = 10 * limits::DEPTH;
+pub fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
+    // A chain of operators nests too, but each link costs less than a bracket.
+    const LINKS_PER_LEVEL: usize = 10;
     let (mut depth, mut chain) = (0usize, 0);
     for (start, token, end) in tokens {
         match token {
@@ -71,12 +83,12 @@ fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic> {
             _ => {}
         }
         let span = Span::new(file, *start, *end);
-        if depth > limits::DEPTH {
-            return Err(limits::exceeded(span, limits::DEPTH, "nested brackets"));
-        }
-        if chain > LONGEST_CHAIN {
-            return Err(limits::exceeded(span, LONGEST_CHAIN, "operators in one statement"));
-        }
+        Limit::Nesting.allow(depth, span, "nested brackets")?;
+        Limit::Nesting.allow(
+            chain / LINKS_PER_LEVEL,
+            span,
+            "levels of nesting, where ten operators in a row count as one",
+        )?;
     }
     Ok(())
 }

@@ -4,9 +4,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// The stack that a thread needs to recurse over the deepest expression that the front ends accept.
-pub const STACK_BYTES: usize = 128 << 20;
-
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum NoAnswer {
@@ -59,6 +56,11 @@ impl Budget {
     pub fn restarted(&self, default: Option<Duration>) -> Budget {
         let limit = self.timeout.map(|(_, limit)| limit).or(default);
         Budget { timeout: limit.map(|limit| (Instant::now(), limit)), ..self.clone() }
+    }
+
+    pub fn without_timeout(mut self) -> Budget {
+        self.timeout = None;
+        self
     }
 
     /// The run stops soon after `flag` is set.

@@ -10,7 +10,9 @@ mod expr;
 mod identifiers;
 mod ids;
 mod initial;
+mod limits;
 mod model;
+mod narrator;
 mod num;
 pub mod passes;
 mod property;
@@ -19,7 +21,7 @@ mod source;
 mod stepper;
 mod trace;
 
-pub use budget::{Answer, Budget, NoAnswer, Progress, STACK_BYTES};
+pub use budget::{Answer, Budget, NoAnswer, Progress};
 pub use checker::{Checker, Curve, exact_value};
 pub use diagnostic::{Diagnostic, Severity};
 pub use expr::{
@@ -27,10 +29,12 @@ pub use expr::{
 };
 pub use identifiers::{Identifiers, comment};
 pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
+pub use limits::{Limit, stack_bytes};
 pub use model::{
     Agent, Block, Chance, Command, Domain, Fault, Gauge, Label, Model, OnDeadlock, Parameter, Partners,
     Variable, Watch, WatchKind, WhenStuck,
 };
+pub use narrator::{Narrator, Observer, Sight, View};
 pub use num::Num;
 pub use num_bigint::BigUint;
 pub use property::{Estimate, Extreme, Goal, Outcome, Property, Value};

@@ -3,7 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::{AgentId, BlockId, CommandId, Diagnostic, ExprId, Exprs, Map, Num, Property, Span, VarId};
+use crate::{
+    AgentId, BlockId, CommandId, Diagnostic, ExprId, Exprs, Map, Narrator, Num, Observer, Property, Span,
+    VarId,
+};
 
 /// A finite transition system, with the questions asked about it.
 ///
@@ -24,6 +27,8 @@ pub struct Model {
     /// A fair path meets each of these infinitely often. They are evaluated without fairness.
     pub fairness: Vec<ExprId>,
     pub on_deadlock: OnDeadlock,
+    /// Whether runs are meant to end, so that a deadlock needs no warning.
+    pub deadlock_is_usual: bool,
     pub chance: Chance,
     /// Whether an observer sees `tau` for every step, as in lockstep.
     pub steps_are_silent: bool,
@@ -34,6 +39,9 @@ pub struct Model {
     pub properties: Vec<Property>,
     /// What the source calls an expression, for reports and for names in emitted text.
     pub quotes: Map<ExprId, String>,
+    /// These two speak of this model's own commands and variables, so a slice has neither.
+    pub narrator: Option<Arc<dyn Narrator>>,
+    pub observer: Option<Arc<dyn Observer>>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +91,9 @@ pub enum Domain {
 }
 
 impl Domain {
+    /// The magnitude of a variable's bounds, and the number of values on its grid. NuSMV has 32 bits.
+    pub const LARGEST: i64 = 1 << 29;
+
     /// The least and the greatest integer.
     pub fn bounds(&self) -> (i32, i32) {
         match self {
@@ -164,6 +175,14 @@ pub struct Label {
     pub action: String,
     pub silent: bool,
     pub partners: Option<Partners>,
+    /// The whole label, in a language that does not write it from these parts.
+    pub text: Option<Arc<str>>,
+}
+
+impl Label {
+    pub fn new(actor: AgentId, action: String, silent: bool) -> Label {
+        Label { actor, action, silent, partners: None, text: None }
+    }
 }
 
 /// The receiving side of an action.
@@ -241,6 +260,7 @@ impl Model {
             initial: ExprId::TRUE,
             fairness: Vec::new(),
             on_deadlock,
+            deadlock_is_usual: false,
             chance: Chance::None,
             steps_are_silent: false,
             faults: Vec::new(),
@@ -248,6 +268,8 @@ impl Model {
             gauges: Vec::new(),
             properties: Vec::new(),
             quotes: Map::default(),
+            narrator: None,
+            observer: None,
         }
     }
 

@@ -25,7 +25,9 @@ impl Num {
     pub const ZERO: Num = Num::int(0);
     pub const ONE: Num = Num::int(1);
     /// The most binary digits that a numerator or denominator may have.
-    pub const MAX_BITS: u64 = 1 << 16;
+    pub fn max_bits() -> u64 {
+        crate::Limit::Digits.get() as u64
+    }
 
     pub const fn int(value: i64) -> Num {
         Num(Repr::Small(value, 1))
@@ -73,11 +75,11 @@ impl Num {
         BigRational::from_float(value).map(Num::from_big)
     }
 
-    /// Reads `12`, `0.75` or `2.5e-3`. `None` if it is no such number, or past [`Num::MAX_BITS`].
+    /// Reads `12`, `0.75` or `2.5e-3`. `None` if it is no such number, or past [`Num::max_bits`].
     pub fn parse(text: &str) -> Option<Num> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        if mantissa.len() as u64 > Num::MAX_BITS / 4 {
+        if mantissa.len() as u64 > Num::max_bits() / 4 {
             return None;
         }
         let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
@@ -186,7 +188,7 @@ impl Num {
     }
 
     /// Exact for a whole exponent, else through `f64`. `None` if there is no real value within
-    /// [`Num::MAX_BITS`].
+    /// [`Num::max_bits`].
     pub fn pow(&self, exponent: &Num) -> Option<Num> {
         if !exponent.is_integer() {
             return if self.is_negative() {
@@ -205,7 +207,7 @@ impl Num {
             return Some(if exponent.modulo(&Num::int(2))?.is_zero() { Num::ONE } else { self.clone() });
         }
         let exponent = i32::try_from(exponent.to_i64()?).ok()?;
-        ((self.bits() - 1) * u64::from(exponent.unsigned_abs()) <= Num::MAX_BITS)
+        ((self.bits() - 1) * u64::from(exponent.unsigned_abs()) <= Num::max_bits())
             .then(|| Num::from_big(self.big().pow(exponent)))
     }
 

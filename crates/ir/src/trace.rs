@@ -25,15 +25,19 @@ impl fmt::Display for Reading {
 }
 
 /// What one agent does in a step.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Deed {
     pub agent: String,
+    /// The agents that take part besides.
+    pub receivers: Vec<String>,
+    /// The text without the agents, for a picture that shows those apart.
+    pub action: String,
     /// Such as `Ann.ask -> Bob.reply`, or `Ann rates Bob 1` for a silent step.
     pub text: String,
     pub silent: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TraceStep {
     /// Empty when a deadlock stutters.
     pub deeds: Vec<Deed>,
@@ -41,6 +45,8 @@ pub struct TraceStep {
     pub changes: Vec<(String, Reading)>,
     /// Each derived value that moved, before and after.
     pub gauges: Vec<(String, Reading, Reading)>,
+    /// Lines that explain the step, such as how an intruder derived its message.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,6 +58,8 @@ pub struct Trace {
     pub steps: Vec<TraceStep>,
     /// Whether every step has the label `tau`, whatever the agents do in it.
     pub steps_are_silent: bool,
+    /// Whether the deeds tell all, so that a reader needs no variables.
+    pub is_narration: bool,
     /// The position of the first step of a lasso's cycle.
     pub loop_start: Option<usize>,
     /// Sentences that say what matters about the state reached after so many steps.
@@ -87,6 +95,9 @@ impl Model {
 
     /// A label as text, with the receivers whose condition passes `takes_part`.
     pub fn describe(&self, label: &Label, mut takes_part: impl FnMut(ExprId) -> bool) -> String {
+        if let Some(text) = &label.text {
+            return text.to_string();
+        }
         let (actor, action) = (self.agent_name(label.actor), &label.action);
         let Some(partners) = &label.partners else {
             return format!("{actor}{}{action}", if label.silent { ' ' } else { '.' });
@@ -114,6 +125,11 @@ impl Model {
         let labels = choices.iter().flatten().filter_map(|&command| self.command(command).label.as_ref());
         let deed = |label: &Label| Deed {
             agent: self.agent_name(label.actor).to_owned(),
+            receivers: (label.partners.iter().flat_map(|partners| &partners.agents))
+                .filter(|&&(_, condition)| evaluator.holds(condition))
+                .map(|&(agent, _)| self.agent_name(agent).to_owned())
+                .collect(),
+            action: label.action.clone(),
             text: self.describe(label, |condition| evaluator.holds(condition)),
             silent: label.silent,
         };
@@ -143,15 +159,18 @@ impl Trace {
                     .filter(|((_, old), new)| old != new)
                     .map(|((name, old), new)| (name, old.clone(), new.clone()))
                     .collect(),
+                notes: Vec::new(),
             }
         };
-        Trace {
+        let mut trace = Trace {
             initial: run.states[0].iter().enumerate().map(|(index, &value)| named(index, value)).collect(),
             initial_gauges: gauge_names().zip(gauges[0].iter().cloned()).collect(),
             steps: run.steps.iter().enumerate().map(step).collect(),
             steps_are_silent: model.steps_are_silent,
             loop_start: run.loop_start,
             ..Trace::default()
-        }
+        };
+        model.narrator.iter().for_each(|narrator| narrator.retell(model, run, &mut trace));
+        trace
     }
 }

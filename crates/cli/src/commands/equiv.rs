@@ -32,7 +32,11 @@ pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
             [common.systems(&model.path, &settings[..1])?, common.systems(other, &settings[1..])?].concat()
         }
     };
-    let comparison = systems[0].compare(&systems[1], (*relation).into(), &options)?;
+    let comparison = systems[0].compare(
+        &systems[1],
+        relation.map_or(systems[0].usual_relation(), Relation::from),
+        &options,
+    )?;
     if console.json {
         let mut object = json!({"schema": json::SCHEMA, "equivalent": comparison.difference.is_none()});
         add_json(&mut object, &comparison);
@@ -62,7 +66,18 @@ fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
     let (colour, word) =
         if comparison.difference.is_none() { (Color::Green, "") } else { (Color::Red, "not ") };
     coloured(out, colour, &format!("{word}equivalent"))?;
-    writeln!(out, ": the systems are {word}{}", kinship(comparison.relation))?;
+    match (comparison.is_by_testers, comparison.relation) {
+        (true, Relation::Trace) => writeln!(
+            out,
+            ": the protocols are {word}may-testing equivalent, for messages of the inputs' types"
+        )?,
+        (true, relation) => writeln!(
+            out,
+            ": to a tester the protocols are {word}{}, for messages of the inputs' types",
+            kinship(relation)
+        )?,
+        (false, relation) => writeln!(out, ": the systems are {word}{}", kinship(relation))?,
+    }
     let [first, second] =
         comparison.sizes.map(|known| known.map_or("listed only as far as the difference".to_owned(), size));
     writeln!(out, "first: {first}; second: {second}")
@@ -79,7 +94,11 @@ pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names
         story::outline(out, run)?;
     }
     let when = if runs.iter().all(|run| run.steps.is_empty()) { "At the start" } else { "Now" };
-    let even = if comparison.relation == Relation::Strong { "" } else { ", even after silent steps" };
+    let even = match comparison.relation {
+        _ if comparison.is_by_testers => " do anything that looks the same to a tester",
+        Relation::Strong => "",
+        _ => ", even after silent steps",
+    };
     writeln!(out, "{when} {} can do\n  {action}\nand {} cannot{even}.", names[*able], names[1 - able])?;
     if let Some((text, side)) = formula {
         writeln!(out, "This formula holds in {}, and not in {}:\n  {text}", names[*side], names[1 - side])?;

@@ -4,7 +4,6 @@ use trust2smv_ir::{Agent, AgentId, Diagnostic, Domain, OrderedMap, OrderedSet, S
 
 use super::ast::{self, ENVIRONMENT, Name, Type};
 use super::lower::{Lowered, Lowering};
-use crate::limits;
 use crate::suggest::unknown;
 
 #[derive(Default)]
@@ -93,11 +92,11 @@ impl<'a> Lowering<'a> {
             }
             Type::Range(low, high) => {
                 let bound = |bound: &trust2smv_ir::Num| {
-                    bound.to_i64().filter(|bound| bound.abs() <= limits::VALUE).map(|bound| bound as i32)
+                    bound.to_i64().filter(|bound| bound.abs() <= Domain::LARGEST).map(|bound| bound as i32)
                 };
                 let (low, high) = bound(low)
                     .zip(bound(high))
-                    .ok_or_else(|| limits::exceeded(name.span, limits::VALUE, "as a bound of a range"))?;
+                    .ok_or_else(|| crate::too_many_values(name.span, "as a bound of a range"))?;
                 Domain::Range { low, high }
             }
         };

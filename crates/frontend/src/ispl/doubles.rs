@@ -2,10 +2,9 @@
 //!
 //! Whole numbers below 2^53 behave exactly. Anything else is worked out here for each value of its operands.
 
-use trust2smv_ir::{Diagnostic, ExprId, Exprs, Num, OrderedMap, Span};
+use trust2smv_ir::{Diagnostic, ExprId, Exprs, Limit, Num, OrderedMap, Span};
 
 use super::ast::{Calculation, Relation};
-use crate::limits;
 
 pub enum Quantity {
     Exact(ExprId),
@@ -14,7 +13,7 @@ pub enum Quantity {
 }
 
 fn too_many(span: Span) -> Diagnostic {
-    limits::exceeded(span, limits::MEMBERS, "combinations of values around a division")
+    Limit::Members.exceeded(span, "combinations of values around a division")
 }
 
 impl Quantity {
@@ -29,7 +28,7 @@ impl Quantity {
         let ends = exprs
             .interval(id)
             .ends()
-            .filter(|(low, high)| high.saturating_sub(*low) < limits::MEMBERS as i64);
+            .filter(|(low, high)| high.saturating_sub(*low) < Limit::Members.get() as i64);
         let (low, high) = ends.ok_or_else(|| too_many(span))?;
         let case = |value: i64| {
             let constant = exprs.int(value);
@@ -46,7 +45,7 @@ impl Quantity {
         span: Span,
     ) -> Result<Vec<(ExprId, f64, f64)>, Diagnostic> {
         let (first, second) = (self.cases(exprs, span)?, other.cases(exprs, span)?);
-        if first.len().saturating_mul(second.len()) > limits::MEMBERS {
+        if first.len().saturating_mul(second.len()) > Limit::Members.get() {
             return Err(too_many(span));
         }
         Ok(itertools::iproduct!(&first, &second).map(|(a, b)| (exprs.and([a.0, b.0]), a.1, b.1)).collect())

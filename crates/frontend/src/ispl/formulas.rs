@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use trust2smv_ir::passes::deadlock;
-use trust2smv_ir::{AgentId, Diagnostic, ExprId, Modal, Quantifier, Span, Trust, TrustKind, VarId};
+use trust2smv_ir::{AgentId, Diagnostic, ExprId, Limit, Modal, Quantifier, Span, Trust, TrustKind, VarId};
 
 use super::ast::{Epistemic, Formula, FormulaKind, Name, Temporal};
 use super::lower::{Lowered, Lowering};
-use crate::limits;
 use crate::suggest::unknown;
 
 /// What may stand in a place.
@@ -32,8 +31,8 @@ fn is_timeless(formula: &Formula) -> bool {
 impl<'a> Lowering<'a> {
     pub fn formula(&mut self, formula: &'a Formula, logic: Logic) -> Lowered<ExprId> {
         self.depth += 1;
-        let lowered = match self.depth > limits::DEPTH {
-            true => Err(limits::exceeded(formula.span, limits::DEPTH, "levels of nesting")),
+        let lowered = match self.depth > Limit::Nesting.get() {
+            true => Err(Limit::Nesting.exceeded(formula.span, "levels of nesting")),
             false => self.formula_kind(formula, logic),
         };
         self.depth -= 1;

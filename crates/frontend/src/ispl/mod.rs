@@ -17,16 +17,9 @@ use crate::{Compiled, File, Settings};
 
 pub fn compile(file: File, settings: &Settings, sources: &mut Sources) -> Result<Compiled, Vec<Diagnostic>> {
     let id = sources.add(file.name, file.text);
-    let given = [
-        ("-D", !settings.defines.is_empty()),
-        ("--trust", settings.trust.is_some()),
-        ("--attack", settings.attack.is_some()),
-    ];
-    if let Some((flag, _)) = given.into_iter().find(|(_, given)| *given) {
-        return Err(vec![Diagnostic::new(
-            "E0701",
-            format!("{flag} is for .tas models; ISPL has nothing for it to set"),
-        )]);
+    crate::tas::guest::refuse_trust(settings, "ISPL")?;
+    if !settings.defines.is_empty() {
+        return Err(vec![Diagnostic::new("E0701", "-D is for .tas models; ISPL has nothing for it to set")]);
     }
     let mut system = parse::system(id, sources.text(id))?;
     if !settings.formulas.is_empty() {

@@ -59,7 +59,7 @@ impl<'a> Lowering<'a> {
                 .for_each(|command| conditions[command.index() - first].push(condition));
         }
         let command = |(name, conditions): (&Name, Vec<ExprId>)| {
-            let label = Label { actor: agent, action: name.text.clone(), silent: false, partners: None };
+            let label = Label::new(agent, name.text.clone(), false);
             Command::new(self.model.exprs.or(conditions), Vec::new(), Some(label), name.span)
         };
         let commands = actions.into_iter().zip(conditions).map(command).collect();

@@ -233,6 +233,8 @@ pub enum ExprKind {
     /// `AG f` and `E[f U g]` alike.
     Temporal(PathHead, Box<Path>),
     Enabled(Box<Actions>),
+    /// `x: Nonce`, in a pattern of `.ccs`.
+    Typed(Name, Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! Finds the words that are keywords only where they stand, so that all of them stay usable as names.
 
+use super::parse::Dialect;
 use crate::syntax::{Located, Token};
 
 /// Keywords at the start of a declaration.
@@ -151,4 +152,46 @@ pub fn mark(tokens: &mut [Located], declarations: bool) {
 fn before_is_right_set(tokens: &[Located], at: usize) -> bool {
     let opening = tokens[..at].iter().rposition(|(_, token, _)| token.is(&["{ actions"]));
     opening.is_some_and(|opening| opening > 0 && tokens[opening - 1].1.is(&["U"]))
+}
+
+/// Amends [`mark`] for a language that has no clauses, and may have messages.
+pub fn mark_dialect(tokens: &mut [Located], dialect: Dialect) {
+    let is_name = |tokens: &[Located], at: usize| matches!(tokens.get(at), Some((_, Token::Name(_), _)));
+    // Each open bracket, with the `?`s in it that wait for their `:`.
+    let mut open = vec![(None, 0usize)];
+    for at in (0..tokens.len()).filter(|_| dialect != Dialect::Tas) {
+        let Token::Key(key) = tokens[at].1 else { continue };
+        let depth = open.len() - 1;
+        let (opening, choices) = open[depth];
+        let opened_by = |key| opening.filter(|&opening: &usize| tokens[opening].1.is(&[key]));
+        match key {
+            "with" | "step" | "when" | "weight" | "prefer" | "do" => {
+                tokens[at].1 = Token::Name(key.to_owned())
+            }
+            _ if dialect != Dialect::Messages => {}
+            "(" | "[" | "{" | "{ actions" => open.push((Some(at), 0)),
+            "?" => open[depth].1 += 1,
+            ":" if choices > 0 => open[depth].1 -= 1,
+            ":" => tokens[at].1 = Token::Key(": typed"),
+            "," => {
+                let is_tuple = |&opening: &usize| {
+                    opening == 0 || !(is_name(tokens, opening - 1) || tokens[opening - 1].1.is(&["sum"]))
+                };
+                opened_by("(")
+                    .filter(is_tuple)
+                    .into_iter()
+                    .for_each(|opening| tokens[opening].1 = Token::Key("( tuple"));
+            }
+            ")" | "]" | "}" | "} actions" if depth > 0 => {
+                let has_key =
+                    is_name(tokens, at + 1) || tokens.get(at + 1).is_some_and(|next| next.1.is(&["("]));
+                opened_by("{")
+                    .filter(|_| has_key)
+                    .into_iter()
+                    .for_each(|opening| tokens[opening].1 = Token::Key("{ sealed"));
+                open.pop();
+            }
+            _ => {}
+        }
+    }
 }

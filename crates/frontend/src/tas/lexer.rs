@@ -3,10 +3,12 @@
 use logos::Logos;
 use trust2smv_ir::{Diagnostic, FileId, Span};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::syntax::{Located, Token, all_or_errors, number, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"[\s\u{FEFF}\u{200B}]+")]
+#[logos(skip r"[\s\u{FEFF}\u{200B}-\u{200D}\u{2060}\u{AD}]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
 enum Lexeme {
     #[token("/*")]
@@ -17,30 +19,30 @@ enum Lexeme {
     Number,
     #[regex(r#"["“][^"”\n]*["”]"#)]
     Text,
-    #[regex(r"<->|->|:=|\.\.|==|!=|<=|>=|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–∈×]")]
+    #[regex(r"<->|->|:=|\.\.|==|!=|<=|>=|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–‐‑∈×∗·⋅⇒⩽⩾←∩⊢\\]")]
     Symbol,
 }
 
 /// Each symbol and reserved word, followed by its other spellings.
 const SPELLINGS: &[&[&str]] = &[
-    &["and", "&", "&&", "∧"],
+    &["and", "&", "&&", "∧", "∩"],
     &["or", "|", "||", "∨"],
     &["not", "!", "¬"],
-    &["->", "→"],
+    &["->", "→", "⇒"],
     &["<->", "↔"],
     &["=", "=="],
     &["!=", "≠"],
-    &["<=", "≤"],
-    &[">=", "≥"],
-    &["-", "−", "–"],
-    &["*", "×"],
+    &["<=", "≤", "⩽"],
+    &[">=", "≥", "⩾"],
+    &["-", "−", "–", "‐", "‑"],
+    &["*", "×", "∗", "·", "⋅"],
     &["tau", "τ"],
     &["in", "∈"],
 ];
 
 const ONE_SPELLING: &[&str] = &[
-    "(", ")", ".", ";", ",", "[", "]", "{", "}", "+", ":", ":=", "..", "<", ">", "/", "%", "^", "?", "for",
-    "if", "true", "false", "EX", "AX", "EF", "AF", "EG", "AG",
+    "(", ")", ".", ";", ",", "[", "]", "{", "}", "+", ":", ":=", "..", "<", ">", "/", "%", "^", "?", "←",
+    "⊢", "\\", "for", "if", "true", "false", "EX", "AX", "EF", "AF", "EG", "AG",
 ];
 
 fn key(text: &str) -> Option<Token> {
@@ -49,32 +51,43 @@ fn key(text: &str) -> Option<Token> {
 }
 
 pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
-    let mut tokens = Vec::new();
+    all_or_errors(file, tokens(file, text))
+}
+
+/// One at a time, for a file that is too long to hold them all.
+pub fn tokens(file: FileId, text: &str) -> impl Iterator<Item = Result<Located, Diagnostic>> {
     let mut lexer = Lexeme::lexer(text);
-    while let Some(lexeme) = lexer.next() {
-        let (slice, range) = (lexer.slice(), lexer.span());
-        let span = Span::new(file, range.start, range.end);
-        let token = match lexeme {
-            Ok(Lexeme::CommentStart) => match lexer.remainder().find("*/") {
-                Some(length) => {
-                    lexer.bump(length + 2);
-                    continue;
+    std::iter::from_fn(move || {
+        loop {
+            let lexeme = lexer.next()?;
+            let (slice, range) = (lexer.slice(), lexer.span());
+            let span = Span::new(file, range.start, range.end);
+            let token = match lexeme {
+                Ok(Lexeme::CommentStart) => match lexer.remainder().find("*/") {
+                    Some(length) => {
+                        lexer.bump(length + 2);
+                        continue;
+                    }
+                    None => {
+                        lexer.bump(lexer.remainder().len());
+                        Err(Diagnostic::new("E0103", "this comment is never closed with `*/`").at(span))
+                    }
+                },
+                Ok(Lexeme::Word) => Ok(key(slice).unwrap_or_else(|| Token::Name(plain_name(slice)))),
+                Ok(Lexeme::Number) => number(slice, span),
+                Ok(Lexeme::Text) => Ok(Token::Text(slice.trim_matches(['"', '“', '”']).to_owned())),
+                Ok(Lexeme::Symbol) => key(slice).ok_or_else(|| stray_character(slice, span)),
+                Err(()) if slice.starts_with(['"', '“']) => {
+                    Err(Diagnostic::new("E0103", "this path is never closed with `\"`").at(span))
                 }
-                None => {
-                    lexer.bump(lexer.remainder().len());
-                    Err(Diagnostic::new("E0103", "this comment is never closed with `*/`").at(span))
-                }
-            },
-            Ok(Lexeme::Word) => Ok(key(slice).unwrap_or_else(|| Token::Name(slice.replace(['’', '′'], "'")))),
-            Ok(Lexeme::Number) => number(slice, span),
-            Ok(Lexeme::Text) => Ok(Token::Text(slice.trim_matches(['"', '“', '”']).to_owned())),
-            Ok(Lexeme::Symbol) => key(slice).ok_or_else(|| stray_character(slice, span)),
-            Err(()) if slice.starts_with(['"', '“']) => {
-                Err(Diagnostic::new("E0103", "this path is never closed with `\"`").at(span))
-            }
-            Err(()) => Err(stray_character(slice, span)),
-        };
-        tokens.push(token.map(|token| (range.start, token, range.end)));
-    }
-    all_or_errors(file, tokens)
+                Err(()) => Err(stray_character(slice, span)),
+            };
+            return Some(token.map(|token| (range.start, token, range.end)));
+        }
+    })
+}
+
+/// One spelling for the names that look the same: composed accents, no ligatures, and straight primes.
+fn plain_name(word: &str) -> String {
+    if word.is_ascii() { word.to_owned() } else { word.replace(['’', '′'], "'").nfkc().collect() }
 }

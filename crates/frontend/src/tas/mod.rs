@@ -1,15 +1,17 @@
 //! The `.tas` language: the trust calculus and the collective framework that generalises it.
 
-mod ast;
+pub mod ast;
+pub mod guest;
 mod keywords;
-mod lexer;
+pub mod lexer;
 mod library;
 mod lower;
 mod names;
-mod parse;
-mod program;
-mod tables;
+pub mod parse;
+pub mod program;
+pub mod tables;
 
+pub use lower::{Lowering as Host, construct};
 use trust2smv_ir::{Diagnostic, Sources};
 
 use crate::{Compiled, File, Loader, Parameters, Settings};
@@ -23,7 +25,7 @@ pub fn compile(
 ) -> Result<Compiled, Vec<Diagnostic>> {
     let program = program::read(file, settings, loader, sources)?;
     let (tables, mut errors) = tables::Tables::new(&program, settings);
-    errors.extend(names::check(&program, &tables));
+    errors.extend(names::check(&program, &tables, &[]));
     if !errors.is_empty() {
         return Err(errors);
     }

@@ -1,12 +1,14 @@
 //! Tokens to a syntax tree, going on after an error so that one run reports several.
 
+use lalrpop_util::ParseError;
 use trust2smv_ir::{Diagnostic, FileId, Quantifier, Span};
 
 use super::ast::{
-    Actions, Declaration, Expr, ExprKind, Indexed, Path, PathHead, PathShape, QuestionBody, Type,
+    Actions, Declaration, Expr, ExprKind, Indexed, Name, Path, PathHead, PathShape, QuestionBody, Type,
 };
 use super::{keywords, lexer};
 use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, syntax_error};
+use crate::term::{PAIR, SEALED};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used)]
@@ -20,7 +22,7 @@ const PHRASES: &[Phrase] = &[
         "an expression",
         &[
             "true", "false", "name", "number", "(", "{", "-", "not", "sum", "enabled", "EX", "AX", "EF",
-            "AF", "EG", "AG",
+            "AF", "EG", "AG", "( tuple", "{ sealed",
         ],
     ),
     ("a process", &["sum", "tau", "name", "number", "("]),
@@ -28,10 +30,19 @@ const PHRASES: &[Phrase] = &[
         "an operator",
         &[
             "*", "+", "-", "/", "%", "^", "=", "!=", "<", "<=", ">", ">=", "in", "and", "or", "->", "<->",
-            "?", "..", ".", "[", "(",
+            "?", "..", ".", "[", "(", ": typed",
         ],
     ),
 ];
+
+/// The language whose expressions these are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Tas,
+    Credentials,
+    /// With tuples, `{m}k`, and `x: Type`.
+    Messages,
+}
 
 pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
     let tokens = lexer::tokenize(file, text)?;
@@ -58,24 +69,78 @@ pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Di
     Err(errors)
 }
 
-fn formula_tokens(
-    file: FileId,
-    text: &str,
-) -> Result<impl Iterator<Item = Result<Located, Diagnostic>>, Vec<Diagnostic>> {
-    let mut tokens = lexer::tokenize(file, text)?;
-    tokens.pop_if(|(_, token, _)| token.is(&[";"]));
-    keywords::mark(&mut tokens, false);
-    Ok(tokens.into_iter().map(Ok))
+/// Some tokens of a file, which are to be one thing.
+pub struct Excerpt<'a> {
+    pub file: FileId,
+    pub text: &'a str,
+    pub dialect: Dialect,
+    pub tokens: Vec<Located>,
+    /// The bytes of the token that follows them.
+    pub next: (usize, usize),
 }
 
-pub fn question(file: FileId, text: &str) -> Result<QuestionBody, Vec<Diagnostic>> {
-    let parsed = grammar::QuestionBodyParser::new().parse(file, formula_tokens(file, text)?);
-    parsed.map_err(|error| vec![syntax_error(error, file, text, PHRASES).0])
+type Parsed<T> = Result<T, ParseError<usize, Token, Diagnostic>>;
+
+impl<'a> Excerpt<'a> {
+    fn whole(file: FileId, text: &'a str, dialect: Dialect) -> Result<Self, Vec<Diagnostic>> {
+        let mut tokens = lexer::tokenize(file, text)?;
+        tokens.pop_if(|(_, token, _)| token.is(&[";"]));
+        let end = tokens.last().map_or(0, |last| last.2);
+        Ok(Excerpt { file, text, dialect, tokens, next: (end, end) })
+    }
+
+    fn parse<T>(
+        mut self,
+        declarations: bool,
+        parse: impl FnOnce(FileId, &mut dyn Iterator<Item = Result<Located, Diagnostic>>) -> Parsed<T>,
+    ) -> Result<T, Diagnostic> {
+        keywords::mark(&mut self.tokens, declarations);
+        keywords::mark_dialect(&mut self.tokens, self.dialect);
+        let error = match parse(self.file, &mut self.tokens.into_iter().map(Ok)) {
+            Ok(parsed) => return Ok(parsed),
+            Err(ParseError::UnrecognizedEof { expected, .. }) => {
+                ParseError::UnrecognizedToken { token: (self.next.0, Token::Key(""), self.next.1), expected }
+            }
+            Err(error) => error,
+        };
+        Err(syntax_error(error, self.file, self.text, PHRASES).0)
+    }
+
+    pub fn expression(self) -> Result<Expr, Diagnostic> {
+        self.parse(false, |file, tokens| grammar::ExprParser::new().parse(file, tokens))
+    }
+
+    /// The tokens need no final `;`.
+    pub fn declarations(mut self) -> Result<Vec<Declaration>, Diagnostic> {
+        self.tokens.push((self.next.0, Token::Key(";"), self.next.1));
+        self.parse(true, |file, tokens| grammar::DeclarationsParser::new().parse(file, tokens))
+    }
 }
 
-pub fn expression(file: FileId, text: &str) -> Result<Expr, Vec<Diagnostic>> {
-    let parsed = grammar::ExprParser::new().parse(file, formula_tokens(file, text)?);
-    parsed.map_err(|error| vec![syntax_error(error, file, text, PHRASES).0])
+pub fn question(file: FileId, text: &str, dialect: Dialect) -> Result<QuestionBody, Vec<Diagnostic>> {
+    let excerpt = Excerpt::whole(file, text, dialect)?;
+    excerpt
+        .parse(false, |file, tokens| grammar::QuestionBodyParser::new().parse(file, tokens))
+        .map_err(|error| vec![error])
+}
+
+pub fn expression(file: FileId, text: &str, dialect: Dialect) -> Result<Expr, Vec<Diagnostic>> {
+    Excerpt::whole(file, text, dialect)?.expression().map_err(|error| vec![error])
+}
+
+/// One item is itself.
+pub fn tuple(mut items: Vec<Expr>, span: Span) -> ExprKind {
+    if items.len() == 1 {
+        items.remove(0).kind
+    } else {
+        ExprKind::Call(Name { text: PAIR.to_owned(), span }, items)
+    }
+}
+
+pub fn sealed(content: Vec<Expr>, key: Expr, span: Span) -> ExprKind {
+    let content =
+        Expr { span: if let [only] = &content[..] { only.span } else { span }, kind: tuple(content, span) };
+    ExprKind::Call(Name { text: SEALED.to_owned(), span }, vec![content, key])
 }
 
 pub fn misplaced(span: Span, expected: &str, hint: &str) -> Diagnostic {

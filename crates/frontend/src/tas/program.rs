@@ -1,11 +1,14 @@
 //! A model's file with all that it imports, and what the command line adds.
 
-use trust2smv_ir::{Diagnostic, Set, Sources, Span};
+use trust2smv_ir::{Diagnostic, FileId, Set, Sources, Span};
 
 use super::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::library::LIBRARY;
-use super::parse;
-use crate::{File, Loader, Settings, did_you_mean, formula_name};
+use super::parse::{self, Dialect};
+use crate::imports::Shelf;
+use crate::{File, Loader, Settings, formula_name};
+
+const SHELF: Shelf = Shelf { extension: "tas", library: LIBRARY };
 
 pub struct Program {
     /// Each import is replaced by the declarations of its file.
@@ -26,12 +29,13 @@ pub fn brings_outsiders(kind: &Instance) -> bool {
     ["outsider", "sybil"].contains(&kind.name.text.as_str())
 }
 
-struct Reader<'a> {
-    loader: &'a dyn Loader,
-    sources: &'a mut Sources,
+pub struct Reader<'a> {
+    pub loader: &'a dyn Loader,
+    pub sources: &'a mut Sources,
+    pub dialect: Dialect,
     seen: Set<String>,
-    declarations: Vec<Declaration>,
-    errors: Vec<Diagnostic>,
+    pub declarations: Vec<Declaration>,
+    pub errors: Vec<Diagnostic>,
 }
 
 pub fn read(
@@ -40,39 +44,57 @@ pub fn read(
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let mut reader =
-        Reader { loader, sources, seen: Set::default(), declarations: Vec::new(), errors: Vec::new() };
+    let mut reader = Reader::new(Dialect::Tas, loader, sources);
     reader.include(file);
-    let defines = settings.defines.iter().filter_map(|(key, value)| reader.define(key, value)).collect();
-    let questions =
-        settings.formulas.iter().enumerate().filter_map(|(at, text)| reader.question(at, text)).collect();
-    let attack = settings.attack.as_ref().map(|attack| reader.attack(attack));
-    let outsiders = attack
-        .as_ref()
-        .filter(|_| !settings.is_control)
-        .map_or(Vec::new(), |attack| reader.add_outsiders(attack));
-    let Reader { declarations, errors, .. } = reader;
-    if errors.is_empty() {
-        Ok(Program { declarations, defines, questions, attack, outsiders })
-    } else {
-        Err(errors)
-    }
+    reader.finish(settings)
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(dialect: Dialect, loader: &'a dyn Loader, sources: &'a mut Sources) -> Self {
+        Reader {
+            loader,
+            sources,
+            dialect,
+            seen: Set::default(),
+            declarations: Vec::new(),
+            errors: Vec::new(),
+        }
+    }
+
+    /// Adds a file to the sources, unless it is there.
+    pub fn open(&mut self, file: File) -> Option<FileId> {
+        self.seen.insert(file.identity).then(|| self.sources.add(file.name, file.text))
+    }
+
+    /// Adds what the command line says.
+    pub fn finish(mut self, settings: &Settings) -> Result<Program, Vec<Diagnostic>> {
+        let defines = settings.defines.iter().filter_map(|(key, value)| self.define(key, value)).collect();
+        let questions =
+            settings.formulas.iter().enumerate().filter_map(|(at, text)| self.question(at, text)).collect();
+        let attack = settings.attack.as_ref().map(|attack| self.attack(attack));
+        let outsiders = attack
+            .as_ref()
+            .filter(|_| !settings.is_control)
+            .map_or(Vec::new(), |attack| self.add_outsiders(attack));
+        let Reader { declarations, errors, .. } = self;
+        if errors.is_empty() {
+            Ok(Program { declarations, defines, questions, attack, outsiders })
+        } else {
+            Err(errors)
+        }
+    }
+
     fn keep<T>(&mut self, parsed: Result<T, Vec<Diagnostic>>) -> Option<T> {
         parsed.map_err(|errors| self.errors.extend(errors)).ok()
     }
 
     fn include(&mut self, file: File) {
-        if !self.seen.insert(file.identity) {
-            return;
-        }
-        let id = self.sources.add(&file.name, file.text);
+        let importer = file.name.clone();
+        let Some(id) = self.open(file) else { return };
         let parsed = parse::declarations(id, self.sources.text(id));
         for declaration in self.keep(parsed).unwrap_or_default() {
             match declaration {
-                Declaration::Import(path) => match self.find(&file.name, &path) {
+                Declaration::Import(path) => match SHELF.find(self.loader, &importer, &path) {
                     Ok(imported) => self.include(imported),
                     Err(error) => self.errors.push(error),
                 },
@@ -81,27 +103,9 @@ impl Reader<'_> {
         }
     }
 
-    fn find(&self, importer: &str, path: &Name) -> Result<File, Diagnostic> {
-        let stem = path.text.strip_suffix(".tas").unwrap_or(&path.text);
-        let failure = |reason: &str| {
-            Diagnostic::new("E0201", format!("cannot import `{stem}`: {reason}")).at(path.span)
-        };
-        if !stem.starts_with("std/") {
-            return self.loader.load(importer, &format!("{stem}.tas")).map_err(|reason| failure(&reason));
-        }
-        let names = || LIBRARY.iter().map(|(name, _)| *name);
-        let Some((name, text)) = LIBRARY.iter().find(|(name, _)| *name == stem) else {
-            let all = || format!("the library has {}", names().collect::<Vec<_>>().join(", "));
-            return Err(
-                failure("it is not in the library").hint(did_you_mean(stem, names()).unwrap_or_else(all))
-            );
-        };
-        Ok(File { name: format!("{name}.tas"), identity: name.to_string(), text: text.to_string() })
-    }
-
     fn define(&mut self, key: &str, value: &str) -> Option<(String, Expr)> {
         let file = self.sources.add(format!("-D {key}"), value);
-        let parsed = parse::expression(file, value).map_err(|mut errors| {
+        let parsed = parse::expression(file, value, self.dialect).map_err(|mut errors| {
             for error in &mut errors {
                 error.code = "E0702";
                 error.title = format!("the value of `-D {key}` is no expression: {}", error.title);
@@ -176,7 +180,7 @@ impl Reader<'_> {
 
     fn question(&mut self, position: usize, text: &str) -> Option<Question> {
         let file = self.sources.add("-f", text);
-        let body = self.keep(parse::question(file, text))?;
+        let body = self.keep(parse::question(file, text, self.dialect))?;
         let span = Span::new(file, 0, text.len());
         let name = Name { text: formula_name(position), span };
         Some(Question { name, kind: QuestionKind::Either, body, expect: None, span })

@@ -3,6 +3,7 @@
 use trust2smv_ir::{Chance, Diagnostic, OrderedMap, Span};
 
 use super::ast::*;
+use super::guest::Lexicon;
 use super::program::Program;
 use crate::{Settings, did_you_mean};
 
@@ -66,6 +67,8 @@ pub struct Tables<'a> {
     /// See [`Settings::is_control`].
     pub is_control: bool,
     pub questions: Vec<&'a Question>,
+    /// Set for the languages that borrow from this one.
+    pub lexicon: Option<&'a Lexicon>,
 }
 
 /// These always mean the acting agents, so a declaration could never be reached.

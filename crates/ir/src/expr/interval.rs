@@ -106,7 +106,7 @@ impl Interval {
             || (exponent.at_least(&Num::ZERO) && (exponent.integer || self.at_least(&Num::ZERO)));
         let reach = exponent.magnitude().and_then(|magnitude| magnitude.ceil().to_i64());
         let fits = |(bits, reach): (u64, i64)| {
-            bits.saturating_mul(reach as u64) <= if exponent.integer { Num::MAX_BITS } else { 1000 }
+            bits.saturating_mul(reach as u64) <= if exponent.integer { Num::max_bits() } else { 1000 }
         };
         real && base_bits.zip(reach).is_some_and(fits)
     }

@@ -3,8 +3,8 @@
 //! Fractions reach a solver only through comparisons, rounding and extremes. Each is decided here: by
 //! clearing denominators where the numbers stay small, else by a table.
 
-use super::tabulate::{MAX_ENTRIES, tabulate};
-use crate::{Answer, ExprId, Exprs, Map, Model, NoAnswer, Num, Op, VarId};
+use super::tabulate::tabulate;
+use crate::{Answer, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId};
 
 /// Rewrites expressions so that all arithmetic in them is [plain](Exprs::is_plain), and no modal operator
 /// stands inside it.
@@ -232,9 +232,9 @@ fn too_large(model: &Model, id: ExprId) -> NoAnswer {
         variables.iter().take(6).map(|&variable| model.variable(variable).name.as_str()).collect();
     let over = format!("{}{}", names.join(", "), if variables.len() > names.len() { ", ..." } else { "" });
     let what = quoted.first().map_or("an expression".to_owned(), |id| format!("`{}`", model.quotes[id]));
+    let (most, cure) = (Limit::Table.get(), Limit::Table.cure());
     NoAnswer::Limit(format!(
-        "{what}, over {over}, needs a table of more than {MAX_ENTRIES} entries to be exact on integers; \
-         lower the bounds, or use --engine explicit"
+        "{what}, over {over}, needs a table of more than {most} entries to be exact on integers; lower the bounds, use --engine explicit, or {cure}"
     ))
 }
 

@@ -1,11 +1,6 @@
 //! Tabulating an expression over its integer subexpressions, into a reduced decision diagram.
 
-use crate::{Evaluator, ExprId, Exprs, Map, Num, Op};
-
-/// The most entries that one table may take to compute.
-pub const MAX_ENTRIES: usize = 4_000_000;
-/// The most nodes that computing one table may add.
-const MAX_NEW_NODES: usize = 2_000_000;
+use crate::{Evaluator, ExprId, Exprs, Limit, Map, Num, Op};
 
 /// The largest parts of `id` that need no fractions: plain or modal subexpressions, other than constants.
 /// Their values decide its value.
@@ -22,9 +17,9 @@ pub fn atoms(exprs: &Exprs, id: ExprId) -> Vec<ExprId> {
 }
 
 /// The same function as `id`, as choices on its [`atoms`] that end in constants. `None` past
-/// [`MAX_ENTRIES`].
+/// [`Limit::Table`].
 pub(super) fn tabulate(exprs: &mut Exprs, id: ExprId) -> Option<ExprId> {
-    let node_limit = exprs.count() + MAX_NEW_NODES;
+    let node_limit = exprs.count() + Limit::Table.get() / 2;
     Table { exprs, entries: 0, node_limit, done: Map::default() }.expand(id)
 }
 
@@ -55,7 +50,7 @@ impl Table<'_> {
         let atom = atoms.iter().copied().min_by_key(cost)?;
         let (low, high) = self.exprs.interval(atom).ends()?;
         self.entries += usize::try_from(high - low).ok()? + 1;
-        if self.entries > MAX_ENTRIES || self.exprs.count() > self.node_limit {
+        if self.entries > Limit::Table.get() || self.exprs.count() > self.node_limit {
             return None;
         }
         let mut rows: Vec<(i64, ExprId)> = Vec::new();

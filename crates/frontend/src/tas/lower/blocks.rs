@@ -2,13 +2,12 @@
 
 use trust2smv_ir::passes::some_step;
 use trust2smv_ir::{
-    AgentId, Chance, Command, CommandId, Diagnostic, ExprId, OrderedMap, Set, Span, VarId, WhenStuck,
+    AgentId, Chance, Command, CommandId, Diagnostic, ExprId, Limit, OrderedMap, Set, Span, VarId, WhenStuck,
 };
 
 use super::effects::{Handled, Update};
 use super::moves::Move;
 use super::{Lowered, Lowering};
-use crate::limits;
 
 impl Lowering<'_> {
     pub(super) fn build_blocks(&mut self) -> Lowered<()> {
@@ -34,8 +33,8 @@ impl Lowering<'_> {
                     self.attempt(found)
                 };
                 moves.extend(found.into_iter().flatten());
-                if count + moves.len() > limits::COMMANDS {
-                    return Err(limits::exceeded(transition.span, limits::COMMANDS, "distinct moves"));
+                if count + moves.len() > Limit::Moves.get() {
+                    return Err(Limit::Moves.exceeded(transition.span, "distinct moves"));
                 }
             }
             moves.iter_mut().for_each(|each: &mut Move| each.branch += branches);

@@ -35,6 +35,9 @@ impl<'a> Lowering<'a> {
                 .collect::<Lowered<_>>()?;
             return self.expand(def, private.is_some(), arguments);
         }
+        if let Some(value) = self.guest_call(text, arguments, span, scope)? {
+            return Ok(value);
+        }
         match (text, arguments) {
             (_, []) => return self.name(text, span, scope),
             ("Tp" | "Tc" | "K", _) => return self.modal_call(text, arguments, span, scope),

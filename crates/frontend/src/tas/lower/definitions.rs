@@ -80,6 +80,7 @@ impl<'a> Lowering<'a> {
                 })
             }
             Some((_, Global::Family(family))) => self.family_value(*family, span),
+            None if self.tables.lexicon.is_some() => self.guest_name(name, span),
             None => self.built_in_name(name, span),
         }
     }

@@ -1,12 +1,12 @@
 //! Expanding an expression: literals, connectives, comparisons and arithmetic.
 
-use trust2smv_ir::{Diagnostic, ExprId, Num, Op, Span};
+use trust2smv_ir::{Diagnostic, ExprId, Limit, Num, Op, Span};
 
 use super::hazards::Cause;
 use super::value::{Actors, Scope, Value};
 use super::{Lowered, Lowering, Stage};
-use crate::limits;
 use crate::tas::ast::{Expr, ExprKind, Operator};
+use crate::term::Term;
 
 /// How much expanding has been done, and how deep it is now.
 #[derive(Default)]
@@ -16,13 +16,13 @@ pub struct Effort {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn spend(&mut self, span: Span) -> Lowered<()> {
+    pub fn spend(&mut self, span: Span) -> Lowered<()> {
         self.effort.work += 1;
-        if self.effort.work > limits::WORK {
-            return Err(limits::exceeded(span, limits::WORK, "steps of expanding families and definitions"));
+        if self.effort.work > Limit::Expansion.get() {
+            return Err(Limit::Expansion.exceeded(span, "steps of expanding families and definitions"));
         }
-        if self.model.exprs.count() > limits::NODES {
-            return Err(limits::exceeded(span, limits::NODES, "distinct subexpressions"));
+        if self.model.exprs.count() > Limit::Subexpressions.get() {
+            return Err(Limit::Subexpressions.exceeded(span, "distinct subexpressions"));
         }
         Ok(())
     }
@@ -30,11 +30,12 @@ impl<'a> Lowering<'a> {
     /// Runs one level of a recursive expansion.
     pub(super) fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
         self.spend(span)?;
-        if self.effort.depth >= limits::DEPTH {
-            let error = limits::exceeded(span, limits::DEPTH, "levels of nesting");
-            return Err(
-                error.advise("a recursion must end on constants, since it is expanded at compile time")
+        if self.effort.depth >= Limit::Nesting.get() {
+            let hint = format!(
+                "a recursion must end on constants, since it is expanded at compile time; or {}",
+                Limit::Nesting.cure()
             );
+            return Err(Limit::Nesting.exceeded(span, "levels of nesting").hint(hint));
         }
         self.effort.depth += 1;
         let outcome = work(self);
@@ -120,8 +121,12 @@ impl<'a> Lowering<'a> {
                 Value::Bool(self.lazy_connective(*operator, left, right, scope)?)
             }
             ExprKind::Binary(operator, left, right) => {
-                let operands = [(self.eval(left, scope)?, left.span), (self.eval(right, scope)?, right.span)];
-                self.binary(*operator, operands, span)?
+                let work = |this: &mut Self| {
+                    let operands =
+                        [(this.eval(left, scope)?, left.span), (this.eval(right, scope)?, right.span)];
+                    this.binary(*operator, operands, span)
+                };
+                if self.tables.lexicon.is_some() { self.false_if_absent(work)? } else { work(self)? }
             }
             ExprKind::Choice(condition, then, otherwise) => match self.truth(condition, scope)? {
                 ExprId::TRUE => self.eval(then, scope)?,
@@ -134,6 +139,14 @@ impl<'a> Lowering<'a> {
                 }
             },
             ExprKind::Index(base, indices) => self.index(base, indices, span, scope)?,
+            ExprKind::Field(owner, name) if self.tables.lexicon.is_some() => self.role(owner, name, scope)?,
+            ExprKind::Typed(..) => {
+                return Err(Diagnostic::new(
+                    "E0305",
+                    "only the pattern of an input can bind a variable like this",
+                )
+                .at(span));
+            }
             ExprKind::Field(owner, name) => self.read_variable(owner, name, &[], scope)?,
             ExprKind::Call(name, arguments) => self.call(name, arguments, span, scope)?,
             ExprKind::Aggregate(name, body, binders) => self.aggregate(&name.text, body, binders, scope)?,
@@ -230,8 +243,8 @@ impl<'a> Lowering<'a> {
             _ => exprs.mul(a, b),
         };
         match exprs.as_number(result) {
-            Some(value) if value.bits() > 2 * Num::MAX_BITS => {
-                Err(limits::exceeded(span, Num::MAX_BITS, "binary digits in a number"))
+            Some(value) if value.bits() > 2 * Num::max_bits() => {
+                Err(Limit::Digits.exceeded(span, "binary digits in a number"))
             }
             _ => Ok(result),
         }
@@ -243,7 +256,18 @@ impl<'a> Lowering<'a> {
                 (Value::Bool(a), Value::Bool(b)) | (Value::Number(a), Value::Number(b)) => {
                     this.exprs().eq(*a, *b)
                 }
-                (a, b) if this.is_fixed(a) && a.kind() == b.kind() => ExprId::of_bool(a == b),
+                (Value::Term(a), Value::Term(b)) if !pair[0].is_collection() => {
+                    ExprId::of_bool(a.covers(b) || b.covers(a))
+                }
+                (Value::Term(term), other) | (other, Value::Term(term))
+                    if this.tables.lexicon.is_some_and(|lexicon| !lexicon.has_roles)
+                        && !other.is_collection() =>
+                {
+                    ExprId::of_bool(*term == Term::ANYTHING)
+                }
+                (a, b) if this.is_fixed(a) && a.kind() == b.kind() && a.kind() != "a role" => {
+                    ExprId::of_bool(a == b)
+                }
                 (a, b) if a.is_collection() && b.is_collection() => {
                     let both = [this.is_subset(a, b, span)?, this.is_subset(b, a, span)?];
                     this.exprs().and(both)

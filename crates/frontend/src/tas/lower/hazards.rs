@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use trust2smv_ir::{Diagnostic, Domain, ExprId, Fault, Num, OrderedMap, Span, VarId};
 
+use super::value::Value;
 use super::{Lowered, Lowering};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +15,8 @@ pub enum Cause {
     Probability,
     OutOfRange(VarId),
     Conflict(VarId),
+    /// The weight of someone who is no member. A comparison or a query takes this in.
+    Absent,
     /// No error: the premise of an implication, which is only noted.
     Premise,
 }
@@ -73,6 +76,37 @@ impl Lowering<'_> {
         }
     }
 
+    /// Runs `work`, and tells where its result needs a weight that does not exist.
+    pub(super) fn with_absence<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Lowered<T>,
+    ) -> Lowered<(T, ExprId)> {
+        let (result, hazards) = self.catch(work)?;
+        let (absences, others): (Vec<_>, Vec<_>) =
+            hazards.into_iter().partition(|hazard| hazard.cause == Cause::Absent);
+        let absent = self.exprs().or(absences.iter().map(|hazard| hazard.condition));
+        let present = self.exprs().not(absent);
+        self.raise_where(present, &others);
+        Ok((result, absent))
+    }
+
+    /// A comparison with a weight that does not exist is false, and arithmetic on one has no value either.
+    pub(super) fn false_if_absent(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        let (value, hazards) = self.catch(work)?;
+        let Value::Bool(truth) = value else {
+            self.hazards.extend(hazards);
+            return Ok(value);
+        };
+        let ((), absent) = self.with_absence(|this| {
+            this.hazards.extend(hazards);
+            Ok(())
+        })?;
+        Ok(Value::Bool(self.exprs().and_not(truth, absent)))
+    }
+
     /// One hazard for each place and cause, so that shared definitions do not multiply them.
     fn merged(&mut self, hazards: Vec<Hazard>) -> Vec<Hazard> {
         if hazards.len() < 2 {
@@ -108,7 +142,7 @@ impl Lowering<'_> {
                 .advise("test the divisor first; `and`, `or`, `->` and `?:` evaluate only what they need"),
             Cause::NoRealValue => Diagnostic::new(
                 "E0502",
-                format!("this has no real value of at most {} binary digits", Num::MAX_BITS),
+                format!("this has no real value of at most {} binary digits", Num::max_bits()),
             ),
             Cause::NegativeWeight => Diagnostic::new("E0503", "a weight is negative")
                 .advise("guard the move with `when`, or keep the weight at 0 or above with `max`"),
@@ -130,6 +164,8 @@ impl Lowering<'_> {
             Cause::Conflict(variable) => {
                 Diagnostic::new("E0505", format!("one move gives `{}` two different values", name(variable)))
             }
+            Cause::Absent => Diagnostic::new("E0506", "this is the weight of someone who is no member")
+                .advise("test the membership first, with `in`"),
             Cause::Premise => return crate::vacuous_premise("the property", hazard.span),
         };
         diagnostic.at(hazard.span)

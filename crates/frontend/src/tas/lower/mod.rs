@@ -12,6 +12,7 @@ mod definitions;
 mod effects;
 mod expression;
 mod formula;
+mod guests;
 mod hazards;
 mod measures;
 mod membership;
@@ -31,6 +32,7 @@ use trust2smv_ir::passes::{Selection, Slice, fold_constants};
 use trust2smv_ir::{AgentId, Chance, Diagnostic, Exprs, Map, Model, OnDeadlock, Sources};
 
 use super::tables::{Global, Tables};
+pub use guests::construct;
 use value::Actors;
 
 type Lowered<T> = Result<T, Diagnostic>;
@@ -48,7 +50,7 @@ enum Stage {
     Formula,
 }
 
-struct Lowering<'a> {
+pub struct Lowering<'a> {
     tables: &'a Tables<'a>,
     sources: &'a Sources,
     model: Model,
@@ -68,6 +70,7 @@ struct Lowering<'a> {
     /// Who does what in each labelled command, in the order of the commands.
     participation: Vec<action_sets::Participation>,
     open: parameters::OpenParameters<'a>,
+    hosting: guests::Hosting<'a>,
     errors: Vec<Diagnostic>,
 }
 
@@ -94,30 +97,7 @@ fn lower_with<'a>(
     sources: &'a Sources,
     open: &[&'a str],
 ) -> Result<Model, Vec<Diagnostic>> {
-    let mut lowering = Lowering {
-        tables,
-        sources,
-        model: Model {
-            chance: tables.chance.unwrap_or(Chance::None),
-            steps_are_silent: tables.lockstep,
-            ..Model::new(OnDeadlock::Stutter)
-        },
-        stage: Stage::Constant,
-        actors: Actors::default(),
-        hazards: Vec::new(),
-        effort: Default::default(),
-        definitions: Default::default(),
-        population: Default::default(),
-        membership: Default::default(),
-        automata: Vec::new(),
-        actions: Default::default(),
-        variables: Default::default(),
-        trust: Default::default(),
-        misconduct: Map::default(),
-        participation: Vec::new(),
-        open: Default::default(),
-        errors: Vec::new(),
-    };
+    let mut lowering = Lowering::new(tables, sources);
     lowering.open.names = open.to_vec();
     let outcome = lowering.run();
     lowering.attempt(outcome);
@@ -129,6 +109,34 @@ fn lower_with<'a>(
 }
 
 impl<'a> Lowering<'a> {
+    fn new(tables: &'a Tables<'a>, sources: &'a Sources) -> Self {
+        Lowering {
+            tables,
+            sources,
+            model: Model {
+                chance: tables.chance.unwrap_or(Chance::None),
+                steps_are_silent: tables.lockstep,
+                ..Model::new(OnDeadlock::Stutter)
+            },
+            stage: Stage::Constant,
+            actors: Actors::default(),
+            hazards: Vec::new(),
+            effort: Default::default(),
+            definitions: Default::default(),
+            population: Default::default(),
+            membership: Default::default(),
+            automata: Vec::new(),
+            actions: Default::default(),
+            variables: Default::default(),
+            trust: Default::default(),
+            misconduct: Map::default(),
+            participation: Vec::new(),
+            open: Default::default(),
+            hosting: Default::default(),
+            errors: Vec::new(),
+        }
+    }
+
     fn run(&mut self) -> Lowered<()> {
         self.populate()?;
         self.check_params();

@@ -1,7 +1,7 @@
 //! The moves of each local transition: the table of section "Processes and steps" in `docs/language.md`.
 
 use itertools::Itertools;
-use trust2smv_ir::{AgentId, ExprId, Label, Partners, Span};
+use trust2smv_ir::{AgentId, ExprId, Label, Limit, Partners, Span};
 
 use super::action_sets::Participation;
 use super::actions::{ActionId, Instance};
@@ -10,7 +10,6 @@ use super::process::{Act, Factor, Transition};
 use super::value::{Actors, Value};
 use super::variables::Slot;
 use super::{Lowered, Lowering};
-use crate::limits;
 use crate::tas::ast::{InteractionKind, Level};
 
 pub struct Move {
@@ -47,7 +46,7 @@ impl<'a> Candidate<'a> {
             input: None,
             writes: Vec::new(),
             rating: None,
-            label: Label { actor: agent, action, silent, partners: None },
+            label: Label::new(agent, action, silent),
             share: ExprId::ONE,
         }
     }
@@ -287,8 +286,8 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .map(|&(peer, present)| self.ways_to_receive(peer, present, input, span))
                 .try_collect()?;
-            if ways.iter().map(Vec::len).fold(1, usize::saturating_mul) > limits::COMMANDS {
-                return Err(limits::exceeded(span, limits::COMMANDS, "ways to receive one broadcast"));
+            if ways.iter().map(Vec::len).fold(1, usize::saturating_mul) > Limit::Moves.get() {
+                return Err(Limit::Moves.exceeded(span, "ways to receive one broadcast"));
             }
             for chosen in ways.iter().multi_cartesian_product() {
                 self.spend(span)?;

@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use trust2smv_ir::{AgentId, Chance, Diagnostic, ExprId, Map, Num, OrderedMap, OrderedSet, Set, Span};
+use trust2smv_ir::{AgentId, Chance, Diagnostic, ExprId, Limit, Map, Num, OrderedMap, OrderedSet, Set, Span};
 
 use super::actions::ActionId;
 use super::attacks::Misconduct;
 use super::value::{Actors, GroupId, Scope, Value};
 use super::variables::Slot;
 use super::{Lowered, Lowering, Stage};
-use crate::limits;
 use crate::tas::ast::{self, Expr, Indexed, Process};
 use crate::tas::tables::FamilyKind;
 
@@ -165,14 +164,11 @@ impl<'a> Lowering<'a> {
         let mut taken = Set::default();
         while let Some(&term) = unfolding.states.get_index(automaton.transitions.len()) {
             let source = automaton.transitions.len() as i32;
-            if unfolding.states.len() > limits::LOCAL_STATES {
-                let error = limits::exceeded(
-                    span,
-                    limits::LOCAL_STATES,
-                    &format!("local states of `{}`", individual.name),
-                );
+            if unfolding.states.len() > Limit::LocalStates.get() {
+                let error =
+                    Limit::LocalStates.exceeded(span, &format!("local states of `{}`", individual.name));
                 return Err(
-                    error.advise("recursion must reach finitely many terms; does an index grow forever?")
+                    error.hint(format!("does an index grow forever? If not, {}", Limit::LocalStates.cure()))
                 );
             }
             self.unfold(&mut unfolding, term, source)?;

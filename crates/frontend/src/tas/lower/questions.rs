@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{Diagnostic, ExprId, Extreme, Goal, Property};
+use trust2smv_ir::{Diagnostic, ExprId, Extreme, Goal, Property, Span};
 
-use super::hazards::Cause;
+use super::hazards::{Cause, Hazard};
 use super::value::{Scope, Value};
 use super::{Lowered, Lowering};
 use crate::tas::ast::{Question, QuestionBody, QuestionKind};
@@ -55,25 +55,56 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// A number that does not exist in the initial state is the extreme over no state.
+    fn value_goal(&mut self, value: ExprId, hazards: Vec<Hazard>, span: Span) -> Lowered<Goal> {
+        let ((), absent) = self.with_absence(|this| {
+            this.hazards.extend(hazards);
+            Ok(())
+        })?;
+        let model = &self.model;
+        match model.exprs.partial_value(absent, &|variable| model.variable(variable).initial).or_else(|| {
+            let start = model.sole_initial_state().filter(|_| !model.exprs.is_modal(absent))?;
+            Some(model.exprs.in_state(&start).value(absent))
+        }) {
+            Some(absent) if absent.is_zero() => Ok(Goal::Value(value)),
+            Some(_) => Ok(Goal::Extreme(Extreme {
+                highest: true,
+                value: ExprId::ZERO,
+                filter: ExprId::FALSE,
+                key: None,
+            })),
+            None => {
+                self.raise(absent, Cause::Absent, span, None);
+                Ok(Goal::Value(value))
+            }
+        }
+    }
+
     fn goal(&mut self, question: &'a Question) -> Lowered<Goal> {
         let scope = &Scope::default();
         match &question.body {
-            QuestionBody::Formula(formula) => match self.eval(formula, scope)? {
-                Value::Bool(formula) => Ok(Goal::Holds(formula)),
-                Value::Number(value) => Ok(Goal::Value(value)),
-                other => Err(other.mismatch("a formula or a number", formula.span)),
+            QuestionBody::Formula(formula) => match self.catch(|this| this.eval(formula, scope))? {
+                (Value::Bool(formula), hazards) => {
+                    self.hazards.extend(hazards);
+                    Ok(Goal::Holds(formula))
+                }
+                (Value::Number(value), hazards) => self.value_goal(value, hazards, formula.span),
+                (other, _) => Err(other.mismatch("a formula or a number", formula.span)),
             },
             QuestionBody::Extreme { highest, value, filter, key } => {
-                let (extreme, hazards) = self.catch(|this| {
-                    let filter = this.and_then(ExprId::TRUE, filter.as_deref(), scope)?;
-                    this.provided(filter, |this| {
-                        let key = key.as_deref().map(|key| this.number(key, scope)).transpose()?;
-                        key.iter().try_for_each(|&key| {
-                            this.require_exact(key, "the key after `by`", question.span)
-                        })?;
-                        Ok(Extreme { highest: *highest, value: this.number(value, scope)?, filter, key })
+                let ((mut extreme, absent), hazards) = self.catch(|this| {
+                    this.with_absence(|this| {
+                        let filter = this.and_then(ExprId::TRUE, filter.as_deref(), scope)?;
+                        this.provided(filter, |this| {
+                            let key = key.as_deref().map(|key| this.number(key, scope)).transpose()?;
+                            key.iter().try_for_each(|&key| {
+                                this.require_exact(key, "the key after `by`", question.span)
+                            })?;
+                            Ok(Extreme { highest: *highest, value: this.number(value, scope)?, filter, key })
+                        })
                     })
                 })?;
+                extreme.filter = self.exprs().and_not(extreme.filter, absent);
                 self.raise_later(&hazards, None);
                 Ok(Goal::Extreme(extreme))
             }

@@ -1,16 +1,16 @@
 //! Sets, binders and aggregates. A member that depends on the state carries its condition.
 
-use trust2smv_ir::{ExprId, Op, OrderedMap, Span};
+use trust2smv_ir::{ExprId, Limit, Op, OrderedMap, Span};
 
 use super::value::{Members, Scope, Value, not_constant};
 use super::{Lowered, Lowering};
-use crate::limits;
 use crate::tas::ast::{Binders, Expr, Operator};
 
 impl<'a> Lowering<'a> {
     /// The set of the `candidates` whose conditions hold, each counted once.
     pub(super) fn set_of(&mut self, candidates: Vec<(ExprId, Value)>, span: Span) -> Lowered<Value> {
         if let Some((_, first)) = candidates.first()
+            && self.tables.lexicon.is_none()
             && let Some((_, odd)) = candidates.iter().find(|(_, other)| other.kind() != first.kind())
         {
             return Err(odd.mismatch(&format!("only members that are {}", first.kind()), span));
@@ -40,6 +40,7 @@ impl<'a> Lowering<'a> {
         match set {
             Value::Set(members) => Ok(members.clone()),
             Value::Family(family) => self.family_members(*family, span),
+            Value::Term(role) if set.is_collection() => self.role_members(role, span),
             Value::Group(group) => self.group_members(*group, span),
             Value::Range(low, high) => self.range_members(*low, *high, span),
             Value::Either(..) => {
@@ -64,9 +65,8 @@ impl<'a> Lowering<'a> {
         let first = exprs.interval(low).low.as_ref().and_then(|low| low.ceil().to_i64());
         let last = exprs.interval(high).high.as_ref().and_then(|high| high.floor().to_i64());
         let ends =
-            first.zip(last).filter(|(first, last)| last.saturating_sub(*first) < limits::MEMBERS as i64);
-        let (first, last) =
-            ends.ok_or_else(|| limits::exceeded(span, limits::MEMBERS, "members in a set"))?;
+            first.zip(last).filter(|(first, last)| last.saturating_sub(*first) < Limit::Members.get() as i64);
+        let (first, last) = ends.ok_or_else(|| Limit::Members.exceeded(span, "members in a set"))?;
         let member = |value| {
             let value = exprs.int(value);
             let within = [exprs.le(low, value), exprs.le(value, high)];
@@ -85,6 +85,10 @@ impl<'a> Lowering<'a> {
         let found = self.for_each_case(&[set.clone(), item.clone()], span, &mut |this, pair| {
             Ok(Value::Bool(match (&pair[0], &pair[1]) {
                 (Value::Group(group), item) => this.is_member(item.agent(span)?, *group, span)?,
+                (set @ Value::Term(role), item) if set.is_collection() => {
+                    return this.has_role(item, role, span);
+                }
+                (Value::Range(..), Value::Term(_)) => ExprId::FALSE,
                 (Value::Range(low, high), item) => {
                     let (item, exprs) = (item.number(span)?, this.exprs());
                     let whole = exprs.floor(item);
@@ -134,8 +138,8 @@ impl<'a> Lowering<'a> {
                         (both != ExprId::FALSE).then(|| (both, scope.with(&name.text, member.clone()))),
                     );
                 }
-                if longer.len() > limits::MEMBERS {
-                    return Err(limits::exceeded(set.span, limits::MEMBERS, "bindings of one `for`"));
+                if longer.len() > Limit::Members.get() {
+                    return Err(Limit::Members.exceeded(set.span, "bindings of one `for`"));
                 }
             }
             bindings = longer;

@@ -1,12 +1,11 @@
 //! Opinions, marks, and the two functions of the trust model. No particular model is known here.
 
-use trust2smv_ir::{AgentId, Diagnostic, ExprId, Gauge, Map, Num, OrderedSet, Span};
+use trust2smv_ir::{AgentId, Diagnostic, Domain, ExprId, Gauge, Map, Num, OrderedSet, Span};
 
 use super::hazards::Cause;
 use super::value::{Actors, Scope, Value, not_constant};
 use super::variables::Slot;
 use super::{Lowered, Lowering, Stage};
-use crate::limits;
 use crate::tas::tables::ModelTables;
 
 #[derive(Default)]
@@ -35,8 +34,8 @@ impl<'a> Lowering<'a> {
         let value =
             self.acyclic("bound", (expr.span, None), |this| this.constant_number(expr, &Scope::default()))?;
         let bound =
-            value.to_i64().filter(|bound| (0..=limits::VALUE).contains(bound)).map(|bound| bound as i32);
-        let title = || format!("the bound must be a whole number from 0 to {}, not {value}", limits::VALUE);
+            value.to_i64().filter(|bound| (0..=Domain::LARGEST).contains(bound)).map(|bound| bound as i32);
+        let title = || format!("the bound must be a whole number from 0 to {}, not {value}", Domain::LARGEST);
         bound.ok_or_else(|| Diagnostic::new("E0406", title()).at(expr.span))
     }
 

@@ -7,6 +7,7 @@ use trust2smv_ir::{AgentId, Diagnostic, ExprId, Num, Span};
 
 use super::hazards::Hazard;
 use super::{Lowered, Lowering};
+use crate::term::{ROLE, Term};
 
 /// A group, by its place in declaration order.
 pub type GroupId = usize;
@@ -28,6 +29,8 @@ pub enum Value {
     Process(usize, Rc<[Value]>),
     /// One of two agents, groups or sets, as the state decides.
     Either(ExprId, Rc<(Value, Value)>),
+    /// A principal or a role of `.rt`, or a message of `.ccs`.
+    Term(Term),
 }
 
 /// `self`, `peer` and `peers`. Definitions see those of their caller.
@@ -89,12 +92,17 @@ impl Value {
             Value::Group(_) => "a group",
             Value::Range(..) | Value::Set(_) | Value::Family(_) => "a set",
             Value::Process(..) => "a process",
+            Value::Term(term) => match term.view() {
+                (ROLE, _) => "a role",
+                (_, []) => "a name",
+                _ => "a message",
+            },
             Value::Either(_, both) => both.0.kind(),
         }
     }
 
     pub fn is_collection(&self) -> bool {
-        matches!(self.kind(), "a set" | "a group")
+        matches!(self.kind(), "a set" | "a group" | "a role")
     }
 
     pub fn mismatch(&self, expected: &str, span: Span) -> Diagnostic {
@@ -137,7 +145,7 @@ impl Lowering<'_> {
     pub(super) fn is_fixed(&self, value: &Value) -> bool {
         match value {
             Value::Bool(id) | Value::Number(id) => self.model.exprs.as_constant(*id).is_some(),
-            Value::Agent(_) | Value::Group(_) | Value::Process(..) => true,
+            Value::Agent(_) | Value::Group(_) | Value::Process(..) | Value::Term(_) => true,
             Value::Range(..) | Value::Set(_) | Value::Family(_) | Value::Either(..) => false,
         }
     }
@@ -165,6 +173,7 @@ impl Lowering<'_> {
                 format!("{{{}}}", members.iter().map(|(_, member)| self.show(member)).join(","))
             }
             Value::Either(..) => "..".to_owned(),
+            Value::Term(term) => term.to_string(),
         }
     }
 
@@ -188,7 +197,10 @@ impl Lowering<'_> {
             (Value::Bool(a), Value::Bool(b)) => Value::Bool(self.exprs().ite(condition, *a, *b)),
             (Value::Number(a), Value::Number(b)) => Value::Number(self.exprs().ite(condition, *a, *b)),
             _ if then == otherwise => then,
-            _ if then.kind() == otherwise.kind() || (then.is_collection() && otherwise.is_collection()) => {
+            _ if then.kind() == otherwise.kind()
+                || matches!((&then, &otherwise), (Value::Term(_), Value::Term(_)))
+                || (then.is_collection() && otherwise.is_collection()) =>
+            {
                 Value::Either(condition, Rc::new((then, otherwise)))
             }
             _ => return Err(otherwise.mismatch(then.kind(), span)),

@@ -5,7 +5,6 @@ use trust2smv_ir::{AgentId, Diagnostic, Domain, ExprId, Map, Num, OrderedMap, Sp
 use super::hazards::Cause;
 use super::value::{Actors, GroupId, Scope, Value, not_constant};
 use super::{Lowered, Lowering, Stage};
-use crate::limits;
 use crate::tas::ast::{self, Expr, Name, Type};
 use crate::tas::tables::FamilyKind;
 
@@ -177,9 +176,9 @@ impl<'a> Lowering<'a> {
                 format!("the type of `{}` has no values: {low}..{high} step {step}", declaration.name.text);
             return Err(Diagnostic::new("E0404", title).at(span));
         };
-        let steps = steps.floor().to_i64().filter(|&steps| steps < limits::VALUE);
-        let steps = steps.ok_or_else(|| limits::exceeded(span, limits::VALUE, "values of one variable"))?;
-        let domain = match low.to_i64().filter(|low| low.abs() <= limits::VALUE && step == Num::ONE) {
+        let steps = steps.floor().to_i64().filter(|&steps| steps < Domain::LARGEST);
+        let steps = steps.ok_or_else(|| crate::too_many_values(span, "values of one variable"))?;
+        let domain = match low.to_i64().filter(|low| low.abs() <= Domain::LARGEST && step == Num::ONE) {
             Some(low) => Domain::Range { low: low as i32, high: (low + steps) as i32 },
             None => Domain::Grid { low: low.clone(), step: step.clone(), count: steps as u32 + 1 },
         };

@@ -124,8 +124,11 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr) {
+        if self.tables.lexicon.is_some_and(|lexicon| self.guest_expr(expr, lexicon)) {
+            return;
+        }
         match &expr.kind {
-            ExprKind::Number(_) | ExprKind::Bool(_) => {}
+            ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Typed(..) => {}
             ExprKind::Name(name) => self.value(name, expr.span),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner),
             ExprKind::Binary(_, left, right) => self.exprs([&**left, right]),

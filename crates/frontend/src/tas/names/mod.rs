@@ -1,10 +1,12 @@
 //! Checks every name and every count of arguments, in unused declarations too, before anything is expanded.
 
 mod expressions;
+mod guests;
 
 use trust2smv_ir::Diagnostic;
 
 use super::ast::*;
+use super::guest::Use;
 use super::program::Program;
 use super::tables::{ModelTables, Tables};
 use crate::suggest::unknown;
@@ -31,7 +33,7 @@ struct Names<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub fn check<'a>(program: &'a Program, tables: &'a Tables<'a>) -> Vec<Diagnostic> {
+pub fn check<'a>(program: &'a Program, tables: &'a Tables<'a>, uses: &[Use<'a>]) -> Vec<Diagnostic> {
     let declared = tables
         .interactions
         .iter()
@@ -41,6 +43,10 @@ pub fn check<'a>(program: &'a Program, tables: &'a Tables<'a>) -> Vec<Diagnostic
     program.declarations.iter().for_each(|declaration| names.declaration(declaration));
     program.defines.iter().for_each(|(_, value)| names.expr(value));
     program.questions.iter().for_each(|question| names.question(question));
+    for (expr, bound) in uses {
+        names.bound.clone_from(bound);
+        names.expr(expr);
+    }
     names.errors
 }
 

@@ -1,0 +1,78 @@
+//! `simulate`.
+
+mod dialogue;
+mod saved;
+
+use std::io::IsTerminal;
+
+use codespan_reporting::term::termcolor::Color;
+use serde_json::{Value as Json, json};
+use trust2smv_driver::{Error, Trace};
+
+use super::usage;
+use crate::args::Simulate;
+use crate::console::Console;
+use crate::text::coloured;
+use crate::{Status, json, story};
+
+const STEPS: u32 = 20;
+
+pub fn run(
+    Simulate { model, steps, seed, interactive, replay, common }: &Simulate,
+    console: &Console,
+) -> Result<Status, Error> {
+    let reads_stdin =
+        [Some(&model.path), replay.as_ref()].iter().flatten().filter(|path| path.as_os_str() == "-").count();
+    if reads_stdin + usize::from(*interactive) > 1 {
+        return Err(usage(
+            "standard input can give the model, the trace or your moves, and only one of them",
+        ));
+    }
+    if !common.formulas.is_empty() || (!common.properties.is_empty() && replay.is_none()) {
+        return Err(usage(
+            "`simulate` checks no property; to evaluate a formula along a run, type it under --interactive",
+        ));
+    }
+    let is_unscripted =
+        steps.is_none() && seed.is_none() && replay.is_none() && !console.json && reads_stdin == 0;
+    let interactive =
+        *interactive || (is_unscripted && std::io::stdin().is_terminal() && std::io::stdout().is_terminal());
+    let (options, loaded) = (common.options(console), common.input(&model.path)?.load(&common.settings())?);
+    console.diagnose(&loaded.diagnostics, &loaded.sources);
+    // Thinking about a move takes no part of the time limit.
+    let budget = if interactive { options.budget.clone().without_timeout() } else { options.budget.clone() };
+    let mut simulation = loaded.simulate(seed.unwrap_or(0), &budget)?;
+    let mut replayed: Vec<(String, Trace)> = Vec::new();
+    for (name, trace) in replay
+        .iter()
+        .map(|path| saved::read(path, &common.properties))
+        .next()
+        .transpose()?
+        .unwrap_or_default()
+    {
+        replayed.push((name, simulation.replay(&trace)?));
+    }
+    if console.json && replay.is_some() {
+        let all: Json =
+            replayed.iter().map(|(name, trace)| json!({"name": name, "trace": json::trace(trace)})).collect();
+        console.print_json(&json!({"schema": json::SCHEMA, "results": all}))?;
+        return Ok(Status::Holds);
+    }
+    for (name, trace) in &replayed {
+        console.print(|out| {
+            coloured(out, Color::Cyan, &format!("Replay of {name}:\n"))?;
+            story::write(out, trace).and_then(|()| writeln!(out))
+        })?;
+    }
+    if interactive {
+        dialogue::hold(&mut simulation, &options, console)?;
+    } else if replay.is_none() {
+        let wanted = steps.unwrap_or(STEPS) as usize;
+        let (is_stuck, trace) = (simulation.wander(wanted)? < wanted, simulation.trace()?);
+        match console.json {
+            true => console.print_json(&json!({"schema": json::SCHEMA, "seed": seed.unwrap_or(0), "deadlock": is_stuck, "trace": json::trace(&trace)}))?,
+            false => console.print(|out| story::write(out, &trace).and_then(|()| write!(out, "{}", if is_stuck { "  Nobody can move.\n" } else { "" })))?,
+        }
+    }
+    Ok(Status::Holds)
+}

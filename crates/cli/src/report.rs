@@ -1,0 +1,129 @@
+//! A check as one HTML page. The template escapes every text; only our own pictures go in as they are.
+
+use codespan_reporting::term::termcolor::NoColor;
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+use trust2smv_driver::ir::{Deed, OrderedSet};
+use trust2smv_driver::{Error, ErrorKind, Loaded, Outcome, Reading, Report, Trace, Value};
+
+use crate::args::Common;
+use crate::{plot, text};
+
+const TEMPLATE: &str = include_str!("../templates/report.html.tera");
+const STYLE: &str = include_str!("../templates/report.css");
+const SCRIPT: &str = include_str!("../templates/report.js");
+/// A browser slows down on more. The page says what it leaves out.
+const MOST_DEEDS: usize = 5000;
+const MOST_SOURCE_BYTES: usize = 200_000;
+
+pub fn page(loaded: &Loaded, report: &Report, common: &Common) -> Result<String, Error> {
+    let (mut traces, mut rows) = (Vec::new(), Vec::new());
+    for outcome in &report.outcomes {
+        rows.push(row(loaded, outcome, outcome.trace.as_ref().map(|_| traces.len() + 1)));
+        let all = std::iter::successors(outcome.trace.as_ref(), |trace| trace.detour.as_deref());
+        for (position, trace) in all.enumerate() {
+            let whence = if position == 0 { "" } else { ", from the state where the loop starts" };
+            traces.push(diagram(format!("{}{whence}", text::trace_title(outcome)), trace)?);
+        }
+    }
+    for (diagnostic, trace) in
+        report.diagnostics.iter().filter_map(|diagnostic| Some((diagnostic, diagnostic.trace.as_ref()?)))
+    {
+        traces.push(diagram(format!("The run behind warning {}", diagnostic.code), trace)?);
+    }
+    let has_curves = report.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Curve(_)));
+    let named = [("--trust", &common.trust), ("--attack", &common.attack)]
+        .into_iter()
+        .filter_map(|(flag, value)| Some(format!("{flag} {}", value.as_ref()?)));
+    let (name, source) = loaded.sources.files().next().unwrap_or_default();
+    let page = json!({
+        "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
+        "version": env!("CARGO_PKG_VERSION"),
+        "method": format!("Engine {}{}", report.engine.name(), text::states(report)),
+        "settings": common.defines.iter().map(|(key, value)| format!("-D {key}={value}")).chain(named).join(" "),
+        "rows": rows,
+        "notes": crate::json::notes(&report.diagnostics, &loaded.sources),
+        "curves": has_curves.then(|| plot::curves(loaded, &report.outcomes)).transpose()?,
+        "traces": traces,
+        "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
+        "source_is_cut": source.len() > MOST_SOURCE_BYTES,
+        "style": STYLE,
+        "script": SCRIPT,
+    });
+    let text = tera::Context::from_serialize(&page)
+        .and_then(|context| tera::Tera::one_off(TEMPLATE, &context, true));
+    text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
+}
+
+fn row(loaded: &Loaded, outcome: &Outcome, trace: Option<usize>) -> Json {
+    let mut result = NoColor::new(Vec::new());
+    let result = text::result(&mut result, outcome)
+        .map(|()| String::from_utf8_lossy(result.get_ref()).trim().to_owned());
+    let kind = match outcome.value {
+        Value::Verdict(_) if outcome.fails() => "fails",
+        Value::Verdict(_) => "holds",
+        Value::Unsupported(_) => "open",
+        _ => "value",
+    };
+    let formula = loaded
+        .model
+        .properties
+        .iter()
+        .find(|property| property.name == outcome.name)
+        .map(|property| &property.text);
+    json!({"name": outcome.name, "formula": formula, "result": result.unwrap_or_default(), "kind": kind, "trace": trace})
+}
+
+/// The columns of a grid with two for each agent, so that an arrow runs from the middle of one to that of another.
+fn arrows(deed: &Deed, agents: &OrderedSet<&String>) -> Vec<Json> {
+    let middle = |agent: &String| 2 * agents.get_index_of(agent).unwrap_or(0) + 2;
+    let own = middle(&deed.agent);
+    let arrow = |other: usize| json!({"kind": if other > own { "right" } else { "left" }, "from": own.min(other), "to": own.max(other), "text": deed.action, "full": deed.text});
+    let arrows = deed.receivers.iter().map(middle).filter(|&other| other != own).map(arrow).collect_vec();
+    let kind = if deed.silent { "own silent" } else { "own" };
+    if arrows.is_empty() {
+        vec![json!({"kind": kind, "from": own - 1, "to": own + 1, "text": deed.action, "full": deed.text})]
+    } else {
+        arrows
+    }
+}
+
+fn diagram(title: String, trace: &Trace) -> Result<Json, Error> {
+    let mut room = MOST_DEEDS;
+    let steps = trace
+        .steps
+        .iter()
+        .take_while(|step| room.checked_sub(step.deeds.len().max(1)).map(|left| room = left).is_some())
+        .collect_vec();
+    let deeds = steps.iter().flat_map(|step| &step.deeds);
+    let agents: OrderedSet<&String> =
+        deeds.flat_map(|deed| [&deed.agent].into_iter().chain(&deed.receivers)).collect();
+    let pair = |name: &String, value: &Reading| json!({"name": name, "value": value.to_string()});
+    let remarks = |after: usize| {
+        trace.remarks.iter().filter(move |remark| remark.0 == after).map(|remark| remark.1.clone())
+    };
+    let step = |(position, step): (usize, &&trust2smv_driver::TraceStep)| {
+        let moved = step.gauges.iter().map(|(name, before, after)| format!("{name}: {before} → {after}"));
+        let changes = step
+            .gauges
+            .iter()
+            .map(|(name, _, value)| pair(name, value))
+            .chain(step.changes.iter().map(|(name, value)| pair(name, value)));
+        json!({
+            "arrows": step.deeds.iter().flat_map(|deed| arrows(deed, &agents)).collect::<Json>(),
+            "notes": moved.chain(step.notes.iter().cloned()).chain(remarks(position + 1)).collect::<Json>(),
+            "changes": changes.collect::<Json>(),
+            "starts_loop": trace.loop_start == Some(position),
+        })
+    };
+    Ok(json!({
+        "title": title,
+        "agents": agents.iter().collect_vec(),
+        "remarks": remarks(0).collect_vec(),
+        "state": trace.initial_gauges.iter().chain(&trace.initial).map(|(name, value)| pair(name, value)).collect::<Json>(),
+        "steps": steps.iter().enumerate().map(step).collect::<Json>(),
+        "left_out": trace.steps.len() - steps.len(),
+        "loop_to": trace.loop_start.map(|start| start + 1),
+        "chart": plot::trust(trace)?,
+    }))
+}

@@ -1,0 +1,298 @@
+//! The system as finite automata, one for each of its parallel parts.
+//!
+//! An input is followed only for the messages that could ever arrive: those that the intruder can derive from all
+//! that is ever sent, or on a restricted channel those that another part sends.
+
+use std::rc::Rc;
+
+use trust2smv_ir::{Diagnostic, Limit, OrderedMap, OrderedSet, Span};
+
+use super::ast::{Process, ProcessKind};
+use super::calculus::Calculus;
+use super::deduction::{Deduction, MessageId, Node, has, makes, message_of};
+use super::patterns::{Lowered, Scope};
+use super::state::{Rest, State};
+use super::steps::{Packet, Reception, Step};
+use crate::term::{Bindings, Term};
+
+/// A restricted channel is known by the restriction that hides it, and its name.
+pub type Line = (usize, String);
+
+pub struct Automaton<'a> {
+    pub name: String,
+    pub span: Span,
+    /// The channels that are restricted around it, the innermost last.
+    lines: Vec<(&'a str, Line)>,
+    pub states: OrderedSet<State<'a>>,
+    explored: usize,
+    pub moves: Vec<Move>,
+}
+
+pub struct Move {
+    pub from: usize,
+    pub to: usize,
+    pub kind: MoveKind,
+    pub span: Span,
+}
+
+pub enum MoveKind {
+    Tau,
+    Event(Term),
+    Inner(Packet),
+    /// With the intruder's having it.
+    Send(Packet, Node),
+    /// With the intruder's being able to make it.
+    Receive(Packet, Node),
+    Tell(Line, Packet),
+    Listen(Line, Packet),
+}
+
+/// An input that waits for messages.
+struct Waiting<'a> {
+    automaton: usize,
+    from: usize,
+    reception: Rc<Reception<'a>>,
+    rest: Rest<'a>,
+    span: Span,
+    source: Source,
+}
+
+enum Source {
+    /// The messages of its types that are not yet known to be derivable.
+    Intruder(Vec<(Packet, Node, Bindings)>),
+    /// With how many of the packets on that line it has been offered.
+    Line(Line, usize),
+}
+
+pub struct System<'a> {
+    pub automata: Vec<Automaton<'a>>,
+    pub deduction: Deduction,
+    pub heard: OrderedSet<MessageId>,
+    /// The types that bound what the intruder sends.
+    pub bounds: OrderedSet<&'a str>,
+    told: OrderedMap<Line, OrderedSet<Packet>>,
+    waiting: Vec<Waiting<'a>>,
+    moves: usize,
+    candidates: usize,
+    restrictions: usize,
+}
+
+impl<'a> System<'a> {
+    pub fn new(calculus: &mut Calculus<'a, '_>, process: &'a Process, deduction: Deduction) -> Lowered<Self> {
+        let (automata, heard, bounds, told, waiting) = Default::default();
+        let mut system = System {
+            automata,
+            deduction,
+            heard,
+            bounds,
+            told,
+            waiting,
+            moves: 0,
+            candidates: 0,
+            restrictions: 0,
+        };
+        system.split(calculus, process, &Vec::new(), "System", &[])?;
+        loop {
+            (0..system.automata.len()).try_for_each(|automaton| system.explore(calculus, automaton))?;
+            system.deliver(calculus)?;
+            if system.automata.iter().all(|automaton| automaton.explored == automaton.states.len()) {
+                return Ok(system);
+            }
+        }
+    }
+
+    /// Adds an automaton for each part that runs in parallel from the start.
+    fn split(
+        &mut self,
+        calculus: &mut Calculus<'a, '_>,
+        process: &'a Process,
+        scope: &Scope<'a>,
+        name: &str,
+        lines: &[(&'a str, Line)],
+    ) -> Lowered<()> {
+        calculus.deeper(process.span, |calculus| match &process.kind {
+            ProcessKind::Several { in_parallel: true, parts } => {
+                parts.iter().try_for_each(|part| self.split(calculus, part, scope, name, lines))
+            }
+            ProcessKind::Each { in_parallel: true, body, binders, filter } => calculus
+                .each(binders, filter.as_ref(), scope)?
+                .iter()
+                .try_for_each(|scope| self.split(calculus, body, scope, name, lines)),
+            ProcessKind::Call(call) => calculus.call(call, scope, |calculus, called, body, scope| {
+                self.split(calculus, body, scope, &called.to_string(), lines)
+            }),
+            ProcessKind::Restricted(inner, channels) => {
+                self.restrictions += 1;
+                let hidden = channels
+                    .iter()
+                    .map(|channel| (channel.text.as_str(), (self.restrictions, channel.text.clone())));
+                let lines: Vec<_> = lines.iter().cloned().chain(hidden).collect();
+                self.split(calculus, inner, scope, name, &lines)
+            }
+            _ => {
+                Limit::LocalStates.allow(self.automata.len(), process.span, "processes in parallel")?;
+                let states = [calculus.state(process, scope)?].into_iter().collect();
+                self.automata.push(Automaton {
+                    name: name.to_owned(),
+                    span: process.span,
+                    lines: lines.to_vec(),
+                    states,
+                    explored: 0,
+                    moves: Vec::new(),
+                });
+                Ok(())
+            }
+        })
+    }
+
+    fn add(
+        &mut self,
+        (automaton, from): (usize, usize),
+        kind: MoveKind,
+        to: State<'a>,
+        span: Span,
+    ) -> Lowered<()> {
+        let automaton = &mut self.automata[automaton];
+        let grows = |error: Diagnostic, limit: Limit| {
+            error.hint(format!("does a recursion make it grow forever? If not, {}", limit.cure()))
+        };
+        Limit::MessageSize
+            .allow(to.depth(), span, "levels of `|` and `\\` in one process")
+            .map_err(|error| grows(error, Limit::MessageSize))?;
+        let to = automaton.states.insert_full(to).0;
+        automaton.moves.push(Move { from, to, kind, span });
+        self.moves += 1;
+        let what = || format!("local states of `{}`", automaton.name);
+        if to >= Limit::LocalStates.get() {
+            return Err(grows(Limit::LocalStates.exceeded(span, &what()), Limit::LocalStates));
+        }
+        Limit::Moves.allow(self.moves, span, "distinct moves").map_err(|error| grows(error, Limit::Moves))
+    }
+
+    fn explore(&mut self, calculus: &mut Calculus<'a, '_>, automaton: usize) -> Lowered<()> {
+        let lines = self.automata[automaton].lines.clone();
+        let restricted: Vec<&str> = lines.iter().map(|line| line.0).collect();
+        while let Some(state) =
+            self.automata[automaton].states.get_index(self.automata[automaton].explored).cloned()
+        {
+            let from = self.automata[automaton].explored;
+            self.automata[automaton].explored += 1;
+            for (step, span) in calculus.steps(&state, &restricted)? {
+                let line =
+                    lines.iter().rev().find(|line| Some(line.0) == step.channel()).map(|line| line.1.clone());
+                let (kind, to) = match (step, line) {
+                    (Step::Own(event, rest), _) => {
+                        (event.map_or(MoveKind::Tau, MoveKind::Event), calculus.after(&rest)?)
+                    }
+                    (Step::Inner(packet, to), _) => (MoveKind::Inner(packet), to),
+                    (Step::Output(packet, rest), Some(line)) => {
+                        self.told.entry(line.clone()).or_default().insert(packet.clone());
+                        (MoveKind::Tell(line, packet), calculus.after(&rest)?)
+                    }
+                    (Step::Output(packet, rest), None) => {
+                        let node = self.deduction.add(
+                            calculus.host,
+                            calculus.rules,
+                            packet.message.clone(),
+                            has,
+                            span,
+                        )?;
+                        self.heard.insert(message_of(node));
+                        (MoveKind::Send(packet, node), calculus.after(&rest)?)
+                    }
+                    (Step::Input(reception, rest), line) => {
+                        let source = match line {
+                            Some(line) => Source::Line(line, 0),
+                            None => Source::Intruder(self.forgeries(calculus, &reception, span)?),
+                        };
+                        self.waiting.push(Waiting { automaton, from, reception, rest, span, source });
+                        continue;
+                    }
+                };
+                self.add((automaton, from), kind, to, span)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Every message that an input on an open channel accepts.
+    fn forgeries(
+        &mut self,
+        calculus: &mut Calculus<'a, '_>,
+        reception: &Reception<'a>,
+        span: Span,
+    ) -> Lowered<Vec<(Packet, Node, Bindings)>> {
+        let Reception { pattern, variables, scope } = reception;
+        for variable in variables.each.iter().filter(|variable| variable.computed.is_none()) {
+            let Some(kind) = &variable.kind else {
+                let (name, channel) = (variable.name, pattern.channel.view().0);
+                let title = format!(
+                    "`{name}` needs a type, since the intruder can send infinitely many messages on `{channel}`"
+                );
+                return Err(Diagnostic::new("E0432", title).at(variable.span).hint(format!(
+                    "write `{name}: Type`, or keep the intruder off the channel with `\\ {{{channel}}}`"
+                )));
+            };
+            self.bounds
+                .extend(calculus.types.iter().find(|known| Rc::ptr_eq(known.1, kind)).map(|known| *known.0));
+        }
+        let mut forgeries = Vec::new();
+        for bindings in variables.complete(calculus.host, variables.unbound(), scope, span)? {
+            let packet = Packet {
+                channel: pattern.channel.filled(&bindings),
+                message: pattern.message.filled(&bindings),
+            };
+            let node =
+                self.deduction.add(calculus.host, calculus.rules, packet.message.clone(), makes, span)?;
+            forgeries.push((packet, node, bindings));
+        }
+        self.candidates += forgeries.len();
+        Limit::Moves
+            .allow(
+                self.candidates / 4,
+                span,
+                "distinct moves, where four messages that an input accepts count as one",
+            )
+            .map(|()| forgeries)
+    }
+
+    fn deliver(&mut self, calculus: &mut Calculus<'a, '_>) -> Lowered<()> {
+        let (derivable, mut waiting) =
+            (self.deduction.closure(self.heard.iter().copied()), std::mem::take(&mut self.waiting));
+        for Waiting { automaton, from, reception, rest, span, source } in &mut waiting {
+            calculus.host.spend(*span)?;
+            let mut arrivals = Vec::new();
+            match source {
+                Source::Intruder(forgeries) => {
+                    let possible = forgeries.extract_if(.., |forgery| derivable[forgery.1].is_some());
+                    arrivals.extend(
+                        possible.map(|(packet, node, bindings)| (MoveKind::Receive(packet, node), bindings)),
+                    );
+                }
+                Source::Line(line, offered) => {
+                    while let Some(packet) = self.told.get(line).and_then(|told| told.get_index(*offered)) {
+                        *offered += 1;
+                        calculus.host.spend(*span)?;
+                        let bindings = calculus.accepts(reception, packet, *span)?;
+                        arrivals.extend(
+                            bindings
+                                .map(|bindings| (MoveKind::Listen(line.clone(), packet.clone()), bindings)),
+                        );
+                    }
+                }
+            }
+            for (kind, bindings) in arrivals {
+                self.add(
+                    (*automaton, *from),
+                    kind,
+                    calculus.after_input(rest, reception, &bindings)?,
+                    *span,
+                )?;
+            }
+        }
+        self.waiting = waiting;
+        // A round costs as much as the closure, and a recursion can ask for round after round.
+        let span = self.automata.first().map_or(Span::default(), |first| first.span);
+        (0..derivable.len() / 8).try_for_each(|_| calculus.host.spend(span))
+    }
+}

@@ -1,0 +1,207 @@
+//! Unfolding a process up to its first actions: calls, tests, `sum` and `par`.
+
+use std::rc::Rc;
+
+use trust2smv_ir::{Diagnostic, Limit, Map, Set, Span};
+
+use super::ast::*;
+use super::names::{Names, mentions};
+use super::patterns::{Lowered, Scope, Type, message};
+use super::rules::Rule;
+use super::state::{Place, State};
+use crate::tas::{Host, construct};
+use crate::term::Term;
+
+pub struct Calculus<'a, 'b> {
+    pub host: &'b mut Host<'a>,
+    pub names: &'b Names<'a>,
+    pub rules: &'b [Rule<'a>],
+    pub types: &'b Map<&'a str, Type>,
+    /// The names that each prefix, or what follows it, reads.
+    pub free: Map<Span, Rc<Set<&'a str>>>,
+    /// The calls that have not come to a prefix yet.
+    pub unfolding: Set<Term>,
+    pub depth: usize,
+}
+
+impl<'a> Calculus<'a, '_> {
+    pub fn applied(&mut self, applied: &'a Applied, scope: &Scope<'a>) -> Lowered<Term> {
+        let arguments = applied
+            .arguments
+            .iter()
+            .map(|argument| message(self.host, argument, scope))
+            .collect::<Lowered<_>>()?;
+        construct(&applied.name.text, arguments, applied.name.span)
+    }
+
+    /// Runs `work` on the body of a call.
+    pub fn call<T>(
+        &mut self,
+        call: &'a Applied,
+        scope: &Scope<'a>,
+        work: impl FnOnce(&mut Self, &Term, &'a Process, &Scope<'a>) -> Lowered<T>,
+    ) -> Lowered<T> {
+        let (called, definition) =
+            (self.applied(call, scope)?, self.names.definitions[call.name.text.as_str()]);
+        let unguarded = || {
+            Diagnostic::new(
+                "E0410",
+                format!("unguarded recursion: `{}` calls itself before any action", call.name.text),
+            )
+            .at(call.name.span)
+            .advise("put an input, an output, an event or `tau` before the call")
+        };
+        if !self.unfolding.insert(called.clone()) {
+            return Err(unguarded());
+        }
+        if self.unfolding.len() > Limit::Nesting.get() / 4 {
+            return Err(unguarded()
+                .hint(format!("put an action before the call; if it does end, {}", Limit::Nesting.cure())));
+        }
+        let inner = definition
+            .parameters
+            .iter()
+            .map(|name| name.text.as_str())
+            .zip(called.view().1.iter().cloned())
+            .collect();
+        let outcome = work(self, &called, &definition.body, &inner);
+        self.unfolding.remove(&called);
+        outcome
+    }
+
+    /// The scopes of a `sum` or a `par`.
+    pub fn each(
+        &mut self,
+        binders: &'a [(Name, Expr)],
+        filter: Option<&'a Expr>,
+        scope: &Scope<'a>,
+    ) -> Lowered<Vec<Scope<'a>>> {
+        let Some(((name, set), others)) = binders.split_first() else {
+            let passes = filter.map_or(Ok(true), |filter| self.host.holds(filter, scope))?;
+            return Ok(passes.then(|| scope.clone()).into_iter().collect());
+        };
+        let mut scopes = Vec::new();
+        for member in self.host.terms(set, scope)? {
+            self.host.spend(set.span)?;
+            scopes.extend(self.each(
+                others,
+                filter,
+                &scope.iter().cloned().chain([(name.text.as_str(), member)]).collect(),
+            )?);
+            Limit::Members.allow(scopes.len(), set.span, "bindings of one `for`")?;
+        }
+        Ok(scopes)
+    }
+
+    pub fn state(&mut self, process: &'a Process, scope: &Scope<'a>) -> Lowered<State<'a>> {
+        self.deeper(process.span, |this| this.unfold(process, scope))
+    }
+
+    pub fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        self.host.spend(span)?;
+        Limit::Nesting.allow(self.depth, span, "levels of nesting")?;
+        self.depth += 1;
+        let outcome = work(self);
+        self.depth -= 1;
+        outcome
+    }
+
+    fn unfold(&mut self, process: &'a Process, scope: &Scope<'a>) -> Lowered<State<'a>> {
+        let (in_parallel, parts): (bool, Vec<(&Process, Scope)>) = match &process.kind {
+            ProcessKind::Nil => (false, Vec::new()),
+            ProcessKind::Call(call) => {
+                return self.call(call, scope, |this, _, body, scope| this.state(body, scope));
+            }
+            ProcessKind::Prefix(action, then) => {
+                let (free, mut seen) = (self.free_names(process), Set::default());
+                let mut needed: Scope = scope
+                    .iter()
+                    .rev()
+                    .filter(|(name, _)| free.contains(name) && seen.insert(*name))
+                    .cloned()
+                    .collect();
+                needed.sort();
+                return Ok(State::Prefix(Place { action, then, span: process.span }, needed));
+            }
+            ProcessKind::Several { in_parallel, parts } => {
+                (*in_parallel, parts.iter().map(|part| (part, scope.clone())).collect())
+            }
+            ProcessKind::Each { in_parallel, body, binders, filter } => (
+                *in_parallel,
+                self.each(binders, filter.as_ref(), scope)?
+                    .into_iter()
+                    .map(|scope| (&**body, scope))
+                    .collect(),
+            ),
+            ProcessKind::Restricted(inner, channels) => {
+                return Ok(self
+                    .state(inner, scope)?
+                    .restricted(&channels.iter().map(|name| name.text.as_str()).collect()));
+            }
+            ProcessKind::Test(test, then, otherwise) => match self.outcomes(test, scope)? {
+                none if none.is_empty() => {
+                    (false, otherwise.iter().map(|otherwise| (&**otherwise, scope.clone())).collect())
+                }
+                scopes => (false, scopes.into_iter().map(|scope| (&**then, scope)).collect()),
+            },
+        };
+        let parts = parts.iter().map(|(part, scope)| self.state(part, scope)).collect::<Lowered<_>>()?;
+        Ok(State::several(in_parallel, parts))
+    }
+
+    /// The scope after each way in which a test succeeds.
+    fn outcomes(&mut self, test: &'a Test, scope: &Scope<'a>) -> Lowered<Vec<Scope<'a>>> {
+        match test {
+            Test::Condition(condition) => self.each(&[], Some(condition), scope),
+            Test::Inference { premises, rule, result } => {
+                let given = premises
+                    .iter()
+                    .map(|premise| message(self.host, premise, scope))
+                    .collect::<Lowered<Vec<_>>>()?;
+                let Some(rule) = self.rules.iter().find(|known| known.source.name.text == rule.text) else {
+                    return Ok(Vec::new());
+                };
+                let instances = rule.instances(self.host, rule.premises.iter().zip(&given))?;
+                Ok(instances
+                    .into_iter()
+                    .map(|instance| {
+                        scope.iter().cloned().chain([(result.text.as_str(), instance.conclusion)]).collect()
+                    })
+                    .collect())
+            }
+        }
+    }
+
+    /// A state forgets the variables that are not among these, so that equal futures are one state.
+    fn free_names(&mut self, process: &'a Process) -> Rc<Set<&'a str>> {
+        if let Some(known) = self.free.get(&process.span) {
+            return known.clone();
+        }
+        let (exprs, inner): (Vec<&Expr>, Vec<&Process>) = match &process.kind {
+            ProcessKind::Nil => (Vec::new(), Vec::new()),
+            ProcessKind::Call(call) => (call.arguments.iter().collect(), Vec::new()),
+            ProcessKind::Prefix(Action::Tau, then) | ProcessKind::Restricted(then, _) => {
+                (Vec::new(), vec![then])
+            }
+            ProcessKind::Prefix(Action::Event(event), then) => (event.arguments.iter().collect(), vec![then]),
+            ProcessKind::Prefix(Action::Output(channel, message) | Action::Input(channel, message), then) => {
+                (channel.arguments.iter().chain([message]).collect(), vec![then])
+            }
+            ProcessKind::Several { parts, .. } => (Vec::new(), parts.iter().collect()),
+            ProcessKind::Each { body, binders, filter, .. } => {
+                (binders.iter().map(|(_, set)| set).chain(filter).collect(), vec![body])
+            }
+            ProcessKind::Test(test, then, otherwise) => {
+                let read = match test {
+                    Test::Condition(condition) => std::slice::from_ref(condition),
+                    Test::Inference { premises, .. } => premises,
+                };
+                (read.iter().collect(), otherwise.as_deref().into_iter().chain([&**then]).collect())
+            }
+        };
+        let mut free = Set::default();
+        exprs.into_iter().for_each(|expr| mentions(expr, &mut free));
+        inner.into_iter().for_each(|inner| free.extend(self.free_names(inner).iter()));
+        self.free.entry(process.span).or_insert(Rc::new(free)).clone()
+    }
+}

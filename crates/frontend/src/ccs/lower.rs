@@ -1,0 +1,278 @@
+//! A protocol as a model, and the questions that formulas put to it.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use trust2smv_ir::{Diagnostic, Domain, ExprId, Map, Model, OrderedSet, Set, Sources, Span};
+
+use super::ast::{Process, Protocol};
+use super::automata::{MoveKind, System};
+use super::calculus::Calculus;
+use super::commands::{self, Commands, add_variable};
+use super::deduction::{Deduction, MessageId, has, makes, message_of};
+use super::knowledge::Bounds;
+use super::names::{INTRUDER, Names};
+use super::narration::Narration;
+use super::patterns::{Lowered, Type, expand};
+use super::rules::{self, Rule, Shape};
+use super::tester::Tester;
+use crate::tas::Host;
+use crate::tas::guest::{Guest, Reply};
+use crate::term::{PAIR, SEALED, Term};
+
+pub const QUESTIONS: &[(&str, usize)] = &[("knows", 1), ("happened", 1), ("just", 1), ("times", 1)];
+
+pub struct Network<'a> {
+    names: &'a Names<'a>,
+    sources: &'a Sources,
+    rules: Vec<Rule<'a>>,
+    system: System<'a>,
+    intruder: &'a str,
+    commands: Commands,
+    bounds: Bounds,
+    secrets: OrderedSet<MessageId>,
+    /// The variable that answers each question about events.
+    records: Map<(String, Term), ExprId>,
+}
+
+fn bounds(system: &System) -> Bounds {
+    [system.deduction.closure([]), system.deduction.closure(system.heard.iter().copied())]
+}
+
+impl<'a> Network<'a> {
+    pub fn vocabulary(
+        host: &mut Host<'a>,
+        protocol: &'a Protocol,
+        names: &Names,
+    ) -> Lowered<(Map<&'a str, Type>, Vec<Rule<'a>>)> {
+        let mut types: Map<&str, Type> = Map::default();
+        for (name, list) in &protocol.types {
+            let members = expand(host, names, list)?;
+            host.define_set(&name.text, &members.iter().cloned().collect_vec());
+            types.insert(&name.text, members.into());
+        }
+        Ok((types, rules::compile(host, names, &protocol.rules)?))
+    }
+
+    pub fn new(
+        host: &mut Host<'a>,
+        (protocol, process): (&'a Protocol, &'a Process),
+        names: &'a Names<'a>,
+        sources: &'a Sources,
+    ) -> Lowered<Self> {
+        let (types, rules) = Network::vocabulary(host, protocol, names)?;
+        let (intruder, known) =
+            protocol.intruders.first().map_or((INTRUDER, &[][..]), |(name, known)| (&name.text, known));
+        let known = expand(host, names, known)?;
+        let deduction = Deduction::new(host, &rules, known, process.span)?;
+        let (free, unfolding) = Default::default();
+        let system = System::new(
+            &mut Calculus { host, names, rules: &rules, types: &types, free, unfolding, depth: 0 },
+            process,
+            deduction,
+        )?;
+        let bounds = bounds(&system);
+        let commands = commands::build(host.model(), &system, intruder, &bounds, process.span)?;
+        let network = Network {
+            names,
+            sources,
+            rules,
+            system,
+            intruder,
+            commands,
+            bounds,
+            secrets: OrderedSet::default(),
+            records: Map::default(),
+        };
+        network
+            .sealed_for_good()
+            .into_iter()
+            .chain([network.bound(&types)])
+            .for_each(|remark| host.remark(remark));
+        Ok(network)
+    }
+
+    fn bound(&self, types: &Map<&str, Type>) -> Diagnostic {
+        let sizes =
+            self.system.bounds.iter().map(|name| format!("{name} ({})", types[name].len())).join(", ");
+        let inputs = match sizes.is_empty() {
+            true => "the intruder sends only the messages that the inputs spell out".to_owned(),
+            false => format!("what the intruder sends is bounded by the types {sizes}"),
+        };
+        let processes = self.system.automata.iter().map(|automaton| &automaton.name).take(12).join(" | ");
+        let more = if self.system.automata.len() > 12 { " | ..." } else { "" };
+        Diagnostic::new(
+            "N0107",
+            format!("a verdict holds within a bound: the system is {processes}{more}, and {inputs}"),
+        )
+    }
+
+    /// A missing `import` would leave the intruder helpless, and every secret safe.
+    fn sealed_for_good(&self) -> Option<Diagnostic> {
+        let opens = |part: &Term| {
+            self.rules.iter().any(|rule| match rule.shape {
+                Shape::Opens(main) => rule.premises[main].matches(part, &mut rule.variables.unbound()),
+                _ => false,
+            }) && self
+                .system
+                .deduction
+                .messages
+                .get_index_of(part)
+                .is_none_or(|id| self.system.deduction.is_opened(id))
+        };
+        let sent = self.system.automata.iter().flat_map(|automaton| &automaton.moves);
+        let mut sent = sent.filter_map(|each| {
+            if let MoveKind::Send(packet, _) = &each.kind { Some((&packet.message, each.span)) } else { None }
+        });
+        sent.find_map(|(message, span)| {
+            let part =
+                message.subterms().find(|part| [PAIR, SEALED].contains(&part.view().0) && !opens(part))?;
+            let title = format!(
+                "no rule takes apart a message like `{part}`, so the intruder cannot, whatever it knows"
+            );
+            Some(
+                Diagnostic::new("W0303", title)
+                    .at(span)
+                    .advise("the usual rules come with `import \"std/dolev_yao\";`"),
+            )
+        })
+    }
+
+    fn knows(&mut self, host: &mut Host<'a>, message: &Term, span: Span) -> Lowered<ExprId> {
+        if !message.is_ground() {
+            return Err(Diagnostic::new("E0305", "`knows` takes a whole message, without `_`")
+                .at(span)
+                .advise("ask of each member of a type: `any(knows(n) for n in Nonce)`"));
+        }
+        let goal = self.system.deduction.add(host, &self.rules, message.clone(), makes, span)?;
+        if self.bounds[0].len() != self.system.deduction.by_head.len() {
+            (0..self.system.deduction.clauses.len() / 4).try_for_each(|_| host.spend(span))?;
+            self.bounds = bounds(&self.system);
+        }
+        self.secrets.insert(message_of(goal));
+        let model = host.model();
+        let condition =
+            self.commands.knowledge.conditions(model, &self.system.deduction, &self.bounds, &[goal], span)?
+                [0];
+        model.quotes.extend(
+            (!model.exprs.args(condition).is_empty()).then(|| (condition, format!("knows({message})"))),
+        );
+        Ok(condition)
+    }
+
+    /// How often such an event can happen in one run; `None` if there is no end to it.
+    fn most_times(&self, event: &Term) -> Option<usize> {
+        let mut total = 0;
+        for automaton in &self.system.automata {
+            let counts =
+                |kind: &MoveKind| usize::from(matches!(kind, MoveKind::Event(own) if event.covers(own)));
+            let edges =
+                automaton.moves.iter().map(|each| (each.from as u32, each.to as u32, counts(&each.kind)));
+            let graph = petgraph::graph::DiGraph::<(), usize>::from_edges(edges);
+            let mut most = vec![0; automaton.states.len()];
+            for component in petgraph::algo::kosaraju_scc(&graph) {
+                let inside: Set<_> = component.iter().collect();
+                let mut best = 0;
+                for edge in component.iter().flat_map(|&state| graph.edges(state)) {
+                    let target = petgraph::visit::EdgeRef::target(&edge);
+                    (*edge.weight() == 0 || !inside.contains(&target)).then_some(())?;
+                    best = best.max(edge.weight() + most[target.index()]);
+                }
+                component.iter().for_each(|state| most[state.index()] = best);
+            }
+            total += most[0];
+        }
+        Some(total)
+    }
+
+    /// Adds the variable that keeps track of an event.
+    fn record(&mut self, host: &mut Host<'a>, question: &str, event: &Term, span: Span) -> Lowered<ExprId> {
+        if !self.names.events.contains_key(event.view().0) {
+            return Err(Diagnostic::new(
+                "E0301",
+                format!("`{question}` takes an event, and `{event}` is none"),
+            )
+            .at(span));
+        }
+        let matching = self.commands.events.iter().filter(|(own, _)| event.covers(own));
+        let matching: Set<usize> = matching.flat_map(|(_, commands)| commands).copied().collect();
+        (0..self.commands.lines.len() / 4).try_for_each(|_| host.spend(span))?;
+        let is_count = question == "times";
+        if matching.is_empty() {
+            return Ok(if is_count { ExprId::ZERO } else { ExprId::FALSE });
+        }
+        let endless = || {
+            let title = format!("limit reached: `{event}` lies on a loop, so `times` has no bound");
+            Diagnostic::new("E0601", title)
+                .at(span)
+                .advise("run a fixed number of sessions with `par`, or ask with `happened` or `just`")
+        };
+        let high = if is_count { self.most_times(event).ok_or_else(endless)? as i32 } else { 1 };
+        let model = host.model();
+        let variable = add_variable(
+            model,
+            format!("{question}({event})"),
+            if is_count { Domain::Range { low: 0, high } } else { Domain::Bool },
+            span,
+        );
+        let (value, high) = (model.read(variable), model.exprs.int(high.into()));
+        let more = is_count.then(|| model.exprs.sum([value, ExprId::ONE]));
+        let after = more.map_or(ExprId::TRUE, |more| model.exprs.min(more, high));
+        for (position, command) in model.commands.iter_mut().enumerate() {
+            let otherwise = (question == "just").then_some(ExprId::FALSE);
+            command.updates.extend(
+                matching.contains(&position).then_some(after).or(otherwise).map(|value| (variable, value)),
+            );
+        }
+        Ok(value)
+    }
+}
+
+impl<'a> Guest<'a> for Network<'a> {
+    fn ask(&mut self, host: &mut Host<'a>, question: &str, arguments: &[Term], span: Span) -> Lowered<Reply> {
+        let key = (question.to_owned(), arguments[0].clone());
+        let answer = match self.records.get(&key) {
+            Some(&known) => known,
+            None if question == "knows" => self.knows(host, &key.1, span)?,
+            None => self.record(host, question, &key.1, span)?,
+        };
+        self.records.insert(key, answer);
+        Ok(if question == "times" { Reply::Number(answer, ExprId::TRUE) } else { Reply::Truth(answer) })
+    }
+
+    fn deadlock(&mut self, model: &mut Model) -> ExprId {
+        let live = model.exprs.or(model.commands.iter().map(|command| command.guard));
+        model.exprs.not(live)
+    }
+
+    fn finish(self: Box<Self>, host: &mut Host<'a>) -> Lowered<()> {
+        let Network {
+            rules,
+            system,
+            intruder,
+            commands: Commands { lines, memory, .. },
+            secrets,
+            sources,
+            ..
+        } = *self;
+        let visible = system.automata.iter().flat_map(|automaton| &automaton.moves).filter_map(|each| {
+            let (MoveKind::Send(packet, node) | MoveKind::Receive(packet, node)) = &each.kind else {
+                return None;
+            };
+            let channel =
+                format!("{}{}", packet.channel, if *node == has(message_of(*node)) { '!' } else { '?' });
+            Some((format!("{channel}{}", packet.message), (channel, *node)))
+        });
+        let (labels, deduction, model) = (visible.collect(), Arc::new(system.deduction), host.model());
+        let texts = rules
+            .iter()
+            .filter(|rule| rule.shape != Shape::Private)
+            .map(|rule| sources.quote(rule.source.span))
+            .collect();
+        model.observer = Some(Arc::new(Tester::new(deduction.clone(), &rules, labels, texts)));
+        model.narrator =
+            Some(Arc::new(Narration { lines, deduction, memory, intruder: intruder.to_owned(), secrets }));
+        model.deadlock_is_usual = true;
+        Ok(())
+    }
+}

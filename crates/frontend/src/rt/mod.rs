@@ -1,0 +1,147 @@
+//! The `.rt` language: RT0 with trust measures, after Martinelli and Petrocchi.
+
+mod closure;
+mod conditions;
+mod ladder;
+mod lower;
+mod members;
+mod parse;
+mod policy;
+
+pub use members::{Member, Members, Reason};
+use policy::{Body, Policy, RoleId};
+use trust2smv_ir::{Diagnostic, Set, Sources, Span};
+
+use crate::syntax::MAX_ERRORS;
+use crate::tas::Host;
+use crate::tas::guest::{self, Lexicon};
+use crate::tas::parse::Dialect;
+use crate::tas::program::Reader;
+use crate::tas::tables::Tables;
+use crate::{Compiled, File, Loader, Settings, did_you_mean};
+
+type Read<T> = Result<T, Vec<Diagnostic>>;
+
+pub fn compile(
+    file: File,
+    settings: &Settings,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+) -> Read<Compiled> {
+    with_policy(file, settings, loader, sources, |policy, mut warnings, tables, sources| {
+        let mut compiled =
+            guest::compile(tables, sources, |_| Ok(Box::new(lower::Credentials::new(&policy)?)))?;
+        compiled.diagnostics.retain(|later| warnings.iter().all(|earlier| earlier.title != later.title));
+        warnings.append(&mut compiled.diagnostics);
+        Ok(Compiled { diagnostics: warnings, ..compiled })
+    })
+}
+
+/// Who holds each role of a `.rt` file at the start. Needs the same stack as [`compile`](crate::compile).
+pub fn members(file: File, settings: &Settings, loader: &dyn Loader, sources: &mut Sources) -> Read<Members> {
+    with_policy(file, settings, loader, sources, |policy, warnings, _, _| {
+        Members::new(policy, warnings).map_err(|error| vec![error])
+    })
+}
+
+/// Gives `work` the credentials with their weights worked out, and the warnings about them.
+fn with_policy<T>(
+    file: File,
+    settings: &Settings,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+    work: impl for<'a> FnOnce(Policy, Vec<Diagnostic>, &'a Tables<'a>, &'a Sources) -> Read<T>,
+) -> Read<T> {
+    guest::refuse_trust(settings, "a set of credentials")?;
+    let (mut reading, mut reader) =
+        (parse::Reading::default(), Reader::new(Dialect::Credentials, loader, sources));
+    reading.include(&mut reader, file);
+    let program = reader.finish(settings)?;
+    let parse::Reading { mut policy, formulas, computed, .. } = reading;
+    let lexicon = Lexicon { has_roles: true, questions: lower::QUESTIONS, ..Lexicon::default() };
+    let uses: Vec<_> = formulas.iter().map(|formula| (formula, Vec::new())).collect();
+    let tables = guest::checked(&program, settings, &lexicon, &uses)?;
+    let mut host = Host::for_guest(&tables, sources)?;
+    let weights = formulas
+        .iter()
+        .map(|formula| host.exact_number(formula))
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|error| vec![error])?;
+    computed.into_iter().for_each(|(credential, formula)| {
+        policy.credentials[credential].weight = Some(weights[formula].clone())
+    });
+    let errors = misfits(&policy, &tables);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let warnings = undefined_roles(&policy);
+    work(policy, warnings, &tables, sources)
+}
+
+/// The weights outside the semiring, and the principals that a declaration would hide from formulas.
+fn misfits(policy: &Policy, tables: &Tables) -> Vec<Diagnostic> {
+    let declared: Set<_> = tables.values.keys().filter_map(|name| policy.find_name(name)).collect();
+    let check = |credential: &policy::Credential| {
+        let roles = credential.body.roles().iter().chain([&credential.head]);
+        let member = if let Body::Member(member) = credential.body { Some(member) } else { None };
+        if let Some(name) = roles
+            .map(|&role| policy.roles[role as usize].0)
+            .chain(member)
+            .find(|name| declared.contains(name))
+        {
+            let title = format!("`{}` is a principal here, and also a `param` or a `def`", policy.name(name));
+            return Some(
+                Diagnostic::new("E0203", title)
+                    .at(credential.span)
+                    .label(tables.values[policy.name(name)].0, "declared here"),
+            );
+        }
+        policy.semiring.check(credential.weight.as_ref()?, credential.span).err()
+    };
+    policy.credentials.iter().filter_map(check).take(MAX_ERRORS).collect()
+}
+
+fn undefined_role(
+    policy: &Policy,
+    name: &str,
+    span: Span,
+    defined: impl Iterator<Item = RoleId>,
+) -> Diagnostic {
+    /// Guessing among more would take longer than reading them did.
+    const GUESSES: usize = 10_000;
+    let known: Vec<String> = defined.take(GUESSES).map(|role| policy.role_name(role)).collect();
+    Diagnostic::new("W0301", format!("the role `{name}` is used and never defined, so it has no members"))
+        .at(span)
+        .hint(did_you_mean(name, known.iter().map(String::as_str)))
+}
+
+fn undefined_roles(policy: &Policy) -> Vec<Diagnostic> {
+    let heads = || policy.credentials.iter().map(|credential| credential.head);
+    let (mut is_known, mut is_role_name) = (vec![false; policy.roles.len()], vec![false; policy.names.len()]);
+    for head in heads() {
+        (is_known[head as usize], is_role_name[policy.roles[head as usize].1 as usize]) = (true, true);
+    }
+    let mut undefined = Vec::new();
+    for credential in &policy.credentials {
+        let unknown = credential
+            .body
+            .roles()
+            .iter()
+            .filter(|&&role| !std::mem::replace(&mut is_known[role as usize], true));
+        undefined.extend(unknown.map(|&role| (policy.role_name(role), credential.span)));
+        if let Body::Linking(_, name) = credential.body
+            && !std::mem::replace(&mut is_role_name[name as usize], true)
+        {
+            undefined.push((format!("_.{}", policy.name(name)), credential.span));
+        }
+    }
+    let more = undefined.len().checked_sub(MAX_ERRORS).filter(|&more| more > 0);
+    let more =
+        more.map(|more| Diagnostic::new("W0301", format!("{more} more roles are used and never defined")));
+    undefined
+        .iter()
+        .take(MAX_ERRORS)
+        .map(|(name, span)| undefined_role(policy, name, *span, heads()))
+        .chain(more)
+        .collect()
+}

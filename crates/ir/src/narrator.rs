@@ -1,0 +1,34 @@
+//! What a language can say about the steps of its models, beyond their labels.
+
+use std::fmt::Debug;
+
+use crate::{Model, Run, Trace};
+
+/// Tells runs in the manner of its language.
+pub trait Narrator: Debug + Send + Sync {
+    /// Rewrites `trace`, which tells `run` of `model` by its labels.
+    fn retell(&self, model: &Model, run: &Run, trace: &mut Trace);
+}
+
+/// A tester who sees less than the labels show, and remembers what it saw.
+pub trait Observer: Debug + Send + Sync {
+    /// Equal for two observers that start out alike.
+    fn identity(&self) -> &str;
+
+    /// What a step with a visible `label` looks like, given the `memory` of earlier ones, which is empty at first.
+    fn see(&self, memory: &[u32], label: &str, view: View) -> Sight;
+}
+
+/// What a tester can tell lies between these two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    /// A tester can see all that this shows.
+    Coarse,
+    /// No tester can see more than this shows.
+    Fine,
+}
+
+pub struct Sight {
+    pub appearance: String,
+    pub memory: Vec<u32>,
+}
