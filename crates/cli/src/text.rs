@@ -49,7 +49,13 @@ pub fn trace_title(outcome: &Outcome) -> String {
 
 /// To follow the name of the engine.
 pub fn states(report: &Report) -> String {
-    let count = |count| format!(", {count} states{}", if report.reduced { " after reduction" } else { "" });
+    let count = |count: &trust2smv_driver::ir::BigUint| {
+        format!(
+            ", {count} state{}{}",
+            if count.bits() == 1 { "" } else { "s" },
+            if report.reduced { " after reduction" } else { "" }
+        )
+    };
     report.states.as_ref().map_or(String::new(), count)
 }
 
@@ -64,7 +70,7 @@ pub fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
             }
         }
         Value::Number(Some(_)) | Value::Curve(_) => write!(out, "{}", brief(&outcome.value))?,
-        Value::Number(None) => write!(out, "no value: there is no state that gives it one")?,
+        Value::Number(None) => write!(out, "no value")?,
         Value::Unsupported(reason) => {
             coloured(out, Color::Yellow, "unsupported")?;
             write!(out, ": {reason}")?;

@@ -47,7 +47,7 @@ pub use sweep::Sweep;
 pub use system::{Export, Exported, Size, System};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;
-pub use trust2smv_frontend::{Language, Member, Members, Reason, Settings};
+pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
     Budget, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity, Sources, Trace,

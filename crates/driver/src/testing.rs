@@ -27,15 +27,20 @@ impl Viewed {
         while let Some(&(state, memory)) = states.get_index(next) {
             for &step in system.steps(state) {
                 let look = || {
-                    let sight = observer.see(&memories[memory], &system.labels[step.label as usize], view);
+                    let sight = observer.see(&memories[memory], &system.labels[step.label as usize], view)?;
                     text += (sight.appearance.len() + 4 * sight.memory.len()) as u64;
-                    (appearances.insert_full(sight.appearance).0 as u32, memories.insert_full(sight.memory).0)
+                    Some((
+                        appearances.insert_full(sight.appearance).0 as u32,
+                        memories.insert_full(sight.memory).0,
+                    ))
                 };
-                let (label, memory) = if step.label == TAU {
-                    (TAU, memory)
+                let seen = if step.label == TAU {
+                    Some((TAU, memory))
                 } else {
                     *sights.entry((memory, step.label)).or_insert_with(look)
                 };
+                let (label, memory) =
+                    seen.ok_or_else(|| NoAnswer::Internal("a tester meets an unknown step".to_owned()))?;
                 originals.insert(
                     (next as u32, Step { label, target: states.insert_full((step.target, memory)).0 as u32 }),
                     step,

@@ -53,6 +53,10 @@ fn stated_answers_hold() {
         files("tests/models", "ispl"),
         files("examples", "tas"),
         files("examples", "vispl"),
+        files("examples/credentials", "rt"),
+        files("examples/protocols", "ccs"),
+        files("tests/models", "rt"),
+        files("tests/models", "ccs"),
     ];
     for path in all.concat() {
         let loaded = load(&path, &Settings::default());

@@ -13,7 +13,7 @@ mod syntax;
 mod tas;
 
 pub use decode::decode;
-pub use rt::{Member, Members, Reason, members};
+pub use rt::{Member, Members, Reason, Role, members};
 pub use suggest::did_you_mean;
 use trust2smv_ir::{Diagnostic, Model, Sources, Span};
 

@@ -4,6 +4,8 @@ use itertools::Itertools;
 use lalrpop_util::ParseError;
 use trust2smv_ir::{Diagnostic, FileId, Limit, Num, Span};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::did_you_mean;
 
 /// The most syntax errors that one run reports.
@@ -150,4 +152,9 @@ fn in_words(expected: &[&str], phrases: &[Phrase]) -> String {
         Some((only, [])) => only.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
+}
+
+/// One spelling for the names that look the same: composed accents, no ligatures, and straight primes.
+pub fn plain_name(word: &str) -> String {
+    if word.is_ascii() { word.to_owned() } else { word.replace(['’', '′'], "'").nfkc().collect() }
 }

@@ -16,7 +16,8 @@ pub trait Observer: Debug + Send + Sync {
     fn identity(&self) -> &str;
 
     /// What a step with a visible `label` looks like, given the `memory` of earlier ones, which is empty at first.
-    fn see(&self, memory: &[u32], label: &str, view: View) -> Sight;
+    /// `None` if the model has no such label.
+    fn see(&self, memory: &[u32], label: &str, view: View) -> Option<Sight>;
 }
 
 /// What a tester can tell lies between these two.

@@ -39,6 +39,13 @@ impl Num {
     }
 
     fn reduced(numerator: i128, denominator: i128) -> Num {
+        // Dividing in 128 bits takes several times as long.
+        if let (Ok(numerator), Ok(denominator @ 1..)) = (i64::try_from(numerator), i64::try_from(denominator))
+            && numerator != i64::MIN
+        {
+            let divisor = if denominator == 1 { 1 } else { numerator.gcd(&denominator) };
+            return Num(Repr::Small(numerator / divisor, denominator / divisor));
+        }
         let divisor = if denominator == 1 { 1 } else { numerator.gcd(&denominator) * denominator.signum() };
         let (numerator, denominator) = (numerator / divisor, denominator / divisor);
         match (i64::try_from(numerator), i64::try_from(denominator)) {
@@ -81,6 +88,9 @@ impl Num {
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         if mantissa.len() as u64 > Num::max_bits() / 4 {
             return None;
+        }
+        if let (Ok(digits), "0", 0..=18) = (format!("{whole}{fraction}").parse(), exponent, fraction.len()) {
+            return Some(Num::ratio(digits, 10i64.pow(fraction.len() as u32)));
         }
         let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
         let shift = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
@@ -288,11 +298,22 @@ impl PartialOrd for Num {
 /// Exact: a short decimal where there is one, else a fraction.
 impl fmt::Display for Num {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let decimal = self.to_f64().to_string();
-        if !self.is_integer() && decimal.len() <= 12 && Num::parse(&decimal).as_ref() == Some(self) {
-            return f.write_str(&decimal);
+        const DECIMALS: usize = 10;
+        const SCALE: i128 = 10i128.pow(DECIMALS as u32);
+        match self.small() {
+            Some((whole, 1)) => write!(f, "{whole}"),
+            Some((numerator, denominator)) if SCALE % denominator == 0 => {
+                let (sign, scaled) =
+                    (if numerator < 0 { "-" } else { "" }, numerator.abs() * (SCALE / denominator));
+                write!(
+                    f,
+                    "{sign}{}.{}",
+                    scaled / SCALE,
+                    format!("{:0DECIMALS$}", scaled % SCALE).trim_end_matches('0')
+                )
+            }
+            _ => write!(f, "{}", self.big()),
         }
-        write!(f, "{}", self.big())
     }
 }
 

@@ -61,7 +61,7 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
 }
 
 fn member_json(Member { role, name, weight, .. }: &Member) -> Json {
-    json!({"role": role, "member": name, "weight": json::number(weight), "exact": weight.to_string()})
+    json!({"role": role.to_string(), "member": name, "weight": json::number(weight), "exact": weight.to_string()})
 }
 
 fn reason_json(reason: &Reason, sources: &Sources) -> Json {
@@ -73,15 +73,28 @@ fn reason_json(reason: &Reason, sources: &Sources) -> Json {
     object
 }
 
-fn write_table<'a>(out: &mut dyn Write, members: impl Iterator<Item = Member<'a>> + Clone) -> Written<()> {
-    let widen = |(roles, names): (usize, usize), member: Member| {
-        (roles.max(member.role.chars().count()), names.max(member.name.chars().count()))
+/// The columns only ever widen, from page to page, so that millions of members need no second pass.
+fn write_table<'a>(out: &mut dyn Write, members: impl Iterator<Item = Member<'a>>) -> Written<()> {
+    const PAGE: usize = 4096;
+    let widths = |member: &Member| {
+        [
+            member.role.principal.chars().count() + member.role.name.chars().count(),
+            member.name.chars().count(),
+        ]
     };
-    let (roles, names) = members.clone().fold((0, 0), widen);
-    let (roles, names) = (roles.min(WIDEST), names.min(WIDEST));
-    members.into_iter().try_for_each(|Member { role, name, weight, .. }| {
-        writeln!(out, "{role:roles$}  {name:names$}  {weight}")
-    })
+    let (mut widest, gap) = ([0, 0], " ".repeat(WIDEST + 2));
+    for page in &members.chunks(PAGE) {
+        let page = page.collect_vec();
+        let own = page.iter().map(widths).collect_vec();
+        widest = own
+            .iter()
+            .fold(widest, |widest, own| [0, 1].map(|column| widest[column].max(own[column].min(WIDEST))));
+        for (Member { role, name, weight, .. }, own) in page.iter().zip(own) {
+            let [first, second] = [0, 1].map(|column| &gap[..2 + widest[column].saturating_sub(own[column])]);
+            writeln!(out, "{role}{first}{name}{second}{weight}")?;
+        }
+    }
+    Ok(())
 }
 
 /// One long name should not widen every line.

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Output, command, repository, run, run_on};
+use crate::{Output, command, run, run_on};
 
 const COUNTER: &str =
     "param top = 2; local n : 0..top = 0; rule up when self.n < top do { self.n := self.n + 1; }
@@ -117,18 +117,6 @@ fn auto_counts_a_product_that_cannot_be_listed() {
 }
 
 #[test]
-fn a_file_saved_on_windows_gives_the_same_result() {
-    for name in ["examples/first.tas", "examples/three_states.vispl"] {
-        let text = std::fs::read_to_string(repository().join(name))
-            .unwrap()
-            .replace('\n', "\r\n")
-            .replace("  ", "\u{A0}\t");
-        let saved: Vec<u8> = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-        assert_eq!(run_on(saved, &["check", "-"]).out, run(&["check", name]).out);
-    }
-}
-
-#[test]
 fn emit_replaces_a_file_only_with_a_whole_one() {
     let folder = tempfile::tempdir().unwrap();
     let target = folder.path().join("out.smv");
@@ -146,20 +134,4 @@ fn a_closed_pipe_is_quiet() {
         &["-c", "(trust2smv scripts/models/ring.tas -D n=300; echo $? >&2) | head -c 2"],
     ));
     assert_eq!((output.out.as_str(), output.err.as_str()), ("--", "0\n"));
-}
-
-#[test]
-fn deep_or_endless_input_meets_a_limit() {
-    let models = [
-        format!("query q = {}1{};", "(".repeat(50_000), ")".repeat(50_000)),
-        format!("property p = {} true;", "not ".repeat(50_000)),
-        "def f(n) = f(n + 1); query q = f(0);".to_owned(),
-        "process P[n] = tau . P[n + 1]; agent Ann : P[0];".to_owned(),
-        "query q = sum(k for k in 1..10 ^ 12);".to_owned(),
-        "def square(x, n) = n = 0 ? x : square(x * x, n - 1); query q = square(3, 99);".to_owned(),
-    ];
-    for model in models {
-        let output = run_on(model.as_str(), &["check", "-", "--json"]);
-        assert_eq!((output.code, &output.json()["error"]["kind"]), (3, &json!("limit")), "{}", &model[..30]);
-    }
 }

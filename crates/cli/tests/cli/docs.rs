@@ -10,7 +10,8 @@ fn pages() -> Vec<(PathBuf, String)> {
     let docs = std::fs::read_dir(repository().join("docs"))
         .expect("the docs exist")
         .flatten()
-        .map(|entry| entry.path());
+        .map(|entry| entry.path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     docs.chain([repository().join("README.md")])
         .map(|path| (path.clone(), std::fs::read_to_string(path).expect("a readable page")))
         .collect()
@@ -72,11 +73,13 @@ fn the_readmes_first_commands_work() {
 #[test]
 fn models_in_the_docs_meet_their_expectations() {
     let pages = pages();
-    let models: Vec<&str> = pages.iter().flat_map(|(_, page)| blocks(page, "tas")).collect();
-    assert!(!models.is_empty());
-    for model in models {
-        let output = crate::run_on(model, &["check", "-"]);
-        assert_eq!(output.code, 0, "{model}\n{}", output.err);
+    for language in ["tas", "rt", "ccs"] {
+        let models: Vec<&str> = pages.iter().flat_map(|(_, page)| blocks(page, language)).collect();
+        assert!(!models.is_empty());
+        for model in models {
+            let output = crate::run_on(model, &["check", "-"]);
+            assert_eq!(output.code, 0, "{model}\n{}", output.err);
+        }
     }
 }
 

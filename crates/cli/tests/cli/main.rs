@@ -2,10 +2,18 @@
 
 mod attacks;
 mod commands;
+mod credentials;
 mod diagnostics;
 mod docs;
+mod files;
+mod installation;
+#[cfg(target_os = "linux")]
+mod limits;
 mod pipe;
 mod probabilities;
+mod protocols;
+mod reports;
+mod simulation;
 #[cfg(unix)]
 mod solvers;
 mod sweeps;

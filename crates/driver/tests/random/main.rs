@@ -1,12 +1,15 @@
 //! Seeded random models, on every engine, against the naive checker. `TRUST2SMV_SEEDS=from..to` picks the seeds.
 
 mod chances;
+mod credentials;
 mod dice;
 mod equivalence;
 mod ispl;
 mod markov;
 mod mutation;
 mod naive;
+mod protocols;
+mod simulation;
 #[path = "../support/mod.rs"]
 mod support;
 mod tas;
@@ -24,6 +27,17 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
         text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?))
     };
     given.and_then(parse).unwrap_or(0..count)
+}
+
+/// A random file, in each language in turn.
+fn sample(seed: u64) -> (Language, String) {
+    match seed % 6 {
+        0 | 1 => (Language::Tas, tas::model(seed, seed % 4 == 0)),
+        2 => (Language::Tas, tas::markov_model(seed)),
+        3 => (Language::Ispl, ispl::system(seed, seed % 4 == 1)),
+        4 => (Language::Rt, credentials::file(seed)),
+        _ => (Language::Ccs, protocols::file(seed)),
+    }
 }
 
 /// Whether an engine may answer "unsupported".

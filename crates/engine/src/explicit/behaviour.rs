@@ -109,7 +109,9 @@ impl Behaviour {
         while let Some(label) =
             key.next().and_then(|&command| model.commands[command as usize].label.as_ref())
         {
-            deeds.push(model.describe(label, |_| key.next() == Some(&1)));
+            let receivers = label.partners.iter().flat_map(|partners| &partners.agents);
+            let mut present = receivers.map(|_| key.next() == Some(&1)).collect::<Vec<_>>().into_iter();
+            deeds.push(model.describe(label, |_| present.next() == Some(true)));
         }
         if deeds.is_empty() { self.lts.labels[TAU as usize].clone() } else { deeds.join(", ") }
     }

@@ -51,7 +51,7 @@ fn ends(packet: &Packet) -> Option<[String; 2]> {
     packet.channel.view().1.iter().map(Term::to_string).collect_array()
 }
 
-/// Who runs an automaton: the agent at its end of every such channel, or else it goes by its own name.
+/// Who runs an automaton: the agent at its end of every such channel, if there is one.
 fn runner(automaton: &Automaton) -> Option<String> {
     let own_ends = automaton.moves.iter().filter_map(|each| match &each.kind {
         MoveKind::Send(packet, _) | MoveKind::Tell(_, packet) => ends(packet).map(|[sender, _]| sender),
@@ -133,18 +133,24 @@ pub fn build(
     })
 }
 
-impl Builder<'_, '_> {
+impl<'b> Builder<'b, '_> {
     /// What an automaton sends stands next to its state, which decides it.
     fn declare(&mut self, [at_first, _]: &Bounds) {
-        let mut copies: Map<&str, usize> = Map::default();
+        let mut copies: Map<(&str, bool), usize> = Map::default();
         for automaton in &self.system.automata {
-            let copy = *copies.entry(&automaton.name).and_modify(|copies| *copies += 1).or_insert(1);
-            let name = if copy == 1 { automaton.name.clone() } else { format!("{} #{copy}", automaton.name) };
+            let mut numbered = |name: &'b str, is_runner: bool| match *copies
+                .entry((name, is_runner))
+                .and_modify(|copies| *copies += 1)
+                .or_insert(1)
+            {
+                1 => name.to_owned(),
+                copy => format!("{name} #{copy}"),
+            };
+            let name = numbered(&automaton.name, false);
+            let runner = runner(automaton)
+                .unwrap_or_else(|| numbered(automaton.name.split('(').next().unwrap_or_default(), true));
             let domain = Domain::Range { low: 0, high: automaton.states.len() as i32 - 1 };
-            self.places.push((
-                add_variable(self.model, name.clone(), domain, automaton.span),
-                runner(automaton).unwrap_or(name),
-            ));
+            self.places.push((add_variable(self.model, name, domain, automaton.span), runner));
             for each in &automaton.moves {
                 if let MoveKind::Send(Packet { message, .. }, node) = &each.kind
                     && at_first[*node].is_none()

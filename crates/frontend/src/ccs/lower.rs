@@ -99,11 +99,13 @@ impl<'a> Network<'a> {
             true => "the intruder sends only the messages that the inputs spell out".to_owned(),
             false => format!("what the intruder sends is bounded by the types {sizes}"),
         };
-        let processes = self.system.automata.iter().map(|automaton| &automaton.name).take(12).join(" | ");
-        let more = if self.system.automata.len() > 12 { " | ..." } else { "" };
+        let processes = match self.system.automata.len() {
+            1 => "one process".to_owned(),
+            count => format!("{count} processes"),
+        };
         Diagnostic::new(
             "N0107",
-            format!("a verdict holds within a bound: the system is {processes}{more}, and {inputs}"),
+            format!("a verdict holds within a bound: the system starts as {processes}, and {inputs}"),
         )
     }
 

@@ -178,12 +178,10 @@ impl Observer for Tester {
         &self.identity
     }
 
-    fn see(&self, memory: &[u32], label: &str, view: View) -> Sight {
+    fn see(&self, memory: &[u32], label: &str, view: View) -> Option<Sight> {
         let (messages, mut held): (_, Held) =
             (&self.deduction.messages, memory.iter().map(|&message| message as MessageId).collect());
-        let Some((channel, node)) = self.labels.get(label) else {
-            return Sight { appearance: label.to_owned(), memory: memory.to_vec() };
-        };
+        let (channel, node) = self.labels.get(label)?;
         if held.is_empty() {
             held.extend(self.deduction.initial.iter().copied().sorted_by_key(|&message| &messages[message]));
             self.open_all(&mut held);
@@ -215,9 +213,9 @@ impl Observer for Tester {
             }
         }
         let recipe = self.recipe(makes(id), &held, &mut Vec::new()).unwrap_or_default();
-        Sight {
+        Some(Sight {
             appearance: format!("{channel}{recipe} {}", facts.join("; ")),
             memory: held.into_iter().map(|message| message as u32).collect(),
-        }
+        })
     }
 }

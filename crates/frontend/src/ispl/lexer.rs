@@ -3,17 +3,17 @@
 use logos::Logos;
 use trust2smv_ir::{Diagnostic, FileId, Span};
 
-use crate::syntax::{Located, Token, number, stray_character};
+use crate::syntax::{Located, Token, number, plain_name, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"[\s\u{FEFF}\u{200B}]+")]
-#[logos(skip(r"--[^\n]*", allow_greedy = true))]
+#[logos(skip r"[\s\u{FEFF}\u{200B}-\u{200D}\u{2060}\u{AD}]+")]
+#[logos(skip(r"[-−][-−][^\n]*", allow_greedy = true))]
 enum Lexeme {
-    #[regex(r"[A-Za-z][A-Za-z0-9_]*")]
+    #[regex(r"[A-Za-zﬀ-ﬄ][A-Za-z0-9_ﬀ-ﬄ]*")]
     Word,
     #[regex(r"[0-9]+")]
     Number,
-    #[regex(r"CTL\*|->|\.\.|<>|!=|<=|>=|[-+*/^=<>!&|~:;,.(){}∧∨¬→≠≤≥−]")]
+    #[regex(r"CTL[*∗]|[-−]>|\.\.|<>|!=|<=|>=|[-+*/^=<>!&|~:;,.(){}∧∨¬→≠≤≥−–∗]")]
     Symbol,
 }
 
@@ -99,10 +99,12 @@ fn key(text: &str) -> Option<Token> {
         "∧" => "and",
         "∨" => "or",
         "¬" => "!",
-        "→" => "->",
+        "→" | "−>" => "->",
+        "∗" => "*",
+        "CTL∗" => "CTL*",
         "≤" => "<=",
         "≥" => ">=",
-        "−" => "-",
+        "−" | "–" => "-",
         other => other,
     };
     KEYS.iter().copied().find(|&key| key == usual).map(Token::Key)
@@ -112,7 +114,7 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic
     let token = |(lexeme, range): (Result<Lexeme, ()>, std::ops::Range<usize>)| {
         let (slice, span) = (&text[range.clone()], Span::new(file, range.start, range.end));
         let token = match lexeme {
-            Ok(Lexeme::Word) => key(slice).unwrap_or_else(|| Token::Name(slice.to_owned())),
+            Ok(Lexeme::Word) => key(slice).unwrap_or_else(|| Token::Name(plain_name(slice))),
             Ok(Lexeme::Number) => number(slice, span)?,
             _ => key(slice).ok_or_else(|| stray_character(slice, span))?,
         };

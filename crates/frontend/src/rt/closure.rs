@@ -5,7 +5,7 @@
 //! roles, no credential improves a weight, and the second pass can settle each weight once, best first.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 use trust2smv_ir::{Diagnostic, Limit, Map, Num};
 
@@ -28,14 +28,20 @@ pub struct Fact {
     pub member: NameId,
     /// How it was first found. Following these never goes round.
     pub first: Support,
+    /// How it gets its weight, if the weights were asked for.
+    pub best: Support,
+    /// A position in [`Closure::weights`], or past its end.
+    weight: u32,
+    is_settled: bool,
 }
 
 #[derive(Debug, Default)]
 pub struct Closure {
     pub facts: Vec<Fact>,
     ids: Map<(RoleId, NameId), FactId>,
-    /// For each fact its weight and how that is reached, if the weights were asked for.
-    pub best: Vec<Option<(Num, Support)>>,
+    weights: Vec<Num>,
+    /// The room that long weights take, in facts.
+    bulk: usize,
     /// The facts of each role; with weights, the best first.
     pub by_role: Vec<Vec<FactId>>,
 }
@@ -49,10 +55,15 @@ struct Flow<'a> {
     passed: Vec<Vec<FactId>>,
 }
 
-/// A member for the head of a credential.
-type Offer = (NameId, Support);
+/// A member for a role.
+type Offer = (RoleId, NameId, Support);
 
-struct Candidate(Semiring, Num, FactId);
+/// A weight, of which the best is the greatest.
+#[derive(PartialEq, Eq)]
+struct Ranked(Semiring, Num);
+
+/// Facts are passed on so many at a time. Their lookups then overlap, where each alone would wait for memory.
+const BATCH: usize = 64;
 
 impl Closure {
     pub fn new(
@@ -77,61 +88,98 @@ impl Closure {
     }
 
     pub fn weight(&self, id: FactId) -> Option<&Num> {
-        self.best[id as usize].as_ref().map(|best| &best.0)
+        self.weights.get(self.fact(id).weight as usize)
     }
 
     fn find_members(&mut self, (mut flow, mut offers): (Flow, Vec<Offer>)) -> Result<(), Diagnostic> {
-        for next in 0.. {
-            for (member, first) in offers.drain(..) {
-                let Credential { head, span, .. } = *flow.policy.credential(first.credential);
-                if *self.ids.entry((head, member)).or_insert(self.facts.len() as FactId) as usize
+        let mut passed = 0;
+        loop {
+            for (role, member, first) in offers.drain(..) {
+                if *self.ids.entry((role, member)).or_insert(self.facts.len() as FactId) as usize
                     == self.facts.len()
                 {
-                    self.facts.push(Fact { role: head, member, first });
-                    Limit::Memberships.allow(self.facts.len(), span, "memberships")?;
+                    self.facts.push(Fact {
+                        role,
+                        member,
+                        first,
+                        best: first,
+                        weight: u32::MAX,
+                        is_settled: false,
+                    });
+                    Limit::Memberships.allow(
+                        self.facts.len(),
+                        flow.policy.credential(first.credential).span,
+                        "memberships",
+                    )?;
                 }
             }
-            if next as usize == self.facts.len() {
-                break;
+            let batch = passed..self.facts.len().min(passed + BATCH);
+            if batch.is_empty() {
+                self.by_role = flow.passed;
+                return Ok(());
             }
-            flow.pass(self, next, &mut offers);
+            passed = batch.end;
+            batch.for_each(|id| flow.pass(self, id as FactId, &mut offers));
+        }
+    }
+
+    fn find_weights(&mut self, (mut flow, mut offers): (Flow, Vec<Offer>)) -> Result<(), Diagnostic> {
+        let (policy, mut queue) = (flow.policy, BTreeMap::new());
+        self.by_role = Vec::new();
+        self.improve(policy, &mut offers, &mut queue)?;
+        while let Some((_, (_, mut equals))) = queue.pop_last() {
+            equals.sort_unstable();
+            equals.retain(|&id| !std::mem::replace(&mut self.facts[id as usize].is_settled, true));
+            for batch in equals.chunks(BATCH) {
+                batch.iter().for_each(|&id| flow.pass(self, id, &mut offers));
+                self.improve(policy, &mut offers, &mut queue)?;
+            }
         }
         self.by_role = flow.passed;
         Ok(())
     }
 
-    fn find_weights(&mut self, (mut flow, mut offers): (Flow, Vec<Offer>)) -> Result<(), Diagnostic> {
-        let (policy, semiring, mut queue) = (flow.policy, flow.policy.semiring, BinaryHeap::new());
-        let mut is_settled = vec![false; self.facts.len()];
-        (self.best, self.by_role) = (vec![None; self.facts.len()], Vec::new());
-        loop {
-            for (member, support) in offers.drain(..) {
-                let Credential { head, body, span, .. } = policy.credential(support.credential);
-                let Some(id) = self.find(*head, member).filter(|&id| !is_settled[id as usize]) else {
-                    continue;
-                };
-                let premise = |position: usize| {
-                    self.weight(support.premises[position]).cloned().unwrap_or(semiring.unit())
-                };
-                let weight = policy.weighed(
-                    support.credential,
-                    match body {
-                        Body::Member(_) => semiring.unit(),
-                        Body::Linking(..) => semiring.link(&premise(0), &premise(1), *span)?,
-                        _ => premise(0),
-                    },
+    /// Takes the offers that give a fact a better weight. `queue` has the position of each weight, and who waits with it.
+    fn improve(
+        &mut self,
+        policy: &Policy,
+        offers: &mut Vec<Offer>,
+        queue: &mut BTreeMap<Ranked, (u32, Vec<FactId>)>,
+    ) -> Result<(), Diagnostic> {
+        let semiring = policy.semiring;
+        let mut open: Vec<_> = offers
+            .drain(..)
+            .filter_map(|(role, member, support)| Some((self.find(role, member)?, support)))
+            .collect();
+        open.retain(|&(id, _)| !self.fact(id).is_settled);
+        for (id, best) in open {
+            let Credential { body, span, .. } = policy.credential(best.credential);
+            let premise =
+                |position: usize| self.weight(best.premises[position]).cloned().unwrap_or(semiring.unit());
+            let weight = policy.weighed(
+                best.credential,
+                match body {
+                    Body::Member(_) => semiring.unit(),
+                    Body::Linking(..) => semiring.link(&premise(0), &premise(1), *span)?,
+                    _ => premise(0),
+                },
+            )?;
+            if self.weight(id).is_none_or(|known| semiring.rank(&weight, known).is_gt()) {
+                let (weight, waiting) = queue.entry(Ranked(semiring, weight)).or_insert_with_key(|ranked| {
+                    self.bulk += ranked.1.bits() as usize / 512;
+                    self.weights.push(ranked.1.clone());
+                    (self.weights.len() as u32 - 1, Vec::new())
+                });
+                Limit::Memberships.allow(
+                    self.facts.len() + self.bulk,
+                    *span,
+                    "memberships, where a long weight counts as many",
                 )?;
-                if self.weight(id).is_none_or(|known| semiring.rank(&weight, known).is_gt()) {
-                    queue.push(Candidate(semiring, weight.clone(), id));
-                    self.best[id as usize] = Some((weight, support));
-                }
-            }
-            let Some(Candidate(_, _, id)) = queue.pop() else { break };
-            if !std::mem::replace(&mut is_settled[id as usize], true) {
-                flow.pass(self, id, &mut offers);
+                waiting.push(id);
+                let fact = &mut self.facts[id as usize];
+                (fact.weight, fact.best) = (*weight, best);
             }
         }
-        self.by_role = flow.passed;
         Ok(())
     }
 }
@@ -150,7 +198,7 @@ impl<'a> Flow<'a> {
         for (id, credential) in (0..).zip(&policy.credentials).filter(|(_, credential)| stands(credential)) {
             credential.body.roles().iter().for_each(|&role| flow.readers[role as usize].push(id));
             if let Body::Member(member) = credential.body {
-                offers.push((member, Support { credential: id, premises: [0; 2] }));
+                offers.push((credential.head, member, Support { credential: id, premises: [0; 2] }));
             }
         }
         (flow, offers)
@@ -160,8 +208,10 @@ impl<'a> Flow<'a> {
     fn pass(&mut self, closure: &Closure, id: FactId, offers: &mut Vec<Offer>) {
         let Fact { role, member, .. } = *closure.fact(id);
         self.passed[role as usize].push(id);
-        let by_link =
-            |&(credential, way): &(u32, FactId)| (member, Support { credential, premises: [way, id] });
+        let head = |credential| self.policy.credential(credential).head;
+        let by_link = |&(credential, way): &(u32, FactId)| {
+            (head(credential), member, Support { credential, premises: [way, id] })
+        };
         offers.extend(self.links[role as usize].iter().map(by_link));
         for &credential in &self.readers[role as usize] {
             match &self.policy.credential(credential).body {
@@ -169,34 +219,30 @@ impl<'a> Flow<'a> {
                     let Some(linked) = self.policy.find_role(member, *name) else { continue };
                     self.links[linked as usize].push((credential, id));
                     let offer = |&far: &FactId| {
-                        (closure.fact(far).member, Support { credential, premises: [id, far] })
+                        (
+                            head(credential),
+                            closure.fact(far).member,
+                            Support { credential, premises: [id, far] },
+                        )
                     };
                     offers.extend(self.passed[linked as usize].iter().map(offer));
                 }
                 Body::Intersection(roles)
-                    if roles.iter().any(|&role| closure.find(role, member).is_none()) => {}
-                _ => offers.push((member, Support { credential, premises: [id; 2] })),
+                    if roles.iter().any(|&other| other != role && closure.find(other, member).is_none()) => {}
+                _ => offers.push((head(credential), member, Support { credential, premises: [id; 2] })),
             }
         }
     }
 }
 
-impl Ord for Candidate {
-    fn cmp(&self, other: &Candidate) -> Ordering {
-        self.0.rank(&self.1, &other.1).then(other.2.cmp(&self.2))
+impl Ord for Ranked {
+    fn cmp(&self, other: &Ranked) -> Ordering {
+        self.0.rank(&self.1, &other.1)
     }
 }
 
-impl PartialOrd for Candidate {
-    fn partial_cmp(&self, other: &Candidate) -> Option<Ordering> {
+impl PartialOrd for Ranked {
+    fn partial_cmp(&self, other: &Ranked) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
-
-impl PartialEq for Candidate {
-    fn eq(&self, other: &Candidate) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Candidate {}

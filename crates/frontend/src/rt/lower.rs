@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use trust2smv_ir::{
-    Agent, AgentId, Command, Diagnostic, ExprId, Label, Model, Narrator, OrderedMap, Run, Set, Span, Trace,
-    WhenStuck,
+    Agent, AgentId, Command, Diagnostic, ExprId, Gauge, Label, Model, Narrator, OrderedMap, Run, Set, Span,
+    Trace, WhenStuck,
 };
 
 use super::conditions::Conditions;
@@ -17,6 +17,9 @@ use crate::tas::guest::{Guest, Reply};
 use crate::term::{ROLE, Term};
 
 pub const QUESTIONS: &[(&str, usize)] = &[("weight", 2)];
+
+/// Traces follow the first memberships and weights that formulas ask about.
+const MOST_GAUGES: usize = 12;
 
 pub struct Credentials<'a> {
     policy: &'a Policy,
@@ -114,6 +117,17 @@ impl<'a> Guest<'a> for Credentials<'a> {
             if !model.exprs.args(id).is_empty() {
                 model.quotes.entry(id).or_insert(quote);
             }
+        }
+        let (name, value) = if weighted {
+            (format!("weight({role}, {member})"), weight)
+        } else {
+            (format!("{member} in {role}"), exists)
+        };
+        let changes = [exists, value].iter().any(|&id| model.exprs.as_constant(id).is_none());
+        if changes && model.gauges.len() < MOST_GAUGES && model.gauges.iter().all(|gauge| gauge.name != name)
+        {
+            let undefined = if weighted { model.exprs.not(exists) } else { ExprId::FALSE };
+            model.gauges.push(Gauge { name, value, undefined });
         }
         Ok(if weighted { Reply::Number(weight, exists) } else { Reply::Truth(exists) })
     }

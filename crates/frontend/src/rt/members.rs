@@ -17,11 +17,23 @@ pub struct Members {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Member<'a> {
-    /// Such as `Shop.buyer`.
-    pub role: String,
+    pub role: Role<'a>,
     pub name: &'a str,
     pub weight: Num,
     fact: FactId,
+}
+
+/// It is shown as `Shop.buyer`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Role<'a> {
+    pub principal: &'a str,
+    pub name: &'a str,
+}
+
+impl std::fmt::Display for Role<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}.{}", self.principal, self.name)
+    }
 }
 
 /// One link of a chain: a credential gives someone a role.
@@ -83,13 +95,18 @@ impl Members {
 
     fn member(&self, fact: FactId, weight: Num) -> Member<'_> {
         let found = self.closure.fact(fact);
-        Member { role: self.policy.role_name(found.role), name: self.policy.name(found.member), weight, fact }
+        let (principal, name) = self.policy.roles[found.role as usize];
+        Member {
+            role: Role { principal: self.policy.name(principal), name: self.policy.name(name) },
+            name: self.policy.name(found.member),
+            weight,
+            fact,
+        }
     }
 
     fn support(&self, (fact, is_best): Need) -> (u32, Vec<Need>) {
-        let (best, found) =
-            (self.closure.best[fact as usize].as_ref().filter(|_| is_best), self.closure.fact(fact));
-        let Support { credential, premises } = best.map_or(found.first, |best| best.1);
+        let found = self.closure.fact(fact);
+        let Support { credential, premises } = if is_best { found.best } else { found.first };
         let needs = match &self.policy.credential(credential).body {
             Body::Linking(..) => premises.to_vec(),
             body => body.roles().iter().filter_map(|&role| self.closure.find(role, found.member)).collect(),

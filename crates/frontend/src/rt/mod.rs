@@ -8,7 +8,7 @@ mod members;
 mod parse;
 mod policy;
 
-pub use members::{Member, Members, Reason};
+pub use members::{Member, Members, Reason, Role};
 use policy::{Body, Policy, RoleId};
 use trust2smv_ir::{Diagnostic, Set, Sources, Span};
 

@@ -1,11 +1,11 @@
 //! Text to tokens. Only the reserved words become keywords here; `keywords` finds the others.
 
+use std::sync::LazyLock;
+
 use logos::Logos;
-use trust2smv_ir::{Diagnostic, FileId, Span};
+use trust2smv_ir::{Diagnostic, FileId, Map, Span};
 
-use unicode_normalization::UnicodeNormalization;
-
-use crate::syntax::{Located, Token, all_or_errors, number, stray_character};
+use crate::syntax::{Located, Token, all_or_errors, number, plain_name, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{FEFF}\u{200B}-\u{200D}\u{2060}\u{AD}]+")]
@@ -19,7 +19,7 @@ enum Lexeme {
     Number,
     #[regex(r#"["“][^"”\n]*["”]"#)]
     Text,
-    #[regex(r"<->|->|:=|\.\.|==|!=|<=|>=|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–‐‑∈×∗·⋅⇒⩽⩾←∩⊢\\]")]
+    #[regex(r"<[-−]>|[-−]>|:=|\.\.|==|!=|<=|>=|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–‐‑∈×∗·⋅⇒⩽⩾←∩⊢\\]")]
     Symbol,
 }
 
@@ -28,8 +28,8 @@ const SPELLINGS: &[&[&str]] = &[
     &["and", "&", "&&", "∧", "∩"],
     &["or", "|", "||", "∨"],
     &["not", "!", "¬"],
-    &["->", "→", "⇒"],
-    &["<->", "↔"],
+    &["->", "−>", "→", "⇒"],
+    &["<->", "<−>", "↔"],
     &["=", "=="],
     &["!=", "≠"],
     &["<=", "≤", "⩽"],
@@ -46,8 +46,11 @@ const ONE_SPELLING: &[&str] = &[
 ];
 
 fn key(text: &str) -> Option<Token> {
-    let key = ONE_SPELLING.iter().find(|&&key| key == text);
-    key.or_else(|| SPELLINGS.iter().find(|row| row.contains(&text))?.first()).copied().map(Token::Key)
+    static KEYS: LazyLock<Map<&str, &str>> = LazyLock::new(|| {
+        let rows = SPELLINGS.iter().copied().chain(ONE_SPELLING.chunks(1));
+        rows.flat_map(|row| row.iter().map(|&spelling| (spelling, row[0]))).collect()
+    });
+    KEYS.get(text).copied().map(Token::Key)
 }
 
 pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {
@@ -85,9 +88,4 @@ pub fn tokens(file: FileId, text: &str) -> impl Iterator<Item = Result<Located, 
             return Some(token.map(|token| (range.start, token, range.end)));
         }
     })
-}
-
-/// One spelling for the names that look the same: composed accents, no ligatures, and straight primes.
-fn plain_name(word: &str) -> String {
-    if word.is_ascii() { word.to_owned() } else { word.replace(['’', '′'], "'").nfkc().collect() }
 }

@@ -1,0 +1,69 @@
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+jobs:
+  install:
+    runs-on: ubuntu-22.04
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - run: rustup toolchain install 1.95.0 --profile minimal && rustup default 1.95.0
+      - run: scripts/check-install
+
+  build:
+    strategy:
+      matrix:
+        include:
+          - {os: ubuntu-22.04, target: x86_64-unknown-linux-gnu}
+          - {os: macos-14, target: aarch64-apple-darwin}
+          - {os: windows-2022, target: x86_64-pc-windows-msvc}
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    env:
+      TARGET: ${{ matrix.target }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.95.0 --profile minimal --target "$TARGET" && rustup default 1.95.0
+      - run: cargo install --locked --path crates/cli --target "$TARGET" --root installed
+      - name: Try it, and pack it
+        run: |
+          binary=installed/bin/trust2smv
+          test "v$("$binary" --version | cut -d' ' -f2)" = "$GITHUB_REF_NAME"
+          "$binary" check examples/dsr.tas
+          "$binary" check examples/protocols/needham_schroeder.ccs
+          name="trust2smv-$GITHUB_REF_NAME-$TARGET"
+          mkdir -p "$name/completions"
+          cp -r installed/bin/* README.md LICENSE-* docs editors examples "$name"
+          "$binary" manual > "$name/trust2smv.1"
+          for shell in bash zsh fish powershell; do "$binary" completions "$shell" > "$name/completions/trust2smv.$shell"; done
+          if [ "$RUNNER_OS" = Windows ]; then 7z a "$name.zip" "$name"; else tar -czf "$name.tar.gz" "$name"; fi
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.target }}
+          path: |
+            *.tar.gz
+            *.zip
+
+  publish:
+    needs: [install, build]
+    runs-on: ubuntu-22.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - run: |
+          sha256sum trust2smv-* > SHA256SUMS
+          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --draft --generate-notes trust2smv-* SHA256SUMS
+        env:
+          GH_TOKEN: ${{ github.token }}
