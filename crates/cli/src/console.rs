@@ -87,7 +87,7 @@ impl Console {
 
     pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) {
         for run in diagnostics.split_inclusive(|diagnostic| diagnostic.trace.is_some()) {
-            self.render(run.iter().map(rendered), sources);
+            self.render(run, sources);
             if let Some(trace) = run.last().and_then(|last| last.trace.as_ref()) {
                 self.show_run(trace, story::outline);
                 self.remark("");
@@ -107,22 +107,35 @@ impl Console {
         });
     }
 
-    fn render(&self, diagnostics: impl Iterator<Item = diagnostic::Diagnostic<usize>>, sources: &Sources) {
+    fn render(&self, diagnostics: &[Diagnostic], sources: &Sources) {
         let mut files = SimpleFiles::new();
-        sources.files().for_each(|(name, text)| _ = files.add(name, text));
+        let is_quoted = |file: usize| {
+            diagnostics
+                .iter()
+                .filter(|each| fits(each, sources))
+                .flat_map(|each| &each.labels)
+                .any(|label| label.0.file as usize == file)
+        };
+        for (file, (name, text)) in sources.files().enumerate() {
+            files.add(name, if is_quoted(file) { text } else { "" });
+        }
         self.complain(|out| {
-            diagnostics.into_iter().try_for_each(|each| {
-                emit_to_write_style(out, &Config::default(), &files, &each).map_err(io::Error::other)
+            diagnostics.iter().try_for_each(|each| {
+                emit_to_write_style(out, &Config::default(), &files, &rendered(each, sources))
+                    .map_err(io::Error::other)
             })
         });
     }
 
     pub fn fail(&self, error: &Error) {
-        let bare = error
-            .diagnostics
-            .is_empty()
-            .then(|| diagnostic::Diagnostic::error().with_message(&error.message));
-        self.render(error.diagnostics.iter().map(rendered).chain(bare), &error.sources);
+        if error.diagnostics.is_empty() {
+            let bare = diagnostic::Diagnostic::error().with_message(&error.message);
+            self.complain(|out| {
+                emit_to_write_style(out, &Config::default(), &SimpleFiles::<&str, &str>::new(), &bare)
+                    .map_err(io::Error::other)
+            });
+        }
+        self.render(&error.diagnostics, &error.sources);
         error.trace.iter().for_each(|trace| self.show_run(trace, story::write));
         if self.json {
             let _ = self.print_json(&json::error(error));
@@ -130,12 +143,28 @@ impl Console {
     }
 }
 
-fn rendered(source: &Diagnostic) -> diagnostic::Diagnostic<usize> {
+/// Whether its lines are short enough to quote. Those of a generated file can run to megabytes.
+fn fits(diagnostic: &Diagnostic, sources: &Sources) -> bool {
+    const LONGEST_QUOTE: usize = 2000;
+    diagnostic.labels.iter().all(|(span, _)| {
+        let (before, after) = sources.text(span.file as usize).as_bytes().split_at(span.start as usize);
+        let in_line = |&&byte: &&u8| byte != b'\n';
+        let (before, after) = (before.iter().rev().take(LONGEST_QUOTE), after.iter().take(LONGEST_QUOTE));
+        before.take_while(in_line).count() + after.take_while(in_line).count() < LONGEST_QUOTE
+    })
+}
+
+fn rendered(source: &Diagnostic, sources: &Sources) -> diagnostic::Diagnostic<usize> {
     let severity = match source.severity() {
         Severity::Error => diagnostic::Severity::Error,
         Severity::Warning => diagnostic::Severity::Warning,
         Severity::Note => diagnostic::Severity::Note,
     };
+    if !fits(source, sources) {
+        return diagnostic::Diagnostic::new(severity)
+            .with_code(source.code)
+            .with_message(source.in_one_line(sources));
+    }
     let labels = source.labels.iter().enumerate().map(|(position, (span, text))| {
         let label = if position == 0 { Label::primary } else { Label::secondary };
         label(span.file as usize, span.range()).with_message(text)

@@ -1,5 +1,6 @@
 //! The `trust2smv` binary: flags in, reports out.
 
+mod allocator;
 mod args;
 mod commands;
 mod console;
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
     }
     let wants_json =
         Output { json: std::env::args_os().any(|argument| argument == "--json"), ..Output::default() };
+    allocator::report_as_json(wants_json.json);
     let cli = match Cli::try_parse_from(words::command_line()) {
         Ok(cli) => cli,
         Err(error) => {

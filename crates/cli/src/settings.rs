@@ -42,11 +42,16 @@ impl Common {
     }
 
     /// A system from `path` for each of the `settings`. The file is read once, since it may be a pipe.
-    pub fn systems(&self, path: &Path, settings: &[Settings]) -> Result<Vec<System>, Error> {
+    pub fn systems(
+        &self,
+        path: &Path,
+        settings: &[Settings],
+        options: &Options,
+    ) -> Result<Vec<System>, Error> {
         if self.from.is_some()
             || !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("aut"))
         {
-            let input = self.input(path)?;
+            let input = self.input(path)?.within(&options.budget);
             return settings.iter().map(|settings| input.load(settings).map(System::from)).collect();
         }
         if settings.iter().any(|settings| {

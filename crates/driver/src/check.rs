@@ -10,6 +10,7 @@ use crate::teller::Teller;
 use crate::warnings::Observations;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding, with_deep_stack};
 
+/// What [`Loaded::check`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {

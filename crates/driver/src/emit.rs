@@ -6,9 +6,11 @@ use trust2smv_smv::Encoding;
 
 use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan, with_deep_stack};
 
+/// A model as text for a solver.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Emitted {
+    /// The model.
     pub text: String,
     /// For PRISM, the properties file.
     pub properties: Option<String>,

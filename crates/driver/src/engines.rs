@@ -224,7 +224,7 @@ impl Runner {
             };
             let _ = sender.send((position, News::Ended(end)));
         };
-        if let Err(error) = std::thread::Builder::new().stack_size(stack_bytes()).spawn(work) {
+        if let Err(error) = crate::deep_thread().spawn(work) {
             let _ = failure.send((
                 position,
                 News::Ended(Err(NoAnswer::Limit(format!("cannot start a thread: {error}")))),

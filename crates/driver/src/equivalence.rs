@@ -10,9 +10,11 @@ use crate::{Error, ErrorKind, Language, Options, Size, System, notation, testing
 /// Each system is first listed only this far, in case a difference lies near the start.
 const GLANCES: [usize; 2] = [4000, 100_000];
 
+/// What [`System::compare`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
+    /// What it means here to look the same.
     pub relation: Relation,
     /// `None` if the systems are equivalent.
     pub difference: Option<Difference>,
@@ -22,6 +24,7 @@ pub struct Comparison {
     pub is_by_testers: bool,
 }
 
+/// How two systems differ.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Difference {
@@ -29,6 +32,7 @@ pub struct Difference {
     pub runs: [Trace; 2],
     /// The system that can then do `action`, which the other cannot.
     pub able: usize,
+    /// A label, as traces write it.
     pub action: String,
     /// A formula, and the system in which it holds. It is false in the other.
     pub formula: Option<(String, usize)>,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use trust2smv_ir::{Diagnostic, NoAnswer, Sources, Trace};
 
+/// What went wrong, as far as a caller may act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -17,23 +18,29 @@ pub enum ErrorKind {
     Limit,
     /// A solver is missing or failed, or its answer did not check out.
     Solver,
+    /// The budget's stop flag was set.
     Interrupted,
 }
 
+/// Why there is no result.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 #[non_exhaustive]
 pub struct Error {
+    /// It decides the exit code of the binary.
     pub kind: ErrorKind,
+    /// Plain text, with a line for each diagnostic.
     pub message: String,
     /// The same with places in [`Error::sources`], where there are any.
     pub diagnostics: Vec<Diagnostic>,
+    /// The files that were read.
     pub sources: Arc<Sources>,
     /// The way to a model error.
     pub trace: Option<Box<Trace>>,
 }
 
 impl Error {
+    /// One without a place in a file.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
         Error { kind, message: message.into(), diagnostics: Vec::new(), sources: Arc::default(), trace: None }
     }

@@ -13,9 +13,11 @@ enum Knob {
     Attack,
 }
 
+/// One setting that a sweep varies.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Axis {
+    /// That of the `param`, or else `trust` or `attack`.
     pub name: String,
     /// As `-D`, `--trust` or `--attack` takes each.
     pub values: Vec<String>,
@@ -125,10 +127,12 @@ impl Grid {
         Ok(Grid { axes, base })
     }
 
+    /// The last one varies fastest.
     pub fn axes(&self) -> &[Axis] {
         &self.axes
     }
 
+    /// The number of points.
     pub fn count(&self) -> usize {
         self.axes.iter().map(|axis| axis.values.len()).product()
     }
@@ -145,6 +149,7 @@ impl Grid {
         coordinates
     }
 
+    /// What a point is loaded with.
     pub fn settings(&self, point: usize) -> Settings {
         let mut settings = self.base.clone();
         self.axes

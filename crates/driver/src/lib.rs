@@ -10,6 +10,8 @@
 //! # Ok::<(), trust2smv_driver::Error>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod check;
 mod emit;
 mod engines;
@@ -54,12 +56,18 @@ pub use trust2smv_ir::{
     TraceStep, Value,
 };
 
-/// Runs `work` on a stack that is deep enough for any model that the front ends accept.
+/// Its stack is deep enough for any model that the front ends accept.
+fn deep_thread() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(ir::stack_bytes())
+}
+
+fn no_thread(error: std::io::Error) -> Error {
+    Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}"))
+}
+
 fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(ir::stack_bytes()).spawn_scoped(scope, work);
-        let thread = thread
-            .map_err(|error| Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}")))?;
+        let thread = deep_thread().spawn_scoped(scope, work).map_err(no_thread)?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

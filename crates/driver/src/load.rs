@@ -3,17 +3,20 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 use trust2smv_frontend::{
     File, Language, Loader, Members, Parameters, Settings, compile, decode, did_you_mean, members,
 };
-use trust2smv_ir::{Diagnostic, Limit, Model, Sources};
+use trust2smv_ir::{Budget, Diagnostic, Limit, Model, Sources};
 
-use crate::{Error, ErrorKind, with_deep_stack};
+use crate::{Error, ErrorKind, deep_thread, no_thread};
 
 /// The text of a model, not yet compiled.
 #[derive(Clone, Debug)]
 pub struct Input {
+    budget: Option<Budget>,
     name: String,
     text: Arc<str>,
     pub(crate) language: Language,
@@ -23,12 +26,15 @@ pub struct Input {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded {
+    /// Its intermediate representation.
     pub model: Model,
+    /// The files that its spans point into.
     pub sources: Arc<Sources>,
     /// The warnings and notes of compiling it.
     pub diagnostics: Vec<Diagnostic>,
     /// The names of the attacks and of the trust instances that it declares.
     pub attacks: Vec<String>,
+    /// In file order; the first is the default.
     pub trusts: Vec<String>,
     /// What it was compiled from.
     pub(crate) origin: Arc<(Input, Settings)>,
@@ -37,7 +43,7 @@ pub struct Loaded {
 impl Input {
     /// Imports are relative to the folder of `name`.
     pub fn text(name: &str, text: &str, language: Language) -> Input {
-        Input { name: name.to_owned(), text: text.into(), language }
+        Input { name: name.to_owned(), text: text.into(), language, budget: None }
     }
 
     /// Reads a file, or standard input for `-`. Without a `language`, the extension or else the text decides.
@@ -55,16 +61,23 @@ impl Input {
             }
             (_, extension) => Language::guess(extension, &text),
         };
-        Ok(Input { name, text: text.into(), language })
+        Ok(Input { name, text: text.into(), language, budget: None })
     }
 
+    /// Loading then gives up when `budget` does. Its thread runs on until it ends or meets a [`Limit`].
+    pub fn within(self, budget: &Budget) -> Input {
+        Input { budget: Some(budget.clone()), ..self }
+    }
+
+    /// Compiles it, with its imports.
     pub fn load(&self, settings: &Settings) -> Result<Loaded, Error> {
         self.compile(settings, Parameters::Fixed)
     }
 
     pub(crate) fn compile(&self, settings: &Settings, parameters: Parameters) -> Result<Loaded, Error> {
-        let (compiled, sources) = self.translate(|file, sources| {
-            compile(self.language, file, (settings, parameters), &Disk, sources)
+        let language = self.language;
+        let (compiled, sources) = self.translate(settings, move |file, settings, sources| {
+            compile(language, file, (settings, parameters), &Disk, sources)
         })?;
         Ok(Loaded {
             model: compiled.model,
@@ -72,7 +85,7 @@ impl Input {
             diagnostics: compiled.diagnostics,
             attacks: compiled.attacks,
             trusts: compiled.trusts,
-            origin: Arc::new((self.clone(), settings.clone())),
+            origin: Arc::new((Input { budget: None, ..self.clone() }, settings.clone())),
         })
     }
 
@@ -87,23 +100,32 @@ impl Input {
                 ),
             ));
         }
-        self.translate(|file, sources| members(file, settings, &Disk, sources))
+        self.translate(settings, |file, settings, sources| members(file, settings, &Disk, sources))
     }
 
-    fn translate<T: Send>(
+    fn translate<T: Send + 'static>(
         &self,
-        work: impl FnOnce(File, &mut Sources) -> Result<T, Vec<Diagnostic>> + Send,
+        settings: &Settings,
+        work: impl FnOnce(File, &Settings, &mut Sources) -> Result<T, Vec<Diagnostic>> + Send + 'static,
     ) -> Result<(T, Arc<Sources>), Error> {
-        with_deep_stack(|| {
-            let file = File {
-                name: self.name.clone(),
-                identity: identity(Path::new(&self.name)),
-                text: self.text.to_string(),
-            };
-            let mut sources = Sources::default();
-            let (outcome, sources) = (work(file, &mut sources), Arc::new(sources));
-            Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
-        })
+        let file = File {
+            name: self.name.clone(),
+            identity: identity(Path::new(&self.name)),
+            text: self.text.to_string(),
+        };
+        let (settings, (running, ended)) = (settings.clone(), channel::<()>());
+        let thread = deep_thread().spawn(move || {
+            let (_running, mut sources) = (running, Sources::default());
+            (work(file, &settings, &mut sources), Arc::new(sources))
+        });
+        let thread = thread.map_err(no_thread)?;
+        while let Some(budget) = &self.budget
+            && ended.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout)
+        {
+            budget.check()?;
+        }
+        let (outcome, sources) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
     }
 }
 

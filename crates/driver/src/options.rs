@@ -6,16 +6,22 @@ use std::sync::Arc;
 use trust2smv_engine::SharedSpaces;
 use trust2smv_ir::{Budget, Estimate};
 
+/// What computes the answers. `docs/engines.md` compares them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
     /// Whichever built-in engine suits the model.
     #[default]
     Auto,
+    /// Lists the states.
     Explicit,
+    /// Works on decision diagrams.
     Symbolic,
+    /// Runs NuSMV.
     NuSmv,
+    /// Gets its probabilities from PRISM.
     Prism,
+    /// Gets its probabilities from Storm.
     Storm,
     /// Estimates from random runs.
     Sample,
@@ -39,24 +45,30 @@ impl Engine {
 /// How `Tp` and `Tc` reach NuSMV. The built-in engines need no encoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TrustEncoding {
+    /// Lists no states.
     #[default]
     Symbolic,
+    /// The transformation of Drawel et al., on listed states.
     Paper,
 }
 
+/// Start from the default, and set what differs.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
+    /// One that is named is never swapped for another.
     pub engine: Engine,
     /// The properties to check; all, if this is empty.
     pub properties: Vec<String>,
     /// Whether to leave out what cannot affect the answers.
     pub reduce: bool,
+    /// For NuSMV and for SMV text.
     pub trust_encoding: TrustEncoding,
     /// Whether to look for counterexamples and witnesses.
     pub traces: bool,
     /// `None` uses every core.
     pub threads: Option<usize>,
+    /// Time, memory, progress and stopping.
     pub budget: Budget,
     /// The NuSMV to run, in place of the one that [`find_nusmv`](crate::find_nusmv) finds.
     pub nusmv: Option<PathBuf>,

@@ -22,7 +22,9 @@ const STANDARD_TIME: Duration = Duration::from_secs(10);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Assault {
+    /// The name of the instance.
     pub trust: String,
+    /// Its name, or what would follow its `=`.
     pub attack: String,
     /// The system without the attack against the one with it, or why there is no answer.
     pub comparison: Result<Comparison, String>,
@@ -30,10 +32,13 @@ pub struct Assault {
     pub outcomes: Vec<[Outcome; 2]>,
 }
 
+/// What [`Input::resistance`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Resistance {
+    /// The instances that were tried.
     pub trusts: Vec<String>,
+    /// The attacks that were tried on each.
     pub attacks: Vec<String>,
     /// By trust instance, then by attack.
     pub assaults: Vec<Assault>,

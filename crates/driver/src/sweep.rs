@@ -4,12 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::sync_channel;
 
-use trust2smv_ir::{NoAnswer, Sources, stack_bytes};
+use trust2smv_ir::{NoAnswer, Sources};
 
 use crate::{Error, ErrorKind, Grid, Input, Loaded, Options, SharedSpaces};
 
+/// One model, to be checked at every point of a grid.
 pub struct Sweep {
     input: Input,
+    /// Its points.
     pub grid: Grid,
     /// The model and its imports.
     pub sources: Arc<Sources>,
@@ -35,6 +37,7 @@ impl Sweep {
         Ok(Sweep { input, grid, sources, options: options.clone(), shared })
     }
 
+    /// The model under the settings of a point.
     pub fn load(&self, point: usize) -> Result<Loaded, Error> {
         self.input.load(&self.grid.settings(point))
     }
@@ -76,7 +79,7 @@ impl Sweep {
                 let mut taken = std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)));
                 let at = &at;
                 let lane = move || taken.try_for_each(|&point| sender.send((point, at(point))).ok());
-                let started = std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, lane);
+                let started = crate::deep_thread().spawn_scoped(scope, lane);
                 started.map_err(|error| NoAnswer::Limit(format!("cannot start a thread: {error}")))?;
             }
             results.into_iter().try_for_each(|(point, result)| match result {

@@ -25,23 +25,30 @@ pub(crate) enum Source {
     Listed(Arc<Lts>),
 }
 
+/// How large a [`System`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
+    /// The reachable ones.
     pub states: usize,
+    /// A deadlock's stutter is none.
     pub steps: usize,
 }
 
+/// A format for the states and steps of a [`System`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Export {
     /// With the name of a silent step.
     Aut(String),
+    /// For Graphviz.
     Dot,
 }
 
+/// What [`System::export`] gives.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Exported {
+    /// In the format that was asked for.
     pub text: String,
     /// Before and after minimising.
     pub sizes: [Size; 2],

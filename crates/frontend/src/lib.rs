@@ -118,12 +118,13 @@ pub fn compile(
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    match language {
+    let compiled = match language {
         Language::Tas => tas::compile(file, settings, parameters, loader, sources),
         Language::Ispl => ispl::compile(file, settings, sources),
         Language::Rt => rt::compile(file, settings, loader, sources),
         Language::Ccs => ccs::compile(file, settings, loader, sources),
-    }
+    };
+    compiled.map_err(|errors| errors.into_iter().take(syntax::MAX_ERRORS).collect())
 }
 
 fn vacuous_premise(property: &str, premise: Span) -> Diagnostic {

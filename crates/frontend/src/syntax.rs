@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::did_you_mean;
 
-/// The most syntax errors that one run reports.
+/// The most errors that one run reports.
 pub const MAX_ERRORS: usize = 20;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -39,6 +39,15 @@ pub struct Budget {
     pub memory: u64,
 }
 
+impl std::fmt::Debug for Budget {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Budget")
+            .field("timeout", &self.timeout)
+            .field("memory", &self.memory)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Default for Budget {
     fn default() -> Budget {
         Budget { timeout: None, stop_flags: Vec::new(), progress: None, memory: 4 << 30 }

@@ -235,6 +235,16 @@ impl Num {
     }
 }
 
+/// `denominator` is above 0. One division first makes this linear where either number is short.
+fn common_divisor(numerator: &BigInt, denominator: &BigInt) -> BigInt {
+    let (long, short) = if numerator.bits() > denominator.bits() || numerator.bits() == 0 {
+        (numerator, denominator)
+    } else {
+        (denominator, numerator)
+    };
+    (long % short).gcd(short)
+}
+
 impl From<bool> for Num {
     fn from(value: bool) -> Num {
         Num::int(value.into())
@@ -263,7 +273,11 @@ impl Mul for &Num {
     fn mul(self, other: &Num) -> Num {
         match (self.small(), other.small()) {
             (Some((a, b)), Some((c, d))) => Num::reduced(a * c, b * d),
-            _ => Num::from_big(self.big() * other.big()),
+            _ => {
+                let [(a, b), (c, d)] = [self, other].map(|factor| factor.big().into_raw());
+                let (left, right) = (common_divisor(&a, &d), common_divisor(&c, &b));
+                Num::from_big(BigRational::new_raw(a / &left * (c / &right), b / right * (d / left)))
+            }
         }
     }
 }
@@ -284,7 +298,17 @@ impl Ord for Num {
     fn cmp(&self, other: &Num) -> Ordering {
         match (self.small(), other.small()) {
             (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
-            _ => self.big().cmp(&other.big()),
+            _ if self == other => Ordering::Equal,
+            _ => {
+                let [(a, b), (c, d)] = [self, other].map(|side| side.big().into_raw());
+                // The lengths of the cross products mostly decide.
+                match (a.bits() + d.bits()).abs_diff(c.bits() + b.bits()) {
+                    2.. if a.is_positive() && c.is_positive() => {
+                        (a.bits() + d.bits()).cmp(&(c.bits() + b.bits()))
+                    }
+                    _ => (a * d).cmp(&(c * b)),
+                }
+            }
         }
     }
 }
@@ -334,6 +358,11 @@ mod tests {
             assert_eq!(&a - &b, Num::from_big(a.big() - b.big()));
             assert_eq!(&a * &b, Num::from_big(a.big() * b.big()));
             assert_eq!(a.cmp(&b), a.big().cmp(&b.big()));
+            let (long, short) = (&(&a * &b) * &a, &a * &b);
+            assert_eq!(
+                (&long * &short, long.cmp(&short)),
+                (Num::from_big(long.big() * short.big()), long.big().cmp(&short.big()))
+            );
             assert_eq!(a.floor(), Num::from_big(a.big().floor()));
             assert_eq!(a.divide(&b), (!b.is_zero()).then(|| Num::from_big(a.big() / b.big())));
         }

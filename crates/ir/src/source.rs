@@ -21,11 +21,18 @@ impl Span {
     }
 }
 
+const BLOCK: usize = 256;
+
+fn breaks_in(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'\n').count()
+}
+
 #[derive(Clone, Debug)]
 struct File {
     name: String,
     text: String,
-    line_starts: Vec<u32>,
+    /// The line breaks before each block.
+    breaks: Vec<u32>,
 }
 
 /// Every file that was read. The model's own file is the first.
@@ -37,9 +44,10 @@ pub struct Sources {
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let text = text.into();
-        let line_starts =
-            std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        self.files.push(File { name: name.into(), text, line_starts });
+        let before =
+            |count: &mut u32, block| Some(std::mem::replace(count, *count + breaks_in(block) as u32));
+        let breaks = text.as_bytes().chunks(BLOCK).chain([&[][..]]).scan(0, before).collect();
+        self.files.push(File { name: name.into(), text, breaks });
         self.files.len() - 1
     }
 
@@ -63,6 +71,7 @@ impl Sources {
 
     /// The line on which a span starts, from 1.
     pub fn line(&self, span: Span) -> usize {
-        self.files[span.file as FileId].line_starts.partition_point(|&start| start <= span.start)
+        let (File { text, breaks, .. }, start) = (&self.files[span.file as FileId], span.start as usize);
+        1 + breaks[start / BLOCK] as usize + breaks_in(&text.as_bytes()[start / BLOCK * BLOCK..start])
     }
 }

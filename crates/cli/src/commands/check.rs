@@ -15,7 +15,7 @@ pub fn run(arguments: &Check, console: &Console) -> Result<Status, Error> {
     let mut options = common.options(console);
     method.apply(&mut options)?;
     options.traces = !no_traces;
-    let loaded = common.input(&model.path)?.load(&common.settings())?;
+    let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
     let is_curve = |property: &Property| {
         matches!(property.goal, Goal::Extreme(Extreme { key: Some(_), .. }))
             && (common.properties.is_empty() || common.properties.contains(&property.name))

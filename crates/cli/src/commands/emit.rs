@@ -29,7 +29,7 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
     let format = clap::ValueEnum::to_possible_value(to).map(|value| value.get_name().to_owned());
     let mut object = json!({"schema": json::SCHEMA, "format": format, "notes": []});
     let (text, properties) = if matches!(to, Format::Smv | Format::Prism) {
-        let loaded = common.input(&model.path)?.load(&common.settings())?;
+        let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
         let mut emitted =
             if *to == Format::Smv { loaded.to_smv(&options)? } else { loaded.to_prism(&options)? };
         if *to == Format::Prism && props.is_none() && !console.json {
@@ -45,8 +45,8 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
             Export::Aut(silent_label.clone().unwrap_or("tau".to_owned()))
         };
         let relation = minimise.map(Relation::from);
-        let Exported { text, sizes, .. } =
-            common.systems(&model.path, &[common.settings()])?[0].export(&export, relation, &options)?;
+        let Exported { text, sizes, .. } = common.systems(&model.path, &[common.settings()], &options)?[0]
+            .export(&export, relation, &options)?;
         object["size"] = json::size(sizes[0]);
         if let Some(relation) = relation {
             object["minimised"] = json::size(sizes[1]);

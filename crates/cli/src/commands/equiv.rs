@@ -12,6 +12,8 @@ use crate::console::Console;
 use crate::text::{coloured, kinship, size};
 use crate::{Status, json, story};
 
+const LONGEST_FORMULA: usize = 600;
+
 pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
     let Equiv { model, other, vs_defines, vs_trust, vs_attack, relation, common } = arguments;
     if other.is_none() && vs_defines.is_empty() && vs_trust.is_none() && vs_attack.is_none() {
@@ -27,10 +29,12 @@ pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
     settings[1].trust = vs_trust.clone().or(common.trust.clone());
     settings[1].attack = vs_attack.clone().or(common.attack.clone()).filter(|attack| !attack.is_empty());
     let systems = match other.as_ref().filter(|other| **other != model.path) {
-        None => common.systems(&model.path, &settings)?,
-        Some(other) => {
-            [common.systems(&model.path, &settings[..1])?, common.systems(other, &settings[1..])?].concat()
-        }
+        None => common.systems(&model.path, &settings, &options)?,
+        Some(other) => [
+            common.systems(&model.path, &settings[..1], &options)?,
+            common.systems(other, &settings[1..], &options)?,
+        ]
+        .concat(),
     };
     let comparison = systems[0].compare(
         &systems[1],
@@ -100,8 +104,17 @@ pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names
         _ => ", even after silent steps",
     };
     writeln!(out, "{when} {} can do\n  {action}\nand {} cannot{even}.", names[*able], names[1 - able])?;
-    if let Some((text, side)) = formula {
-        writeln!(out, "This formula holds in {}, and not in {}:\n  {text}", names[*side], names[1 - side])?;
+    match formula {
+        Some((text, _)) if text.len() > LONGEST_FORMULA => {
+            writeln!(out, "A formula that tells them apart is too long to read; --json has it.")?
+        }
+        Some((text, side)) => writeln!(
+            out,
+            "This formula holds in {}, and not in {}:\n  {text}",
+            names[*side],
+            names[1 - side]
+        )?,
+        None => {}
     }
     writeln!(out)
 }

@@ -1,8 +1,9 @@
 //! `members`.
 
-use std::io::{Result as Written, Write};
+use std::io::{BufWriter, Result as Written, Write};
 
 use itertools::Itertools;
+use serde::Serialize;
 use serde_json::{Value as Json, json};
 use trust2smv_driver::{Error, Member, Reason, Sources};
 
@@ -15,18 +16,20 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
     if !common.properties.is_empty() || !common.formulas.is_empty() {
         return Err(usage("`members` checks no property, so it takes no -p or -f"));
     }
-    let (members, sources) = common.input(path)?.members(&common.settings())?;
+    let (members, sources) =
+        common.input(path)?.within(&common.options(console).budget).members(&common.settings())?;
     let failure = |diagnostic| Error::diagnosed(vec![diagnostic], sources.clone());
     console.diagnose(&members.diagnostics, &sources);
     let listed = members.list(role.as_deref(), why.as_deref()).map_err(failure)?;
     let chains: Vec<_> = listed
         .clone()
-        .take_while(|_| why.is_some())
+        .take(if why.is_some() { usize::MAX } else { 0 })
         .map(|member| members.why(&member))
         .try_collect()
         .map_err(failure)?;
     let is_empty = listed.clone().next().is_none();
     console.print(|out| {
+        let out = &mut BufWriter::with_capacity(1 << 16, out);
         if console.json {
             // Written piece by piece, since there may be millions.
             let notes = json::notes(&members.diagnostics, &sources);
@@ -37,14 +40,13 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
                 members.semiring()
             )?;
             for (position, member) in listed.enumerate() {
-                let mut object = member_json(&member);
-                if let Some(chain) = chains.get(position) {
-                    object["why"] = chain.iter().map(|reason| reason_json(reason, &sources)).collect();
-                }
+                let why = chains
+                    .get(position)
+                    .map(|chain| chain.iter().map(|reason| reason_json(reason, &sources)).collect());
                 out.write_all(if position == 0 { b"" } else { b"," })?;
-                serde_json::to_writer(&mut *out, &object)?;
+                serde_json::to_writer(&mut *out, &Entry { why, ..Entry::of(&member) })?;
             }
-            return writeln!(out, "]}}");
+            return writeln!(out, "]}}").and_then(|()| out.flush());
         }
         match (why, role) {
             (Some(name), _) if is_empty => {
@@ -52,7 +54,8 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
             }
             (Some(_), _) => chains.iter().try_for_each(|chain| write_chain(out, chain, &sources)),
             (None, _) => write_table(out, listed),
-        }
+        }?;
+        out.flush()
     })?;
     if is_empty && why.is_none() && !console.json {
         console.remark("There are no members.");
@@ -60,12 +63,30 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
     Ok(if is_empty && why.is_some() { Status::Fails } else { Status::Holds })
 }
 
-fn member_json(Member { role, name, weight, .. }: &Member) -> Json {
-    json!({"role": role.to_string(), "member": name, "weight": json::number(weight), "exact": weight.to_string()})
+#[derive(Serialize)]
+struct Entry<'a> {
+    role: String,
+    member: &'a str,
+    weight: Json,
+    exact: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<Json>,
+}
+
+impl<'a> Entry<'a> {
+    fn of(Member { role, name, weight, .. }: &Member<'a>) -> Self {
+        Entry {
+            role: role.to_string(),
+            member: name,
+            weight: json::number(weight),
+            exact: weight.to_string(),
+            why: None,
+        }
+    }
 }
 
 fn reason_json(reason: &Reason, sources: &Sources) -> Json {
-    let mut object = member_json(&reason.member);
+    let mut object = json!(Entry::of(&reason.member));
     object["credential"] = reason.credential.as_str().into();
     (object["file"], object["line"]) =
         (sources.name(reason.span.file as usize).into(), sources.line(reason.span).into());
@@ -74,7 +95,7 @@ fn reason_json(reason: &Reason, sources: &Sources) -> Json {
 }
 
 /// The columns only ever widen, from page to page, so that millions of members need no second pass.
-fn write_table<'a>(out: &mut dyn Write, members: impl Iterator<Item = Member<'a>>) -> Written<()> {
+fn write_table<'a>(out: &mut impl Write, members: impl Iterator<Item = Member<'a>>) -> Written<()> {
     const PAGE: usize = 4096;
     let widths = |member: &Member| {
         [
@@ -82,7 +103,7 @@ fn write_table<'a>(out: &mut dyn Write, members: impl Iterator<Item = Member<'a>
             member.name.chars().count(),
         ]
     };
-    let (mut widest, gap) = ([0, 0], " ".repeat(WIDEST + 2));
+    let (mut widest, gap, mut shown) = ([0, 0], " ".repeat(WIDEST + 2), (None, String::new()));
     for page in &members.chunks(PAGE) {
         let page = page.collect_vec();
         let own = page.iter().map(widths).collect_vec();
@@ -91,7 +112,12 @@ fn write_table<'a>(out: &mut dyn Write, members: impl Iterator<Item = Member<'a>
             .fold(widest, |widest, own| [0, 1].map(|column| widest[column].max(own[column].min(WIDEST))));
         for (Member { role, name, weight, .. }, own) in page.iter().zip(own) {
             let [first, second] = [0, 1].map(|column| &gap[..2 + widest[column].saturating_sub(own[column])]);
-            writeln!(out, "{role}{first}{name}{second}{weight}")?;
+            if shown.0.as_ref() != Some(weight) {
+                shown = (Some(weight.clone()), weight.to_string());
+            }
+            [role.principal, ".", role.name, first, name, second, &shown.1, "\n"]
+                .iter()
+                .try_for_each(|part| out.write_all(part.as_bytes()))?;
         }
     }
     Ok(())

@@ -27,6 +27,9 @@ fn deep_or_endless_input_meets_a_limit() {
         ("tas", "process P[i] = tau . P[i + 1]; agent A : P[0];".to_owned(), "local-states"),
         ("tas", "def f(x, n) = n = 0 ? x : f(x * x, n - 1); query q = f(3, 40);".to_owned(), "digits"),
         ("tas", "query q = 1e999999;".to_owned(), "digits"),
+        ("tas", "agent A[i in 1..200000] : tau . 0;".to_owned(), "agents"),
+        ("tas", "query q = sum(1 / k for k in 1..200000);".to_owned(), "expansion"),
+        ("ccs", "system tau . par((c!n . 0 | c?x . 0) for n in 1..3000) \\ c;".to_owned(), "expansion"),
         ("tas", format!("param p = {{{}1}};", "1,".repeat(2_100_000)), "tokens"),
         ("ispl", ispl(&nested("(", "p", ")", 200_000)), "nesting"),
         ("ispl", ispl(&nested("EX ", "p", "", 200_000)), "nesting"),
@@ -83,12 +86,12 @@ fn each_limit_can_be_set() {
     let docs = std::fs::read_to_string(crate::repository().join("docs/limits.md")).unwrap();
     let grid = "local x : 0..9 = 0; rule up do { self.x := 9; } agent A[i in 1..20] : up . 0; query q = highest sqrt(A[1].x + 2);";
     let (credentials, protocol) = (
-        "possible A.r <- B\nA.s <- A.r\nA.t <- A.s\nproperty p = EF B in A.t",
+        "possible A.r <- B\nA.s <- A.r\nA.t <- A.s\nA.u <- A.t\nproperty p = EF B in A.t",
         "type T = 1..9; name k; system c?{x: T, x, x}k . tau . tau . tau . 0 | tau . tau . tau . 0;",
     );
     for limit in trust2smv_driver::Limit::all().map(|limit| limit.name()) {
         let (language, text) = match limit {
-            "memberships" | "conditions" => ("rt", credentials),
+            "credentials" | "memberships" | "derivations" | "conditions" => ("rt", credentials),
             "message-size" | "messages" | "local-states" => ("ccs", protocol),
             _ => ("tas", grid),
         };
@@ -103,4 +106,28 @@ fn each_limit_can_be_set() {
             "{limit}"
         );
     }
+}
+
+#[test]
+fn the_time_limit_covers_compiling() {
+    let output = capped(
+        "tas",
+        "def f(n, k) = n = 0 ? k : f(n - 1, 2 * k) + f(n - 1, 2 * k + 1); query q = f(60, 1);",
+        "--timeout 0.05",
+    );
+    assert!(output.code == 3 && output.err.contains("--timeout"), "{}", output.err);
+}
+
+#[test]
+fn memory_that_the_system_refuses_is_a_limit() {
+    let script = "ulimit -v 400000; exec \"$0\" check - --json";
+    let output = Output::of(
+        command("sh", &["-c", script, BINARY])
+            .write_stdin("query q = sum(sum(a * b for a in 1..900000) for b in 1..9);"),
+    );
+    assert!(
+        output.code == 3 && output.json()["error"]["message"].to_string().contains("no more memory"),
+        "{}",
+        output.err
+    );
 }

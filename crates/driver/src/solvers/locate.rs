@@ -19,7 +19,9 @@ const STORM_ADVICE: &str = "run `pip install stormpy` and set TRUST2SMV_PYTHON t
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solver {
+    /// The program that is run.
     pub path: PathBuf,
+    /// As the program states it.
     pub version: String,
 }
 

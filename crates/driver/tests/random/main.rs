@@ -32,7 +32,7 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 /// A random file, in each language in turn.
 fn sample(seed: u64) -> (Language, String) {
     match seed % 6 {
-        0 | 1 => (Language::Tas, tas::model(seed, seed % 4 == 0)),
+        0 | 1 => (Language::Tas, tas::model(seed, seed.is_multiple_of(4))),
         2 => (Language::Tas, tas::markov_model(seed)),
         3 => (Language::Ispl, ispl::system(seed, seed % 4 == 1)),
         4 => (Language::Rt, credentials::file(seed)),

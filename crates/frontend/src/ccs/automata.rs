@@ -130,7 +130,7 @@ impl<'a> System<'a> {
                 self.split(calculus, inner, scope, name, &lines)
             }
             _ => {
-                Limit::LocalStates.allow(self.automata.len(), process.span, "processes in parallel")?;
+                Limit::Agents.allow(self.automata.len(), process.span, "processes in parallel")?;
                 let states = [calculus.state(process, scope)?].into_iter().collect();
                 self.automata.push(Automaton {
                     name: name.to_owned(),
@@ -293,6 +293,6 @@ impl<'a> System<'a> {
         self.waiting = waiting;
         // A round costs as much as the closure, and a recursion can ask for round after round.
         let span = self.automata.first().map_or(Span::default(), |first| first.span);
-        (0..derivable.len() / 8).try_for_each(|_| calculus.host.spend(span))
+        calculus.host.spend_much(derivable.len() / 8, span)
     }
 }

@@ -98,7 +98,7 @@ impl<'a> Calculus<'a, '_> {
     }
 
     pub fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
-        self.host.spend(span)?;
+        self.host.spend_much(2, span)?;
         Limit::Nesting.allow(self.depth, span, "levels of nesting")?;
         self.depth += 1;
         let outcome = work(self);

@@ -88,7 +88,7 @@ impl<'a> Network<'a> {
             .sealed_for_good()
             .into_iter()
             .chain([network.bound(&types)])
-            .for_each(|remark| host.remark(remark));
+            .for_each(|remark| host.remark(|| remark));
         Ok(network)
     }
 
@@ -148,7 +148,7 @@ impl<'a> Network<'a> {
         }
         let goal = self.system.deduction.add(host, &self.rules, message.clone(), makes, span)?;
         if self.bounds[0].len() != self.system.deduction.by_head.len() {
-            (0..self.system.deduction.clauses.len() / 4).try_for_each(|_| host.spend(span))?;
+            host.spend_much(self.system.deduction.clauses.len() / 4, span)?;
             self.bounds = bounds(&self.system);
         }
         self.secrets.insert(message_of(goal));
@@ -198,7 +198,7 @@ impl<'a> Network<'a> {
         }
         let matching = self.commands.events.iter().filter(|(own, _)| event.covers(own));
         let matching: Set<usize> = matching.flat_map(|(_, commands)| commands).copied().collect();
-        (0..self.commands.lines.len() / 4).try_for_each(|_| host.spend(span))?;
+        host.spend_much(self.commands.lines.len(), span)?;
         let is_count = question == "times";
         if matching.is_empty() {
             return Ok(if is_count { ExprId::ZERO } else { ExprId::FALSE });

@@ -168,6 +168,7 @@ impl<'a> Names<'a> {
     fn process(&mut self, process: &'a Process) {
         let outer = self.bound.len();
         match &process.kind {
+            _ if self.errors.len() >= crate::syntax::MAX_ERRORS => {}
             ProcessKind::Nil => {}
             ProcessKind::Call(Applied { name, arguments }) => {
                 match self.definitions.get(name.text.as_str()) {

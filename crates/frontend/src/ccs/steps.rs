@@ -11,6 +11,9 @@ use super::patterns::{Lowered, Scope, Variables, message};
 use super::state::{Frame, Place, Rest, State};
 use crate::term::{Bindings, Term};
 
+/// What copying one parallel part of a state counts, in steps of expanding.
+const COPY_COST: usize = 4;
+
 #[derive(Clone)]
 pub enum Step<'a> {
     /// An event, or with `None` a `tau`.
@@ -155,6 +158,7 @@ impl<'a> Calculus<'a, '_> {
                 self.host.spend(span)?;
                 let Step::Input(reception, rest) = step else { continue };
                 let Some(bindings) = self.accepts(reception, packet, span)? else { continue };
+                self.host.spend_much(COPY_COST * parts.len(), span)?;
                 let mut parts = parts.to_vec();
                 (parts[sender], parts[receiver]) =
                     (self.after(sent)?, self.after_input(rest, reception, &bindings)?);
@@ -181,7 +185,7 @@ impl<'a> Calculus<'a, '_> {
     }
 
     pub fn after(&mut self, rest: &Rest<'a>) -> Lowered<State<'a>> {
-        Ok(self.state(rest.process, &rest.scope)?.within(&rest.frames))
+        self.resume(rest, &rest.scope)
     }
 
     pub fn after_input(
@@ -190,6 +194,13 @@ impl<'a> Calculus<'a, '_> {
         reception: &Reception<'a>,
         bindings: &Bindings,
     ) -> Lowered<State<'a>> {
-        Ok(self.state(rest.process, &reception.variables.scope(bindings, &rest.scope))?.within(&rest.frames))
+        self.resume(rest, &reception.variables.scope(bindings, &rest.scope))
+    }
+
+    fn resume(&mut self, rest: &Rest<'a>, scope: &Scope<'a>) -> Lowered<State<'a>> {
+        let copied =
+            rest.frames.iter().map(|frame| if let Frame::Beside(parts, _) = frame { parts.len() } else { 1 });
+        self.host.spend_much(COPY_COST * copied.sum::<usize>(), rest.process.span)?;
+        Ok(self.state(rest.process, scope)?.within(&rest.frames))
     }
 }

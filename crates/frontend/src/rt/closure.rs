@@ -22,7 +22,7 @@ pub struct Support {
     pub premises: [FactId; 2],
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Fact {
     pub role: RoleId,
     pub member: NameId,
@@ -53,6 +53,7 @@ struct Flow<'a> {
     /// Each link that has come to a role, with the fact that brought it.
     links: Vec<Vec<(u32, FactId)>>,
     passed: Vec<Vec<FactId>>,
+    tries: usize,
 }
 
 /// A member for a role.
@@ -62,8 +63,8 @@ type Offer = (RoleId, NameId, Support);
 #[derive(PartialEq, Eq)]
 struct Ranked(Semiring, Num);
 
-/// Facts are passed on so many at a time. Their lookups then overlap, where each alone would wait for memory.
-const BATCH: usize = 64;
+/// Offers are taken so many at a time. Their lookups then overlap, where each alone would wait for memory.
+const BATCH: usize = 256;
 
 impl Closure {
     pub fn new(
@@ -113,13 +114,14 @@ impl Closure {
                     )?;
                 }
             }
-            let batch = passed..self.facts.len().min(passed + BATCH);
-            if batch.is_empty() {
+            if passed == self.facts.len() {
                 self.by_role = flow.passed;
                 return Ok(());
             }
-            passed = batch.end;
-            batch.for_each(|id| flow.pass(self, id as FactId, &mut offers));
+            while passed < self.facts.len() && offers.len() < BATCH {
+                flow.pass(self, passed as FactId, &mut offers)?;
+                passed += 1;
+            }
         }
     }
 
@@ -130,9 +132,11 @@ impl Closure {
         while let Some((_, (_, mut equals))) = queue.pop_last() {
             equals.sort_unstable();
             equals.retain(|&id| !std::mem::replace(&mut self.facts[id as usize].is_settled, true));
-            for batch in equals.chunks(BATCH) {
-                batch.iter().for_each(|&id| flow.pass(self, id, &mut offers));
-                self.improve(policy, &mut offers, &mut queue)?;
+            for (position, &id) in equals.iter().enumerate() {
+                flow.pass(self, id, &mut offers)?;
+                if offers.len() >= BATCH || position + 1 == equals.len() {
+                    self.improve(policy, &mut offers, &mut queue)?;
+                }
             }
         }
         self.by_role = flow.passed;
@@ -193,6 +197,7 @@ impl<'a> Flow<'a> {
             readers: vec![Vec::new(); roles],
             links: vec![Vec::new(); roles],
             passed: vec![Vec::new(); roles],
+            tries: 0,
         };
         let mut offers = Vec::new();
         for (id, credential) in (0..).zip(&policy.credentials).filter(|(_, credential)| stands(credential)) {
@@ -205,8 +210,8 @@ impl<'a> Flow<'a> {
     }
 
     /// Adds all that follows from this fact and those that were passed before.
-    fn pass(&mut self, closure: &Closure, id: FactId, offers: &mut Vec<Offer>) {
-        let Fact { role, member, .. } = *closure.fact(id);
+    fn pass(&mut self, closure: &Closure, id: FactId, offers: &mut Vec<Offer>) -> Result<(), Diagnostic> {
+        let (Fact { role, member, first, .. }, before) = (*closure.fact(id), offers.len());
         self.passed[role as usize].push(id);
         let head = |credential| self.policy.credential(credential).head;
         let by_link = |&(credential, way): &(u32, FactId)| {
@@ -232,6 +237,12 @@ impl<'a> Flow<'a> {
                 _ => offers.push((head(credential), member, Support { credential, premises: [id; 2] })),
             }
         }
+        self.tries += offers.len() - before + self.readers[role as usize].len();
+        Limit::Derivations.allow(
+            self.tries,
+            self.policy.credential(first.credential).span,
+            "tries to apply a credential",
+        )
     }
 }
 

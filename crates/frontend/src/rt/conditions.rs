@@ -10,6 +10,9 @@ use super::policy::{Body, NameId, Policy, RoleId, Standing};
 /// A credential, and the facts that it needs.
 type Way = (u32, Vec<FactId>);
 
+/// What a way costs, in nodes of a diagram.
+const NODES_PER_WAY: usize = 16;
+
 pub struct Conditions<'a> {
     policy: &'a Policy,
     /// What holds if every credential stands.
@@ -93,7 +96,13 @@ impl<'a> Conditions<'a> {
     }
 
     /// The facts that `goal` needs and that are not known yet, each after those that it needs, but for cycles.
-    fn explore(&mut self, model: &mut Model, goal: FactId, weighted: bool) -> OrderedMap<FactId, Vec<Way>> {
+    fn explore(
+        &mut self,
+        model: &mut Model,
+        goal: FactId,
+        weighted: bool,
+        span: Span,
+    ) -> Result<OrderedMap<FactId, Vec<Way>>, Diagnostic> {
         enum Task {
             Enter(FactId),
             Use(u32),
@@ -106,6 +115,7 @@ impl<'a> Conditions<'a> {
                 Task::Enter(fact) if self.known.contains_key(&(fact, weighted)) || !entered.insert(fact) => {}
                 Task::Enter(fact) => {
                     let ways = self.ways(fact);
+                    self.ladders.spend(NODES_PER_WAY * ways.len(), span)?;
                     tasks.push(Task::Leave(fact, ways.clone()));
                     for (credential, needs) in ways.into_iter().rev() {
                         tasks.extend(needs.into_iter().rev().map(Task::Enter).chain([Task::Use(credential)]));
@@ -115,7 +125,7 @@ impl<'a> Conditions<'a> {
                 Task::Leave(fact, ways) => _ = found.insert(fact, ways),
             }
         }
-        found
+        Ok(found)
     }
 
     fn by_way(
@@ -158,7 +168,7 @@ impl<'a> Conditions<'a> {
                 .map(|weight| self.ladders.rung(weight.clone(), None))
                 .unwrap_or_default());
         }
-        let facts = self.explore(model, goal, weighted);
+        let facts = self.explore(model, goal, weighted, span)?;
         let mut users = vec![Vec::new(); facts.len()];
         for (user, ways) in facts.values().enumerate() {
             ways.iter()

@@ -23,6 +23,7 @@ pub const MAX_VARIABLES: usize = u16::MAX as usize - 2;
 const SHARE: usize = 50;
 /// What an operation costs besides its result.
 const OVERHEAD: usize = 4;
+const WHAT: &str = "nodes to say under which credentials a role is held";
 
 impl Ladders {
     pub fn new(semiring: Semiring, variables: usize) -> Ladders {
@@ -46,10 +47,13 @@ impl Ladders {
         span: Span,
     ) -> Result<Bdd, Diagnostic> {
         let result = Bdd::binary_op_with_limit(Limit::Conditions.get() / SHARE, pair[0], pair[1], operator);
-        self.nodes += result.as_ref().map_or(0, Bdd::size) + OVERHEAD;
-        result.filter(|_| self.nodes <= Limit::Conditions.get()).ok_or_else(|| {
-            Limit::Conditions.exceeded(span, "nodes to say under which credentials a role is held")
-        })
+        self.spend(result.as_ref().map_or(0, Bdd::size) + OVERHEAD, span)?;
+        result.ok_or_else(|| Limit::Conditions.exceeded(span, WHAT))
+    }
+
+    pub fn spend(&mut self, nodes: usize, span: Span) -> Result<(), Diagnostic> {
+        self.nodes += nodes;
+        Limit::Conditions.allow(self.nodes, span, WHAT)
     }
 
     /// The best of these weights whose condition holds.

@@ -64,7 +64,9 @@ impl<'a> Credentials<'a> {
             .role_named(principal.view().0, name.view().0)
             .filter(|role| self.defined.contains(role));
         if found.is_none() {
-            host.remark(undefined_role(self.policy, &role.to_string(), span, self.defined.iter().copied()));
+            host.remark(|| {
+                undefined_role(self.policy, &role.to_string(), span, self.defined.iter().copied())
+            });
         }
         found
     }
@@ -72,15 +74,9 @@ impl<'a> Credentials<'a> {
     fn principal(&self, host: &mut Host, name: &str, span: Span) -> Option<NameId> {
         let found = self.policy.find_name(name).filter(|name| self.principals.contains(name));
         if found.is_none() {
-            let hint = did_you_mean(name, self.principals.iter().map(|&known| self.policy.name(known)));
-            host.remark(
-                Diagnostic::new(
-                    "W0302",
-                    format!("no credential names `{name}`, who is therefore in no role"),
-                )
-                .at(span)
-                .hint(hint),
-            );
+            let title = format!("no credential names `{name}`, who is therefore in no role");
+            let hint = || did_you_mean(name, self.principals.iter().map(|&known| self.policy.name(known)));
+            host.remark(|| Diagnostic::new("W0302", title).at(span).hint(hint()));
         }
         found
     }

@@ -2,7 +2,7 @@
 
 use trust2smv_ir::{Diagnostic, Map, Num, OrderedSet, Span};
 
-use super::closure::{Closure, FactId, Support};
+use super::closure::{Closure, Fact, FactId, Support};
 use super::policy::{Body, Policy, RoleId, Standing};
 use crate::did_you_mean;
 
@@ -52,6 +52,9 @@ pub struct Reason<'a> {
 /// and the best one might go round.
 type Need = (FactId, bool);
 
+/// Members are looked up so many at a time, so that the waits for memory overlap.
+const PAGE: usize = 256;
+
 impl Members {
     pub(super) fn new(policy: Policy, diagnostics: Vec<Diagnostic>) -> Result<Members, Diagnostic> {
         let closure = Closure::new(&policy, |credential| credential.standing != Standing::Possible, true)?;
@@ -87,21 +90,31 @@ impl Members {
             })
         };
         let (roles, name) = (role.map_or(Ok(all.clone()), find_role)?, name.map(find_name).transpose()?);
-        let facts = roles.flat_map(|role| &self.closure.by_role[role as usize]);
-        let facts =
-            facts.filter(move |&&fact| name.is_none_or(|name| name == self.closure.fact(fact).member));
-        Ok(facts.filter_map(|&fact| Some(self.member(fact, self.closure.weight(fact)?.clone()))))
+        let pages = roles.flat_map(|role| self.closure.by_role[role as usize].chunks(PAGE));
+        Ok(pages.flat_map(move |page| {
+            let mut found: Vec<_> = page.iter().map(|&id| (id, *self.closure.fact(id))).collect();
+            found.retain(|(_, fact)| name.is_none_or(|name| name == fact.member));
+            let names: Vec<_> = found.iter().map(|(_, fact)| policy.name(fact.member)).collect();
+            let member = |(&(id, fact), name): (&(FactId, Fact), _)| {
+                Some(Member {
+                    role: self.role(fact.role),
+                    name,
+                    weight: self.closure.weight(id)?.clone(),
+                    fact: id,
+                })
+            };
+            found.iter().zip(names).filter_map(member).collect::<Vec<_>>()
+        }))
+    }
+
+    fn role(&self, role: RoleId) -> Role<'_> {
+        let (principal, name) = self.policy.roles[role as usize];
+        Role { principal: self.policy.name(principal), name: self.policy.name(name) }
     }
 
     fn member(&self, fact: FactId, weight: Num) -> Member<'_> {
         let found = self.closure.fact(fact);
-        let (principal, name) = self.policy.roles[found.role as usize];
-        Member {
-            role: Role { principal: self.policy.name(principal), name: self.policy.name(name) },
-            name: self.policy.name(found.member),
-            weight,
-            fact,
-        }
+        Member { role: self.role(found.role), name: self.policy.name(found.member), weight, fact }
     }
 
     fn support(&self, (fact, is_best): Need) -> (u32, Vec<Need>) {

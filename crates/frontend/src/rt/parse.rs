@@ -50,7 +50,10 @@ impl Reading {
 
     fn statements(&mut self, file: FileId, text: &str, errors: &mut Vec<Diagnostic>) {
         let (mut stream, mut tokens) = (lexer::tokens(file, text).peekable(), Vec::new());
-        while stream.peek().is_some() && errors.len() < MAX_ERRORS {
+        while stream.peek().is_some()
+            && errors.len() < MAX_ERRORS
+            && errors.last().is_none_or(|last| last.code != "E0601")
+        {
             let (mut depth, mut stray) = (0isize, None);
             tokens.clear();
             while let Some(next) = stream.next_if(|next| {
@@ -174,7 +177,7 @@ impl Reading {
             (early, false) => early.flatten(),
         };
         self.policy.credentials.push(Credential { head, body, weight, standing, span: cursor.since(start) });
-        Ok(())
+        Limit::Credentials.allow(self.policy.credentials.len(), cursor.since(start), "credentials")
     }
 
     /// `None` for one that is still to be worked out.

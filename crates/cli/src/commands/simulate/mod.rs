@@ -37,7 +37,8 @@ pub fn run(
         steps.is_none() && seed.is_none() && replay.is_none() && !console.json && reads_stdin == 0;
     let interactive =
         *interactive || (is_unscripted && std::io::stdin().is_terminal() && std::io::stdout().is_terminal());
-    let (options, loaded) = (common.options(console), common.input(&model.path)?.load(&common.settings())?);
+    let options = common.options(console);
+    let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
     console.diagnose(&loaded.diagnostics, &loaded.sources);
     // Thinking about a move takes no part of the time limit.
     let budget = if interactive { options.budget.clone().without_timeout() } else { options.budget.clone() };

@@ -35,6 +35,9 @@ impl<'a> Lowering<'a> {
         for (name, (span, _)) in
             self.tables.values.iter().filter(|(_, (_, global))| matches!(global, Global::Param(_)))
         {
+            if self.has_given_up() {
+                break;
+            }
             let outcome = self.name(name, *span, &Scope::default());
             self.attempt(outcome);
         }

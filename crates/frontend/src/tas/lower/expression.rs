@@ -17,9 +17,20 @@ pub struct Effort {
 
 impl<'a> Lowering<'a> {
     pub fn spend(&mut self, span: Span) -> Lowered<()> {
-        self.effort.work += 1;
+        self.spend_much(1, span)
+    }
+
+    /// Arithmetic on long numbers takes time with the square of their length.
+    pub(super) fn spend_on(&mut self, number: &Num, span: Span) -> Lowered<()> {
+        const BITS_SQUARED_PER_STEP: u64 = 1 << 12;
+        Limit::Digits.allow(number.bits() as usize / 2, span, "binary digits in a number")?;
+        self.spend_much((number.bits().pow(2) / BITS_SQUARED_PER_STEP) as usize, span)
+    }
+
+    pub fn spend_much(&mut self, steps: usize, span: Span) -> Lowered<()> {
+        self.effort.work += steps;
         if self.effort.work > Limit::Expansion.get() {
-            return Err(Limit::Expansion.exceeded(span, "steps of expanding families and definitions"));
+            return Err(Limit::Expansion.exceeded(span, "steps of expanding the model"));
         }
         if self.model.exprs.count() > Limit::Subexpressions.get() {
             return Err(Limit::Subexpressions.exceeded(span, "distinct subexpressions"));
@@ -242,12 +253,7 @@ impl<'a> Lowering<'a> {
             Operator::Power => exprs.pow(a, b),
             _ => exprs.mul(a, b),
         };
-        match exprs.as_number(result) {
-            Some(value) if value.bits() > 2 * Num::max_bits() => {
-                Err(Limit::Digits.exceeded(span, "binary digits in a number"))
-            }
-            _ => Ok(result),
-        }
+        exprs.as_number(result).cloned().map_or(Ok(()), |value| self.spend_on(&value, span)).map(|()| result)
     }
 
     pub(super) fn equal(&mut self, left: &Value, right: &Value, span: Span) -> Lowered<ExprId> {

@@ -47,11 +47,13 @@ impl<'a> Lowering<'a> {
         &mut self.model
     }
 
-    /// Adds a warning or a note, unless the same was said of that place.
-    pub fn remark(&mut self, remark: Diagnostic) {
-        if !self.hosting.remarks.iter().any(|said| said.title == remark.title) {
-            self.hosting.remarks.push(remark);
-        }
+    /// Adds a warning or a note, unless the same was said or there are many.
+    pub fn remark(&mut self, remark: impl FnOnce() -> Diagnostic) {
+        let said = &mut self.hosting.remarks;
+        let new = (said.len() < crate::syntax::MAX_ERRORS)
+            .then(remark)
+            .filter(|remark| said.iter().all(|old| old.title != remark.title));
+        said.extend(new);
     }
 
     pub fn define_set(&mut self, name: &'a str, members: &[Term]) {

@@ -39,6 +39,7 @@ impl<'a> Lowering<'a> {
                 })
             })
         })?;
+        self.spend_much(2 * members.len(), expr.span)?;
         let mut members: BTreeSet<_> =
             members.iter().map(|(_, m)| m.agent(expr.span)).collect::<Lowered<_>>()?;
         members.retain(|&agent| !self.is_outsider(agent));

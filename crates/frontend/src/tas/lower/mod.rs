@@ -166,6 +166,12 @@ impl<'a> Lowering<'a> {
         outcome.map_err(|error| self.errors.extend((!known(&self.errors, &error)).then_some(error))).ok()
     }
 
+    /// Whether looking for more errors is a waste of time.
+    fn has_given_up(&self) -> bool {
+        self.errors.len() >= crate::syntax::MAX_ERRORS
+            || self.errors.last().is_some_and(|last| last.code == "E0601")
+    }
+
     fn exprs(&mut self) -> &mut Exprs {
         &mut self.model.exprs
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use trust2smv_ir::{Agent, AgentId, Diagnostic, ExprId, Map, OrderedMap, Span};
+use trust2smv_ir::{Agent, AgentId, Diagnostic, ExprId, Limit, Map, OrderedMap, Span};
 
 use super::value::{Actors, GroupId, Members, Scope, Value};
 use super::{Lowered, Lowering};
@@ -73,6 +73,7 @@ impl<'a> Lowering<'a> {
         })?;
         let listed_so_far =
             if is_agents(&family) { self.population.agents.len() } else { self.population.groups.len() };
+        Limit::Agents.allow(listed_so_far + scopes.len(), name.span, "agents, or groups")?;
         let first_id = *self.population.first_ids.entry(position).or_insert(listed_so_far);
         let mut members = OrderedMap::default();
         for (id, scope) in (first_id..).zip(scopes) {

@@ -13,6 +13,9 @@ use crate::vacuous_premise;
 impl<'a> Lowering<'a> {
     pub(super) fn lower_questions(&mut self) {
         for question in &self.tables.questions {
+            if self.has_given_up() {
+                break;
+            }
             let property = self.question(question);
             let property = self.attempt(property);
             self.model.properties.extend(property);

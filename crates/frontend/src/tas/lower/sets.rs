@@ -1,6 +1,6 @@
 //! Sets, binders and aggregates. A member that depends on the state carries its condition.
 
-use trust2smv_ir::{ExprId, Limit, Op, OrderedMap, Span};
+use trust2smv_ir::{ExprId, Limit, Num, Op, OrderedMap, Span};
 
 use super::value::{Members, Scope, Value, not_constant};
 use super::{Lowered, Lowering};
@@ -201,7 +201,13 @@ impl<'a> Lowering<'a> {
                 Value::Bool(self.exprs().and(terms))
             }
             "sum" | "count" => {
-                let terms = padded(ExprId::ZERO);
+                let (mut terms, mut constant) = (padded(ExprId::ZERO), Num::ZERO);
+                for term in &mut terms {
+                    let Some(value) = self.model.exprs.as_number(*term) else { continue };
+                    (constant, *term) = (&constant + value, ExprId::ZERO);
+                    self.spend_on(&constant, body.span)?;
+                }
+                terms.push(self.exprs().number(constant));
                 Value::Number(self.exprs().sum(terms))
             }
             "product" => {

@@ -1,9 +1,10 @@
 //! The names in expressions and action sets.
 
-use trust2smv_ir::Span;
+use trust2smv_ir::{Diagnostic, Span};
 
 use super::Names;
 use crate::suggest::unknown;
+use crate::syntax::MAX_ERRORS;
 use crate::tas::ast::{Actions, Expr, ExprKind, Name, PathShape, Side};
 use crate::tas::tables::Global;
 
@@ -95,8 +96,20 @@ impl<'a> Names<'a> {
             _ if tables.functions.contains_key(name) => {
                 error.hint(format!("`{name}` needs its arguments in `( )`"))
             }
-            _ => error,
+            _ => self.if_private(name, error),
         });
+    }
+
+    /// Adds a hint if the name is that of a `def` inside a trust model.
+    fn if_private(&self, name: &str, error: Diagnostic) -> Diagnostic {
+        let Some((model, _)) =
+            self.tables.models.iter().find(|(_, (_, model))| model.defs.contains_key(name))
+        else {
+            return error;
+        };
+        error.hint(format!(
+            "`{name}` is private to the model `{model}`; move its `def` out of the model to use it here"
+        ))
     }
 
     fn call(&mut self, name: &Name, given: usize) {
@@ -113,7 +126,11 @@ impl<'a> Names<'a> {
                     self.tables.functions.keys().chain(private).chain(FUNCTIONS.iter().map(|(name, _)| name));
                 let error = unknown("function", text, name.span, known.copied());
                 let hint = format!("`{text}` is an aggregate: `{text}(EXPR for x in SET)`");
-                return self.errors.push(if AGGREGATES.contains(&text) { error.hint(hint) } else { error });
+                return self.errors.push(if AGGREGATES.contains(&text) {
+                    error.hint(hint)
+                } else {
+                    self.if_private(text, error)
+                });
             }
         };
         self.arity(name, "argument", &[wanted], given);
@@ -124,7 +141,9 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr) {
-        if self.tables.lexicon.is_some_and(|lexicon| self.guest_expr(expr, lexicon)) {
+        if self.errors.len() >= MAX_ERRORS
+            || self.tables.lexicon.is_some_and(|lexicon| self.guest_expr(expr, lexicon))
+        {
             return;
         }
         match &expr.kind {

@@ -38,8 +38,12 @@ impl<'a> Names<'a> {
 
     fn guest_name(&mut self, name: &str, span: Span, lexicon: &'a Lexicon) {
         let sets = lexicon.sets.iter().map(String::as_str).chain(["deadlock", "_"]);
-        let others = self.bound.iter().chain(self.tables.values.keys()).copied().chain(sets);
-        if lexicon.has_roles || others.clone().any(|other| other == name) {
+        let others = self.bound.iter().chain(self.tables.values.keys()).copied().chain(sets.clone());
+        if lexicon.has_roles
+            || self.tables.values.contains_key(name)
+            || self.bound.contains(&name)
+            || sets.clone().any(|set| set == name)
+        {
             return;
         }
         if let Some(&wanted) = lexicon.constructors.get(name) {

@@ -86,6 +86,7 @@ impl<'a> Names<'a> {
 
     fn declaration(&mut self, declaration: &'a Declaration) {
         match declaration {
+            _ if self.errors.len() >= crate::syntax::MAX_ERRORS => {}
             Declaration::Import(_) | Declaration::Mode(..) => {}
             Declaration::Param(_, value) | Declaration::Bound(value) => self.expr(value),
             Declaration::Def(def) => self.within(&def.parameters, |names| names.expr(&def.body)),
@@ -260,6 +261,7 @@ impl<'a> Names<'a> {
 
     fn process(&mut self, process: &'a Process) {
         match process {
+            _ if self.errors.len() >= crate::syntax::MAX_ERRORS => {}
             Process::Nil => {}
             Process::Call(call) => {
                 match self.tables.processes.get(call.name.text.as_str()) {
