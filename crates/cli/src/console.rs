@@ -117,7 +117,7 @@ impl Console {
                 .any(|label| label.0.file as usize == file)
         };
         for (file, (name, text)) in sources.files().enumerate() {
-            files.add(name, if is_quoted(file) { text } else { "" });
+            files.add(name, if is_quoted(file) { without_controls(text) } else { String::new() });
         }
         self.complain(|out| {
             diagnostics.iter().try_for_each(|each| {
@@ -141,6 +141,17 @@ impl Console {
             let _ = self.print_json(&json::error(error));
         }
     }
+}
+
+/// A terminal would obey an escape in a quoted line. Each stand-in has as many bytes, so spans stay right.
+fn without_controls(text: &str) -> String {
+    let stand_in = |character: char| match character {
+        '\t' | '\n' | '\r' => character,
+        _ if character.is_ascii_control() => '?',
+        _ if character.is_control() => '¿',
+        _ => character,
+    };
+    text.chars().map(stand_in).collect()
 }
 
 /// Whether its lines are short enough to quote. Those of a generated file can run to megabytes.

@@ -68,3 +68,10 @@ ispl_syntax_errors: ISPL.replace("x : 0..2", "F : 0..2").replace("s = busy if", 
     ispl_overflow: ISPL.replace("s = busy if", "x = x + 1 if"),
     ispl_differs_from_mcmas: ISPL.replace("Formulae EF p;", "Fairness p; end Fairness\nFormulae\n  A(!p U p);\n  EX p;\n  CTL* E(F p and G p);\n  CTL* E((F p) and G p);\n  CTL* E(!p and p U p);\n"),
 }
+
+#[test]
+fn a_quoted_line_sends_no_escape_to_the_terminal() {
+    let output = run_on("/* \u{1b}[2J\u{9b} */ query q = absent;", &["check", "-", "--color=never"]);
+    assert!(output.err.contains("1 │ /* ?[2J¿ */ query q = absent;\n"), "{}", output.err);
+    assert!(output.err.contains(&format!("│ {}^^^^^^\n", " ".repeat(22))), "{}", output.err);
+}
