@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-
 use trust2smv_driver::Limit;
 
 use crate::words::{definition, limit, seconds, shard, size};
@@ -54,7 +53,6 @@ pub enum Command {
     /// Say which solvers were found, and how to get the rest
     #[command(after_help = "Example:\n  trust2smv doctor")]
     Doctor(Output),
-
     /// List who holds the roles of a .rt file, with what weight, and why
     #[command(after_help = "Example:\n  trust2smv members examples/credentials/shop.rt Shop.vip --why Ann")]
     Members(Members),
@@ -375,9 +373,7 @@ pub enum LanguageName {
     Tas,
     Ispl,
     Vispl,
-
     Ccs,
-
     Rt,
 }
 

@@ -44,7 +44,14 @@ pub struct Journal {
 /// Where each point's row is.
 pub struct Index {
     files: Vec<PathBuf>,
-    places: Vec<Option<(u32, u64)>>,
+    places: Vec<Option<Place>>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    file: u32,
+    offset: u64,
+    solver_failed: bool,
 }
 
 impl Plan {
@@ -145,9 +152,13 @@ impl Journal {
                     let row = serde_json::from_slice::<Row>(&line)
                         .ok()
                         .filter(|row| row.limits.as_ref().is_none_or(|old| old == limits));
-                    row.and_then(|row| index.places.get_mut(row.point))
-                        .into_iter()
-                        .for_each(|place| *place = Some((file, offset)));
+                    if let Some(row) = row
+                        && let Some(place) = index.places.get_mut(row.point)
+                        && place.is_none_or(|known| known.solver_failed)
+                    {
+                        let solver_failed = row.report["error"]["kind"] == "solver";
+                        *place = Some(Place { file, offset, solver_failed });
+                    }
                     offset += line.len() as u64 + 1;
                 }
             }
@@ -166,10 +177,15 @@ impl Index {
         (0..self.places.len()).filter(|&point| self.places[point].is_none())
     }
 
+    /// A solver that was absent or killed says nothing about the point, so that one is tried again.
+    pub fn to_run(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.places.len()).filter(|&point| self.places[point].is_none_or(|place| place.solver_failed))
+    }
+
     /// In grid order, one at a time.
     pub fn rows(&self) -> impl Iterator<Item = io::Result<Row>> + '_ {
         let mut open: Option<(u32, BufReader<File>)> = None;
-        self.places.iter().flatten().map(move |&(file, offset)| {
+        self.places.iter().flatten().map(move |&Place { file, offset, .. }| {
             let mut reader = match open.take() {
                 Some((known, reader)) if known == file => reader,
                 _ => BufReader::with_capacity(1024, File::open(&self.files[file as usize])?),

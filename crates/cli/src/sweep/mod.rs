@@ -69,6 +69,22 @@ fn journal_folder(arguments: &args::Sweep, plan: &Plan) -> (PathBuf, bool) {
     }
 }
 
+/// The flags that decide whether a point meets a limit.
+fn limits(common: &args::Common) -> String {
+    let mut limits =
+        json!({"timeout": common.timeout.map(|time| time.as_secs_f64()), "memory": common.memory});
+    for (limit, value) in &common.limits {
+        limits[limit.name()] = json!(value);
+    }
+    if let Some(jobs) = common.jobs {
+        limits["jobs"] = json!(jobs);
+    }
+    if let args::EncodingName::Paper = common.trust_encoding {
+        limits["trust-encoding"] = json!("paper");
+    }
+    limits.to_string()
+}
+
 fn met_a_limit(report: &Json) -> bool {
     ["limit", "solver"].map(Json::from).contains(&report["error"]["kind"])
         || results_of(report).iter().any(|result| result.get("unsupported").is_some())
@@ -99,10 +115,9 @@ pub fn run(arguments: &args::Sweep, console: &Console) -> Result<Status, Error> 
         }
         journal => journal?,
     };
-    let limits = json!({"timeout": common.timeout.map(|time| time.as_secs_f64()), "memory": common.memory})
-        .to_string();
+    let limits = limits(common);
     let is_own = |point: &usize| shard.is_none_or(|(index, shards)| point % shards + 1 == index);
-    let missing = journal.index(&limits)?.missing().filter(is_own).collect_vec();
+    let missing = journal.index(&limits)?.to_run().filter(is_own).collect_vec();
     match arguments.slurm.as_ref().filter(|_| shard.is_none() && !missing.is_empty()) {
         Some(sbatch) => slurm::submit(
             sbatch,

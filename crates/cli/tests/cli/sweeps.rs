@@ -129,6 +129,25 @@ fn finished_points_survive_a_kill() {
     assert!(output.code == 2 && output.err.contains("before it changed"), "{}", output.err);
 }
 
+#[test]
+fn resuming_tries_again_what_a_size_or_a_solver_stopped() {
+    let (folder, answers) = (folder(), "k,reach\n1,1\n3,3\n");
+    let line = "m.tas -D k=1,3 -f 'highest Ann.n + sum(0 for x in 1..10 * k)' --csv sizes.csv";
+    assert_eq!(sweep(&folder, &format!("{line} --limit members=20")).code, 3);
+    assert_eq!(sweep(&folder, &format!("{line} --limit members=40 --resume")).code, 0);
+    assert_eq!(read(&folder, "sizes.csv"), answers.replace("reach", "formula1"));
+
+    let line = "sweep m.tas -D k=1,3 -p reach --engine nusmv --csv solver.csv --resume";
+    let words: Vec<_> = line.split(' ').collect();
+    let broken = Output::of(command(BINARY, &words).current_dir(&folder).env("TRUST2SMV_NUSMV", "false"));
+    assert_eq!(broken.code, 3);
+    for _ in 0..2 {
+        assert_eq!(Output::of(command(BINARY, &words).current_dir(&folder)).code, 0);
+        assert_eq!(read(&folder, "solver.csv"), answers);
+        assert_eq!(journal_lines(&folder.path().join("solver.csv.points")), 4);
+    }
+}
+
 /// The results in this journal are made up, so any that is worked out again would show.
 #[test]
 fn a_journal_of_format_1_opens() {
