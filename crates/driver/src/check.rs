@@ -7,8 +7,9 @@ use crate::engines::{Runner, Work};
 use crate::judge::{Answered, Basics, Finding};
 use crate::plan::{self, Job, Split};
 use crate::teller::Teller;
+use crate::threads::with_deep_stack;
 use crate::warnings::Observations;
-use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding, with_deep_stack};
+use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
 
 /// What [`Loaded::check`] found.
 #[derive(Clone, Debug)]

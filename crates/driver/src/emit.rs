@@ -4,7 +4,8 @@ use trust2smv_frontend::Parameters;
 use trust2smv_ir::Diagnostic;
 use trust2smv_smv::Encoding;
 
-use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan, with_deep_stack};
+use crate::threads::with_deep_stack;
+use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan};
 
 /// A model as text for a solver.
 #[derive(Clone, Debug)]

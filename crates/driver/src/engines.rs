@@ -5,14 +5,15 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 use trust2smv_engine::{Explicit, Symbolic};
-use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, Sources, Value, stack_bytes};
+use trust2smv_ir::{Answer, Budget, Checker, Model, NoAnswer, Sources, Value};
 
 use crate::judge::{Answered, Basics, Finding, Judge};
 use crate::nusmv::NuSmv;
 use crate::plan::Job;
 use crate::solvers::MarkovSolver;
+use crate::threads::{deep_thread, no_thread, thread_pool};
 use crate::{Engine, Options};
 
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
@@ -45,15 +46,9 @@ pub struct Runner {
     pub pool: Arc<ThreadPool>,
 }
 
-pub fn thread_pool(options: &Options) -> Answer<ThreadPool> {
-    let pool =
-        ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).stack_size(stack_bytes()).build();
-    pool.map_err(|error| NoAnswer::Limit(format!("cannot start threads: {error}")))
-}
-
 impl Runner {
     pub fn new(options: &Options, sources: Arc<Sources>) -> Answer<Runner> {
-        Ok(Runner { options: options.clone(), sources, pool: Arc::new(thread_pool(options)?) })
+        Ok(Runner { options: options.clone(), sources, pool: thread_pool(options)? })
     }
 
     /// Runs as many jobs at once as there are threads, each with its share of the memory.
@@ -213,22 +208,16 @@ impl Runner {
                         judge(&mut checker)
                     })
                 }),
-                _ => pool.install(|| {
-                    judge(&mut Explicit::new(
-                        slice.model,
-                        &budget,
-                        entrant.max_steps,
-                        options.shared.as_deref(),
-                    )?)
-                }),
+                _ => Explicit::new(slice.model, &budget, entrant.max_steps, options.shared.as_deref())
+                    .and_then(|mut checker| judge(&mut checker)),
             };
+            drop(pool);
             let _ = sender.send((position, News::Ended(end)));
         };
-        if let Err(error) = crate::deep_thread().spawn(work) {
-            let _ = failure.send((
-                position,
-                News::Ended(Err(NoAnswer::Limit(format!("cannot start a thread: {error}")))),
-            ));
+        if entrant.engine == Engine::Explicit {
+            self.pool.spawn(work);
+        } else if let Err(error) = deep_thread().spawn(work) {
+            let _ = failure.send((position, News::Ended(Err(no_thread(error)))));
         }
     }
 }

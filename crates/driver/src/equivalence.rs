@@ -3,8 +3,8 @@
 use trust2smv_engine::lts::{self, Relation};
 use trust2smv_ir::{Observer, Set, Trace};
 
-use crate::engines::thread_pool;
 use crate::system::Listing;
+use crate::threads::thread_pool;
 use crate::{Error, ErrorKind, Language, Options, Size, System, notation, testing};
 
 /// Each system is first listed only this far, in case a difference lies near the start.

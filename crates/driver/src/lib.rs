@@ -33,6 +33,7 @@ mod sweep;
 mod system;
 mod teller;
 mod testing;
+mod threads;
 mod warnings;
 
 pub use check::Report;
@@ -55,19 +56,3 @@ pub use trust2smv_ir::{
     Budget, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity, Sources, Trace,
     TraceStep, Value,
 };
-
-/// Its stack is deep enough for any model that the front ends accept.
-fn deep_thread() -> std::thread::Builder {
-    std::thread::Builder::new().stack_size(ir::stack_bytes())
-}
-
-fn no_thread(error: std::io::Error) -> Error {
-    Error::new(ErrorKind::Limit, format!("cannot start a thread: {error}"))
-}
-
-fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    std::thread::scope(|scope| {
-        let thread = deep_thread().spawn_scoped(scope, work).map_err(no_thread)?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}

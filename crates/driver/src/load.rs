@@ -11,7 +11,8 @@ use trust2smv_frontend::{
 };
 use trust2smv_ir::{Budget, Diagnostic, Limit, Model, Sources};
 
-use crate::{Error, ErrorKind, deep_thread, no_thread};
+use crate::threads::{deep_thread, no_thread, with_deep_stack};
+use crate::{Error, ErrorKind};
 
 /// The text of a model, not yet compiled.
 #[derive(Clone, Debug)]
@@ -113,19 +114,23 @@ impl Input {
             identity: identity(Path::new(&self.name)),
             text: self.text.to_string(),
         };
-        let (settings, (running, ended)) = (settings.clone(), channel::<()>());
+        let settings = settings.clone();
+        let translate = move || {
+            let mut sources = Sources::default();
+            let (outcome, sources) = (work(file, &settings, &mut sources), Arc::new(sources));
+            Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
+        };
+        let Some(budget) = &self.budget else { return with_deep_stack(translate) };
+        let (running, ended) = channel::<()>();
         let thread = deep_thread().spawn(move || {
-            let (_running, mut sources) = (running, Sources::default());
-            (work(file, &settings, &mut sources), Arc::new(sources))
+            let _running = running;
+            translate()
         });
         let thread = thread.map_err(no_thread)?;
-        while let Some(budget) = &self.budget
-            && ended.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout)
-        {
+        while ended.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
             budget.check()?;
         }
-        let (outcome, sources) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::sync_channel;
 
-use trust2smv_ir::{NoAnswer, Sources};
+use trust2smv_ir::Sources;
 
+use crate::threads::spawn_deep;
 use crate::{Error, ErrorKind, Grid, Input, Loaded, Options, SharedSpaces};
 
 /// One model, to be checked at every point of a grid.
@@ -79,8 +80,7 @@ impl Sweep {
                 let mut taken = std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)));
                 let at = &at;
                 let lane = move || taken.try_for_each(|&point| sender.send((point, at(point))).ok());
-                let started = crate::deep_thread().spawn_scoped(scope, lane);
-                started.map_err(|error| NoAnswer::Limit(format!("cannot start a thread: {error}")))?;
+                spawn_deep(scope, lane)?;
             }
             results.into_iter().try_for_each(|(point, result)| match result {
                 Err(error) if error.kind == ErrorKind::Interrupted => Err(error),

@@ -8,8 +8,8 @@ use trust2smv_engine::lts::{Lts, Relation, Step, TAU};
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::{Budget, Deed, ExprId, Reading, Trace, TraceStep};
 
-use crate::engines::thread_pool;
 use crate::teller::Teller;
+use crate::threads::thread_pool;
 use crate::{Error, ErrorKind, Loaded, Options, plan};
 
 /// A picture of more states has no tooltips.

@@ -4,7 +4,8 @@ use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::{ExprId, Extreme, Goal, Map, Modal, Model, NoAnswer, Property, State, Stepper, Value};
 
 use super::Simulation;
-use crate::{Error, Language, Loaded, Options, with_deep_stack};
+use crate::threads::with_deep_stack;
+use crate::{Error, Language, Loaded, Options};
 
 impl Simulation<'_> {
     /// `text` is what `-f` takes. A temporal formula is checked from here; `highest` and `lowest` range over all

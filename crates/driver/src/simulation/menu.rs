@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use trust2smv_ir::{BlockId, Choices, OrderedMap, Run, Stepper, Trace, TraceStep};
 
 use super::Simulation;
-use crate::{Error, with_deep_stack};
+use crate::Error;
+use crate::threads::with_deep_stack;
 
 /// Where agents move together in more ways than this, they choose one after the other.
 const JOINT_MOVES: usize = 24;

@@ -14,7 +14,8 @@ use trust2smv_ir::{
     WhenStuck,
 };
 
-use crate::{Error, ErrorKind, Loaded, with_deep_stack};
+use crate::threads::with_deep_stack;
+use crate::{Error, ErrorKind, Loaded};
 
 /// Random states that are tried as a start, and initial states that one is picked from if none of those fits.
 const TRIES: usize = 1000;

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use trust2smv_ir::{Choices, CommandId, Domain, Map, Num, Reading, Run, Stepper, Trace, VarId};
 
 use super::Simulation;
-use crate::{Error, ErrorKind, with_deep_stack};
+use crate::threads::with_deep_stack;
+use crate::{Error, ErrorKind};
 
 /// What is needed of a trace to follow it again.
 #[derive(Clone, Debug, Default)]
