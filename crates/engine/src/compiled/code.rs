@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use trust2smv_ir::passes::atoms;
 use trust2smv_ir::{Evaluator, ExprId, Exprs, Map, Model, Num, Op};
 
+use super::comparison::Comparison;
 use super::layout::{Field, Layout};
 use super::real::Real;
 
@@ -20,7 +21,7 @@ pub const STAYS: u32 = u32::MAX;
 pub enum Code {
     Constant(i64),
     Read(Field),
-    Is(Field, i64),
+    Compare(Comparison),
     Fires {
         block: usize,
         command: u32,
@@ -82,9 +83,12 @@ impl<'a> Frame<'a> {
 }
 
 impl Code {
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, frame: &mut Frame) -> bool {
-        self.value(frame) != 0
+        match self {
+            Code::Compare(comparison) => comparison.holds(frame.words),
+            _ => self.value(frame) != 0,
+        }
     }
 
     /// Leaves are handled inline, which spares most of the calls.
@@ -93,14 +97,14 @@ impl Code {
         match self {
             Code::Constant(value) => *value,
             Code::Read(field) => field.get(frame.words),
-            Code::Is(field, value) => (field.get(frame.words) == *value).into(),
+            Code::Compare(comparison) => comparison.holds(frame.words).into(),
             _ => self.compound(frame),
         }
     }
 
     fn compound(&self, frame: &mut Frame) -> i64 {
         match self {
-            Code::Constant(_) | Code::Read(_) | Code::Is(..) => self.value(frame),
+            Code::Constant(_) | Code::Read(_) | Code::Compare(_) => self.value(frame),
             Code::Fires { block, command } => (frame.choices[*block] == *command).into(),
             Code::Among(states) => states.contains(frame.index).into(),
             Code::Not(inner) => (!inner.holds(frame)).into(),
@@ -199,9 +203,14 @@ impl Compiler {
                 return Code::Fires { block: model.block_of(*command).index(), command: command.0 };
             }
             (Op::Not | Op::Eq, _) if let Some((variable, value)) = exprs.as_assignment(id) => {
-                return Code::Is(layout.field(variable), value.into());
+                return Code::Compare(Comparison::is(layout.field(variable), value.into()));
             }
-            (Op::Not, &[inner]) => return Code::Not(Box::new(compile(inner))),
+            (Op::Not, &[inner]) => {
+                return match compile(inner) {
+                    Code::Compare(comparison) => Code::Compare(comparison.opposite()),
+                    inner => Code::Not(Box::new(inner)),
+                };
+            }
             (Op::And | Op::Or, _) => {
                 let mut parts = args.to_vec();
                 parts.sort_by_key(|&part| exprs.size(part));
@@ -212,7 +221,9 @@ impl Compiler {
             _ if !exprs.is_plain(id) => return self.exact(model, layout, id, false),
             (Op::Ite, &[condition, a, b]) => return Code::Ite(Box::new([condition, a, b].map(compile))),
             (Op::Le, &[a, b]) if let Some(bound) = whole(b) => {
-                return Code::AtMost(Box::new(compile(a)), bound);
+                let term = compile(a);
+                return Comparison::at_most(&term, bound)
+                    .map_or_else(|| Code::AtMost(Box::new(term), bound), Code::Compare);
             }
             (Op::Sum(linear), _) => {
                 let weights = linear.weights.iter().map(|weight| weight.to_i64().unwrap_or(0));

@@ -7,27 +7,30 @@ use trust2smv_ir::{Model, State, VarId};
 pub struct Field {
     word: u32,
     shift: u32,
-    mask: u64,
-    low: i64,
+    mask: u32,
+    low: i32,
 }
 
 impl Field {
+    /// Reads as 0 in every state.
+    pub const ZERO: Field = Field { word: 0, shift: 0, mask: 0, low: 0 };
+
     /// The value, counted from the low end of the domain.
     #[inline]
     pub fn offset(&self, words: &[u64]) -> u64 {
-        words[self.word as usize] >> self.shift & self.mask
+        words[self.word as usize] >> self.shift & u64::from(self.mask)
     }
 
     #[inline]
     pub fn get(&self, words: &[u64]) -> i64 {
-        self.offset(words) as i64 + self.low
+        self.offset(words) as i64 + i64::from(self.low)
     }
 
     #[inline]
     pub fn set(&self, words: &mut [u64], value: i64) {
-        let word = &mut words[self.word as usize];
-        *word = *word & !(self.mask << self.shift)
-            | (value.wrapping_sub(self.low) as u64 & self.mask) << self.shift;
+        let (word, mask) = (&mut words[self.word as usize], u64::from(self.mask));
+        *word =
+            *word & !(mask << self.shift) | (value.wrapping_sub(self.low.into()) as u64 & mask) << self.shift;
     }
 }
 
@@ -47,7 +50,7 @@ impl Layout {
             }
             let shift = used % u64::BITS;
             used += bits;
-            Field { word, shift, mask: (1 << bits) - 1, low: variable.domain.bounds().0.into() }
+            Field { word, shift, mask: ((1u64 << bits) - 1) as u32, low: variable.domain.bounds().0 }
         };
         let fields = model.variables.iter().map(place).collect();
         Layout { fields, width: word as usize + 1 }

@@ -1,6 +1,7 @@
 //! Packed states, and expressions compiled to run on them.
 
 mod code;
+mod comparison;
 mod layout;
 mod real;
 

@@ -5,7 +5,9 @@ use std::ops::{ControlFlow, Range};
 use trust2smv_ir::{Answer, Chance, NoAnswer, Num, OrderedSet};
 
 use super::Explicit;
+use super::program::Worker;
 use super::space::{BATCH, in_chunks};
+use super::store::StateId;
 use crate::compiled::{Frame, STAYS};
 use crate::markov::{Matrix, ROUNDING, Scalar};
 
@@ -15,6 +17,19 @@ const ENTRY_BYTES: u64 = 64;
 const MAX_EXACT_STATES: usize = 2_000_000;
 /// Within this range, no product of a weight and a probability leaves the range of floats.
 const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-90..=1e90;
+/// In a loop of their own so many lookups overlap, where each alone would wait for memory.
+const LOOKUPS_AT_ONCE: usize = 256;
+
+/// Its choice, its target and its weight.
+type Step<S> = (usize, StateId, S);
+
+/// The steps of some states, before their targets are looked up.
+struct Listed<S> {
+    steps: Vec<Step<S>>,
+    successors: Vec<u64>,
+    /// Where the steps of each state end.
+    ends: Vec<usize>,
+}
 
 impl Explicit {
     pub(super) fn float_matrix(&mut self) -> Answer<Matrix<f64>> {
@@ -73,60 +88,75 @@ impl Explicit {
         Ok((matrix, most_steps))
     }
 
-    /// Agents in lockstep draw on their own, so a step weighs the product of their moves' weights.
     fn rows<S: Scalar>(
         &self,
         states: Range<usize>,
         weight: &impl Fn(usize, &mut Frame) -> S,
     ) -> (Matrix<S>, usize) {
-        let (mut matrix, mut most_steps) = (Matrix::default(), 0);
-        let (mut steps, mut branches, mut choices) =
-            (Vec::new(), Vec::new(), OrderedSet::<Vec<u32>>::default());
+        let (mut matrix, mut most_steps, mut listed) =
+            (Matrix::default(), 0, Listed { steps: Vec::new(), successors: Vec::new(), ends: Vec::new() });
         self.program.with_worker(|worker| {
-            for state in states {
-                let _: ControlFlow<()> = self.program.steps(
-                    &self.model,
-                    self.space.store.get(state),
-                    worker,
-                    &mut |next, frame| {
-                        let mut product = S::ONE;
-                        branches.clear();
-                        for block in 0..frame.choices.len() {
-                            let command = frame.choices[block];
-                            if command != STAYS {
-                                product = product.times(&weight(command as usize, frame));
-                                branches.push(self.model.commands[command as usize].branch);
-                            }
-                        }
-                        let choice = match self.model.chance {
-                            Chance::Mdp => choices
-                                .get_index_of(&branches)
-                                .unwrap_or_else(|| choices.insert_full(branches.clone()).0),
-                            _ => 0,
-                        };
-                        steps.extend(
-                            next.and_then(|next| self.space.store.find(next))
-                                .map(|target| (choice, target, product)),
-                        );
-                        ControlFlow::Continue(())
-                    },
-                );
-                most_steps = most_steps.max(steps.len());
-                steps.sort_by_key(|&(choice, target, _)| (choice, target));
-                for row in steps.chunk_by(|a, b| a.0 == b.0) {
-                    let sum = |steps: &[(usize, u32, S)]| S::sum(steps.iter().map(|step| step.2.clone()));
-                    let total = sum(row);
-                    matrix.push_row(
-                        row.chunk_by(|a, b| a.1 == b.1)
-                            .map(|same| (same[0].1 as usize, sum(same).over(&total))),
-                    );
-                    matrix.rates.extend((self.model.chance == Chance::Ctmc).then_some(total));
+            for state in states.clone() {
+                self.list_steps(state, worker, weight, &mut listed);
+                if listed.steps.len() >= LOOKUPS_AT_ONCE || state + 1 == states.end {
+                    most_steps = most_steps.max(self.push_rows(&mut listed, &mut matrix));
                 }
-                matrix.close_state();
-                steps.clear();
-                choices.clear();
             }
         });
         (matrix, most_steps)
+    }
+
+    /// Agents in lockstep draw on their own, so a step weighs the product of their moves' weights.
+    fn list_steps<S: Scalar>(
+        &self,
+        state: usize,
+        worker: &mut Worker,
+        weight: &impl Fn(usize, &mut Frame) -> S,
+        Listed { steps, successors, ends }: &mut Listed<S>,
+    ) {
+        let (mut branches, mut choices) = (Vec::new(), OrderedSet::<Vec<u32>>::default());
+        let words = self.space.store.get(state);
+        let _: ControlFlow<()> = self.program.steps(&self.model, words, worker, &mut |next, frame| {
+            let Some(next) = next else { return ControlFlow::Continue(()) };
+            let (mut product, is_mdp) = (S::ONE, self.model.chance == Chance::Mdp);
+            branches.clear();
+            for block in 0..frame.choices.len() {
+                let command = frame.choices[block];
+                if command != STAYS {
+                    product = product.times(&weight(command as usize, frame));
+                    branches.extend(is_mdp.then(|| self.model.commands[command as usize].branch));
+                }
+            }
+            let known = if is_mdp { choices.get_index_of(&branches) } else { Some(0) };
+            steps.push((known.unwrap_or_else(|| choices.insert_full(branches.clone()).0), 0, product));
+            successors.extend(next.iter().copied());
+            ControlFlow::Continue(())
+        });
+        ends.push(steps.len());
+    }
+
+    /// Empties `listed`, and returns the most steps that one of its states has.
+    fn push_rows<S: Scalar>(&self, listed: &mut Listed<S>, matrix: &mut Matrix<S>) -> usize {
+        for (step, next) in listed.steps.iter_mut().zip(listed.successors.chunks(self.program.layout.width)) {
+            step.1 = self.space.store.find(next).expect("the space holds every successor");
+        }
+        let (mut start, mut most_steps) = (0, 0);
+        for end in listed.ends.drain(..) {
+            let steps = &mut listed.steps[std::mem::replace(&mut start, end)..end];
+            most_steps = most_steps.max(steps.len());
+            steps.sort_by_key(|&(choice, target, _)| (choice, target));
+            for row in steps.chunk_by(|a, b| a.0 == b.0) {
+                let sum = |steps: &[Step<S>]| S::sum(steps.iter().map(|step| step.2.clone()));
+                let total = sum(row);
+                matrix.push_row(
+                    row.chunk_by(|a, b| a.1 == b.1).map(|same| (same[0].1 as usize, sum(same).over(&total))),
+                );
+                matrix.rates.extend((self.model.chance == Chance::Ctmc).then_some(total));
+            }
+            matrix.close_state();
+        }
+        listed.steps.clear();
+        listed.successors.clear();
+        most_steps
     }
 }

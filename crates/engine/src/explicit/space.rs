@@ -48,10 +48,18 @@ struct Findings {
 
 /// The results of `work` on each chunk of `range`, in order.
 pub fn in_chunks<T: Send>(range: Range<usize>, work: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+    in_chunks_of(CHUNK, range, work)
+}
+
+fn in_chunks_of<T: Send>(
+    size: usize,
+    range: Range<usize>,
+    work: impl Fn(Range<usize>) -> T + Sync,
+) -> Vec<T> {
     let chunk = |position: usize| {
-        work(range.start + position * CHUNK..range.end.min(range.start + (position + 1) * CHUNK))
+        work(range.start + position * size..range.end.min(range.start + (position + 1) * size))
     };
-    match range.len().div_ceil(CHUNK) {
+    match range.len().div_ceil(size) {
         1 => vec![chunk(0)],
         chunks => (0..chunks).into_par_iter().map(chunk).collect(),
     }
@@ -71,7 +79,10 @@ impl Space {
         while space.expanded < space.count() && space.count() < extent.states && space.fault.is_none() {
             let batch = space.expanded..space.count().min(space.expanded + BATCH);
             space.expanded = batch.end;
-            for findings in in_chunks(batch, |chunk| search.expand(&space, chunk)) {
+            // A narrow frontier is cut finer, or it would keep only one core busy.
+            let size = (batch.len() / 8).clamp(CHUNK / 8, CHUNK);
+            let chunks = batch.len().div_ceil(size) as u64;
+            for findings in in_chunks_of(size, batch, |chunk| search.expand(&space, chunk, chunks)) {
                 let findings = findings?;
                 search.charge(0, &space, space.store.bytes_to_grow(findings.new.len()))?;
                 for position in findings.new {
@@ -128,7 +139,7 @@ impl Search<'_> {
         outcome.break_value().map_or(Ok(space), Err)
     }
 
-    fn expand(&self, space: &Space, chunk: Range<usize>) -> Answer<Findings> {
+    fn expand(&self, space: &Space, chunk: Range<usize>, chunks: u64) -> Answer<Findings> {
         let mut findings = Findings {
             states: Store::new(self.program.layout.width),
             parents: Vec::new(),
@@ -137,9 +148,7 @@ impl Search<'_> {
         };
         let (cost, mut uncharged) = (self.model.blocks.len().div_ceil(4).max(1) as u64, 0);
         // Every chunk of a batch holds its findings at once.
-        let held = |findings: &Findings| {
-            findings.states.bytes() * (BATCH / CHUNK).min(space.count().div_ceil(CHUNK)) as u64
-        };
+        let held = |findings: &Findings| findings.states.bytes() * chunks;
         self.program.with_worker(|worker| {
             for id in chunk {
                 let words = space.store.get(id);
