@@ -20,6 +20,8 @@ const FONT: (&str, u32) = ("sans-serif", 16);
 const CHARACTER: (u32, u32) = (8, 20);
 const MAX_LEGEND_LINES: usize = 14;
 const MAX_LABEL: usize = 44;
+/// The picture grows to fit its legend, so that may be wider.
+const MAX_LEGEND_LABEL: usize = 120;
 /// A line with more points has no markers.
 const MAX_MARKERS: usize = 40;
 const COLOURS: [RGBColor; 5] = [
@@ -43,14 +45,21 @@ const VERDICTS: [(Option<bool>, &str, RGBColor); 3] = [
     (None, "no answer", RGBColor(255, 255, 255)),
 ];
 
-/// XML has no control characters, and a panel no room for an essay.
-fn label(text: &str) -> String {
-    let mut kept = text.chars().filter(|character| !character.is_control());
-    kept.by_ref().take(MAX_LABEL).collect::<String>() + if kept.next().is_some() { "…" } else { "" }
+/// XML has no control characters. The middle goes, since the labels of one picture mostly differ at an end.
+fn shortened(text: &str, most: usize) -> String {
+    let mut kept = text.chars().filter(|character| !character.is_control()).collect_vec();
+    if kept.len() > most {
+        kept.splice(most / 2..kept.len() - most / 2, ['…']);
+    }
+    kept.into_iter().collect()
 }
 
-fn width<'a>(texts: impl Iterator<Item = &'a String>) -> u32 {
-    texts.map(|text| label(text).chars().count() as u32).max().unwrap_or(0) * CHARACTER.0
+fn label(text: &str) -> String {
+    shortened(text, MAX_LABEL)
+}
+
+fn width<'a>(texts: impl Iterator<Item = &'a String>, most: usize) -> u32 {
+    texts.map(|text| shortened(text, most).chars().count() as u32).max().unwrap_or(0) * CHARACTER.0
 }
 
 /// `range` tells a true value near 0 from the noise of adding up steps.
@@ -86,7 +95,11 @@ fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
 
 pub fn svg(panels: &[Panel]) -> Drawn<String> {
     let names = |panel: &Panel| {
-        if let Content::Lines(lines) = &panel.content { width(lines.keys()) } else { 9 * CHARACTER.0 }
+        if let Content::Lines(lines) = &panel.content {
+            width(lines.keys(), MAX_LEGEND_LABEL)
+        } else {
+            9 * CHARACTER.0
+        }
     };
     let legend = panels.iter().map(names).max().filter(|&width| width > 0).map_or(0, |width| width + 60);
     let mut text = String::new();
@@ -110,7 +123,7 @@ pub fn svg(panels: &[Panel]) -> Drawn<String> {
 fn legend_line(legend: &Area, position: usize, text: &str) -> Drawn<i32> {
     let height = 24 + position as i32 * CHARACTER.1 as i32;
     legend.draw_text(
-        &label(text),
+        &shortened(text, MAX_LEGEND_LABEL),
         &TextStyle::from(FONT).pos(Pos::new(HPos::Left, VPos::Center)),
         (50, height),
     )?;
@@ -209,10 +222,10 @@ fn draw_verdicts(
         .margin(14)
         .caption(label(&panel.title), FONT)
         .x_label_area_size(46)
-        .y_label_area_size(84.max(36 + width(names.iter())));
+        .y_label_area_size(84.max(36 + width(names.iter(), MAX_LABEL)));
     let mut chart = builder.build_cartesian_2d(cells(panel.columns.len()), cells(rows.len()))?;
     let (column, row) = (|value: &f64| named(&panel.columns, *value), |value: &f64| named(&names, *value));
-    let room = (480 / (16 + width(panel.columns.iter())) as usize).max(2);
+    let room = (480 / (16 + width(panel.columns.iter(), MAX_LABEL)) as usize).max(2);
     let mut mesh = chart.configure_mesh();
     mesh.disable_mesh().x_desc(label(&panel.across)).y_desc(label(name)).label_style(FONT);
     mesh.x_labels((panel.columns.len() + 1).min(room))

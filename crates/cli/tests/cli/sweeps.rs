@@ -222,6 +222,15 @@ fn a_plot_has_its_labels_as_text() {
 }
 
 #[test]
+fn long_labels_of_a_plot_stay_apart() {
+    let (folder, sum) = (folder(), "0 + ".repeat(20));
+    sweep(&folder, &format!("m.tas -D k=0..3 -D 'step={sum}1,{sum}2' --plot p.svg"));
+    let picture = read(&folder, "p.svg");
+    assert!(picture.contains(&format!("step = {sum}2")), "the legend has it whole");
+    assert!(picture.lines().any(|line| line.contains('…') && line.ends_with("0 + 2")), "a row keeps its end");
+}
+
+#[test]
 #[ignore = "needs Slurm: run it through scripts/with-slurm"]
 fn on_slurm_a_lost_task_is_run_again() {
     let (folder, grid) = (folder(), "m.tas -D 'k=0..3,-step + step' -D step=2,3 -p reach");
