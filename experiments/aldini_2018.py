@@ -31,7 +31,8 @@ def tim_curves(lab: Lab) -> None:
          whole["earns_trust"]),
         ("At λ = 0.75 six services give at most 0.38",
          f"{top[6]:.4f}, from the paper's 4 local and 2 remote. Its own equations give this", round(top[6], 2) == 0.38),
-        ("The lowest trust tends to 1 - λ", f"{bottom[size]:.4f} after {size} services", 0 < 0.25 - bottom[size] < 0.01),
+        ("The lowest trust tends to 1 - λ", f"{bottom[size]:.4f} after {size} services",
+         0 < 0.25 - bottom[size] < 0.01),
         ("λ = 0.75 reaches the limit of λ = 0.5 only from 25 services",
          f"Both tend to 1; {size} services give {top[size]:.4f}, so roughly", top[size] > 0.98),
     )
@@ -43,18 +44,28 @@ def tim_curves(lab: Lab) -> None:
     curves = [slandered[f"blamed_{times}"][size] for times in ("once", "twice", "thrice")]
     is_shift = all(abs(best - closed_form(0.75, size - lies)) < 1e-9 for lies, best in enumerate(curves, 1))
     shift = ". Each lie undoes one service" if is_shift else ""
-    lab.claims(("Negative opinions slow the convergence",
-                f"After {size} good ratings and 1, 2, 3 lies: {', '.join(map(shown, curves))}{shift}",
-                closed_form(0.75, size) > curves[0] > curves[1] > curves[2]))
+    reach, asked = lab.size(3, 8), "highest reputation where opinions(C[1], P[2], -1) = {} and served <= N by served"
+    formulas = " ".join(f"-f '{asked.format(refusals)}'" for refusals in (1, 2, 3))
+    refused = lab.check(f"{TIM} -D N={reach} --attack 'on_off(by = P[2])' {formulas}")
+    is_alike = all(abs(refused[f"formula{refusals}"][served] - slandered[f"blamed_{times}"][served]) < 1e-9
+                   for refusals, times in enumerate(("once", "twice", "thrice"), 1) for served in range(reach + 1))
+    lab.claims(
+        ("Negative opinions slow the convergence",
+         f"After {size} good ratings and 1, 2, 3 lies: {', '.join(map(shown, curves))}{shift}",
+         closed_form(0.75, size) > curves[0] > curves[1] > curves[2]),
+        ("Selfish providers and honest consumers give the same curves", f"{shown(is_alike)} up to {reach} services, on "
+         f"`{TIM}` with a provider that refuses at will. One that always refuses gets no good rating", is_alike),
+    )
 
     lab.text("### Figure 3: ballot stuffing")
     size = lab.size(4, 12)
-    honest, stuffed = lab.sweep(f"{FIGURES} -D lambda=0.75 -D N={size} --attack none,stuff -p top -p bottom", "tim_stuff")
+    honest, stuffed = lab.sweep(f"{FIGURES} -D lambda=0.75 -D N={size} --attack none,stuff -p top -p bottom",
+                                "tim_stuff")
     lab.claims(
         ("Stuffing lifts the highest trust", f"{honest['top'][4]:.4f} becomes {stuffed['top'][4]:.4f} at 4 services; "
          "the height rests on the number of lies, which the paper does not give", stuffed["top"][4] > honest["top"][4]),
-        ("Curve (d): the lowest trust under stuffing", "The liar may keep silent, so ours is no higher than without it. "
-         "The paper's attacker must have had to lie", None),
+        ("Curve (d): the lowest trust under stuffing", "The liar may keep silent, so ours is no higher than without "
+         "it. The paper's attacker must have had to lie", None),
     )
 
 
@@ -75,14 +86,13 @@ def tim_attacks(lab: Lab) -> None:
         ("For th > 0 bad mouthing is not resisted",
          f"Resisted at th = 0.01, 0.3, 0.9, 0: {', '.join(map(shown, resisted))}", not any(resisted[:3])),
         ("Property 3: it can ruin a provider for good",
-         f"{shown(smear['can_be_ruined'])} with it, {shown(peace['can_be_ruined'])} without. In the printed system it is "
-         f"{shown(deadlocked)} without any attack, through a deadlock",
+         f"{shown(smear['can_be_ruined'])} with it, {shown(peace['can_be_ruined'])} without. In the printed system "
+         f"it is {shown(deadlocked)} without any attack, through a deadlock",
          smear["can_be_ruined"] and not peace["can_be_ruined"]),
         ("Ballot stuffing is not resisted", f"Resisted: {shown(resists_stuffing)}", not resists_stuffing),
         ("At λ = 0.5 and th = 0.3 two services buy no access, but with stuffing they do",
          f"Access takes {peace['price_of_access']}, and with stuffing {stuff['price_of_access']}",
          peace["price_of_access"] > 2 >= stuff["price_of_access"]),
-        ("Selfish providers give the curves of figure 2 too", "Not reached: it needs providers that also consume", None),
     )
 
 
@@ -95,8 +105,8 @@ def dsr_honest(lab: Lab) -> None:
     alike = [lab.related(f"equiv {DSR} -D N={lab.size(1, 2)} -D th={th} --vs-trust rrs") for th in (0.4, 0.5)]
     confused = lab.check(f"{CURVES} -D N=1 -p rates_a_requestor")["rates_a_requestor"]
     lab.claims(
-        ("Among honest agents the two are equivalent", f"{shown(alike[0])} at th = 0.4. At 0.5 it is {shown(alike[1])}, "
-         "since there ≥ passes and < fails", alike[0]),
+        ("Among honest agents the two are equivalent",
+         f"{shown(alike[0])} at th = 0.4. At 0.5 it is {shown(alike[1])}, since there ≥ passes and < fails", alike[0]),
         ("RFSN converges slightly faster", f"After {size} requests RFSN has {rfsn:.3f} and RRS, mirrored, {rrs:.3f}. "
          "This needs that Req1 knows Req2; the paper gives no parameters", rfsn > rrs),
         ("Curve (c): RRS is slower if the deviation test always fails",
@@ -121,6 +131,9 @@ def dsr_attacks(lab: Lab) -> None:
     colluded = lab.check(f"{DSR} -D N={size} -D acquainted={size} --attack collude")
     borne = lab.check(f"{DSR} -D N={lab.size(1, 18)} {eager} --attack collude -p refusals_borne")["refusals_borne"]
     flicker = [lab.related(f"attack {DSR} -D N=1 -D th={th} --attack flicker") for th in (0.4, 0.6)]
+    most = lab.size(2, 6)
+    stays = "EF (opinions(Req1, For, -1) = N and opinions(Req2, For, -1) = 0 and trusts(Req1, For))"
+    stays_trusted = all(row["formula1"] for row in lab.sweep(f"{DSR} -D N=1..{most} --attack flicker -f '{stays}'"))
     lab.claims(
         ("RFSN resists bad mouthing", f"Resists: {shown(rfsn)}", rfsn),
         ("The same, by definition 3.6 word for word",
@@ -136,12 +149,13 @@ def dsr_attacks(lab: Lab) -> None:
         ("Collusion differs from selfishness alone", f"Equivalent: {shown(alike)}", not alike),
         ("Under collusion RFSN bears 14 refusals", f"{colluded['refusals_borne']}, if Req1 has {size} good experiences "
          "of Req2. The paper gives no such count", colluded["refusals_borne"] == 14),
-        ("... and property 4 is false", f"{shown(colluded['gives_up'])}: hearsay adds only so much, however many the lies",
-         not colluded["gives_up"]),
+        ("... and property 4 is false",
+         f"{shown(colluded['gives_up'])}: hearsay adds only so much, however many the lies", not colluded["gives_up"]),
         ("Under collusion RRS bears 8", f"{borne}, with w = 1 and d = 0.1, which the paper does not give", borne == 8),
         ("th > 0.5 stops the on-off attack", f"Resisted: {shown(flicker[0])} at 0.4, {shown(flicker[1])} at 0.6; "
          "trivially, since trust starts at 0.5 and nobody sends", flicker == [False, True]),
-        ("On-off can refuse and be trusted infinitely often", "Not reached: it needs unbounded counts", None),
+        ("On-off can refuse and be trusted infinitely often", f"Still trusted after 1 to {most} refusals: "
+         f"{shown(stays_trusted)}. Infinitely often is not reached: it needs unbounded counts", None),
     )
 
 

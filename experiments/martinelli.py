@@ -17,7 +17,8 @@ def credentials(lab: Lab) -> None:
          encoded["recommender"] == 0.56),
         ("Sections 4.1 and 6: RT0 and Crypto-CCS both express that model",
          f"{shown(embedded['recommender'])} in `.ccs`; one link further, {shown(encoded['performer'])} and "
-         f"{shown(embedded['performer'])}", all(encoded[name] == embedded[name] for name in ("recommender", "performer"))),
+         f"{shown(embedded['performer'])}",
+         all(encoded[name] == embedded[name] for name in ("recommender", "performer"))),
         ("Example 6.1: the employer hires if the aggregated weight reaches the threshold",
          f"With a threshold of 0.7, a reference of 0.6 gives {shown(hired[0])}, and 0.8 gives {shown(hired[1])}",
          hired == [False, True]),
@@ -25,7 +26,8 @@ def credentials(lab: Lab) -> None:
          f"No forgery: {shown(replayed['no_forgery'])}. But an old letter can be replayed, so hiring on merit is "
          f"{shown(replayed['hires_on_merit'])}", replayed["no_forgery"]),
         ("Section 7: privacy in a negotiation is may-testing equivalence",
-         f"A holder who alone asks for proof: {shown(private[0])}. Repaired: {shown(private[1])}", private == [False, True]),
+         f"A holder who alone asks for proof: {shown(private[0])}. Repaired: {shown(private[1])}",
+         private == [False, True]),
     )
 
 

@@ -1,5 +1,6 @@
 """The experiments of Aldini 2016, Drawel et al. 2022 and Aldini 2022."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -43,18 +44,25 @@ def drawel_2022(lab: Lab) -> None:
         ("φ6 is false", f"{shown(verdicts[1][5])} on our model, which is not theirs", not verdicts[1][5]),
     )
     rows = []
+    for agents, their_states, their_seconds in THEIR_TABLE:
+        states, five = agfil(lab, agents, ["--formulas=trust"])
+        six = agfil(lab, agents, [])[1] if agents <= lab.size(35, 63) else math.nan
+        rows.append((agents, their_states, f"{their_seconds:g} s", states, f"{five:.2f} s", f"{six:.2f} s"))
+    lab.text("Table 1, on `scripts/agfil.py AGENTS`, which asks each formula of each claim. One claim alone does not "
+             "settle φ6, so that is checked on the whole system. Their times come from another machine and another "
+             "model, so they show the growth and are no benchmark.")
+    lab.table(["Agents", "Their states", "Their time", "Our states", "Our time, φ1 to φ5", "With φ6"], rows)
+
+
+def agfil(lab: Lab, agents: int, flags: list[str]) -> tuple[str, float]:
+    """The states, if the engine counts them, and the seconds."""
     with tempfile.TemporaryDirectory() as folder:
-        for agents, their_states, their_seconds in THEIR_TABLE:
-            model = Path(folder) / f"agfil{agents}.vispl"
-            script = ROOT / "scripts/agfil.py"
-            model.write_bytes(subprocess.check_output([sys.executable, script, str(agents), "--formulas=trust"]))
-            report = lab.run("check --no-traces", model, lab.engine(False), *lab.size([], ["--no-reduce"]))
-            lab.values[f"AGFIL with {agents} agents"] = [results_of(report), report["states"]]
-            states = f"{int(report['states']):.3g}" if report["states"] else ""
-            rows.append((agents, their_states, f"{their_seconds:g} s", states, f"{lab.seconds:.2f} s"))
-    lab.text("Table 1, on `scripts/agfil.py AGENTS --formulas trust`, which asks φ1 to φ5 of each claim. Their times "
-             "come from another machine and another model, so they show the growth and are no benchmark.")
-    lab.table(["Agents", "Their states", "Their time", "Our states", "Our time"], rows)
+        model = Path(folder) / f"agfil{agents}.vispl"
+        model.write_bytes(subprocess.check_output([sys.executable, ROOT / "scripts/agfil.py", str(agents), *flags]))
+        report = lab.run("check --no-traces", model, lab.engine(False), *lab.size([], ["--no-reduce"]))
+    verdicts = "".join("FT"[verdict] for verdict in results_of(report).values())
+    lab.values[" ".join([f"AGFIL with {agents} agents", *flags])] = [verdicts, report["states"]]
+    return f"{int(report['states']):.3g}" if report["states"] else "", lab.seconds
 
 
 def blockchain(lab: Lab) -> None:

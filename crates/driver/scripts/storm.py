@@ -31,8 +31,8 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     for each in properties:
         result = stormpy.model_checking(model, each, environment=stormpy.environments.sound())
         value = getattr(result, "get_value", result.__getitem__)
-        for state, values in enumerate(tuples):
-            print(f"{state}:({values})={float(value(state))!r}")
+        for state, shown in enumerate(tuples):
+            print(f"{state}:({shown})={float(value(state))!r}")
         print("Result:", repr(float(value(model.initial_states[0]))))
 
 
