@@ -1,7 +1,6 @@
 //! NuSMV as an engine.
 
 mod lasso;
-
 mod session;
 
 use std::path::PathBuf;

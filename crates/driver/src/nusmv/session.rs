@@ -9,6 +9,8 @@ use trust2smv_ir::{Answer, Budget, NoAnswer};
 use crate::solvers::Process;
 
 const MARKER: &str = "@@done";
+/// With the default, a step backwards can pass through diagrams that make a check many times as slow.
+const PARTITIONING: [&str; 2] = ["-iwls95", "10000"];
 
 pub struct Session {
     // The process goes before its folder does.
@@ -26,7 +28,8 @@ impl Session {
         std::fs::write(folder.path().join("model.smv"), model).map_err(failure)?;
         std::fs::write(folder.path().join("order"), order).map_err(failure)?;
         let mut command = Command::new(program);
-        command.current_dir(folder.path()).args(["-s", "-quiet", "-int", "-i", "order", "model.smv"]);
+        command.current_dir(folder.path()).args(["-s", "-quiet", "-int", "-i", "order"]);
+        command.args(PARTITIONING).arg("model.smv");
         let mut session =
             Session { process: Process::start("NuSMV", command)?, _folder: folder, shows_traces: true };
         budget.report(|| "NuSMV: building the model".to_owned());
