@@ -126,6 +126,22 @@ fn samples_follow_the_seed_and_not_the_threads() {
     assert_ne!(first["results"][0]["value"], sample(&["--seed", "1"])["results"][0]["value"]);
 }
 
+/// The clock ticks in each of the two steps, and not in the deadlock after them.
+#[test]
+fn samples_run_on_step_once_in_each_step() {
+    for mode in ["dtmc", "lockstep dtmc"] {
+        let model = format!(
+            "mode {mode}; agent Ann : tau . tau . 0; trust t = Clock(); bound 1; query ticks = expected(Ann.clock, 5);
+            model Clock() {{
+              scores 1; local threshold = 0; local clock : 0..9 = 0; def trust(i, j) = 0;
+              on step do {{ Ann.clock := Ann.clock + 1; }}
+            }}"
+        );
+        let output = run_on(model, &["check", "-", "--engine", "sample", "--json"]);
+        assert_eq!(output.json()["results"][0]["value"].as_f64(), Some(2.0), "{mode}: {}", output.err);
+    }
+}
+
 #[test]
 fn bad_probabilities_name_their_cause_and_cure() {
     let cases = [

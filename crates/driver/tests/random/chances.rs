@@ -122,8 +122,10 @@ impl<'a> Chances<'a> {
                 let sums = std::iter::successors(Some(zeros), |sums| {
                     Some(self.step(sums, maximise, &|state, mean| start[state] + (sums[state] + mean) / 2.0))
                 });
-                let last: Vec<_> = sums.skip(LONG_RUN).take(2).collect();
-                last[1][0] - last[0][0]
+                let gains = sums.scan(0.0, |before, sums| Some(sums[0] - std::mem::replace(before, sums[0])));
+                let mut earlier = f64::NAN;
+                let is_settled = |gain: &f64| (gain - std::mem::replace(&mut earlier, *gain)).abs() < 1e-9;
+                gains.step_by(LONG_RUN).skip(1).find(is_settled).unwrap()
             }
             (Measure::TimeUntil, _)
                 if self.repeat(start.clone(), 50 * LONG_RUN, !maximise, &onward)[0] < 1.0 - 1e-9 =>

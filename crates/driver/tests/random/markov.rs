@@ -97,13 +97,13 @@ fn storm_agrees() {
 fn prism_agrees() {
     find_prism().unwrap();
     agrees_with_the_explicit_engine(Engine::Prism, 200, |_, _, reason| {
-        reason.contains("long-run share in an `mdp`")
+        reason.contains("long-run share in an `mdp`") || reason.contains("where a scheduler can loop")
     });
 }
 
 #[test]
 fn the_sampler_s_intervals_hold_the_values() {
-    agrees_with_the_explicit_engine(Engine::Sample, 200, |loaded, name, _| {
+    agrees_with_the_explicit_engine(Engine::Sample, 500, |loaded, name, _| {
         loaded.model.chance == Chance::Mdp || !name.starts_with("m_bounded")
     });
 }

@@ -13,11 +13,22 @@ struct Move {
     block: usize,
 }
 
+impl Move {
+    /// 0 if it is not enabled.
+    #[inline]
+    fn weight_now(&self, frame: &mut Frame) -> f64 {
+        if self.guard.holds(frame) { self.weight.value(frame) } else { 0.0 }
+    }
+}
+
 /// A model compiled for walking.
 pub struct Rules {
     pub layout: Layout,
     pub compiler: Compiler,
     moves: Vec<Move>,
+    /// Whether a block's guards ask what earlier blocks fired, as that of `on step` does. It is weighed within
+    /// the step, and makes none by itself.
+    follows: Vec<bool>,
     faults: Vec<Code>,
     /// For each variable, the moves that read it, and after their numbers those of the faults.
     readers: Groups<u32>,
@@ -37,6 +48,12 @@ impl Rules {
             block: model.block_of(CommandId::new(position)).index(),
         };
         let moves = model.commands.iter().enumerate().map(compile).collect();
+        let asks = |command: &trust2smv_ir::Command| exprs.last_command(command.guard).is_some();
+        let follows = model
+            .blocks
+            .iter()
+            .map(|block| model.commands[block.commands.clone()].iter().any(asks))
+            .collect();
         let conditions: Vec<ExprId> = model.faults.iter().map(|fault| fault.condition).collect();
         let faults = exprs.outermost(&conditions, |id| *exprs.op(id) != Op::Or);
         let reads = model
@@ -56,6 +73,7 @@ impl Rules {
             layout,
             compiler,
             moves,
+            follows,
             faults,
         }
     }
@@ -111,7 +129,8 @@ impl<'a> Walk<'a> {
 
     /// The sum of the weights of the enabled moves; 0 in a deadlock.
     pub fn total(&self) -> f64 {
-        self.position.trees.iter().map(|tree| tree[1]).sum()
+        let trees = self.position.trees.iter().zip(&self.rules.follows);
+        trees.filter(|(_, follows)| !**follows).map(|(tree, _)| tree[1]).sum()
     }
 
     /// The last step, and the state that it led to.
@@ -121,23 +140,18 @@ impl<'a> Walk<'a> {
     }
 
     pub fn step(&mut self, random: &mut fastrand::Rng) {
-        for ((tree, block), choice) in
-            self.position.trees.iter().zip(&self.model.blocks).zip(&mut self.choices)
-        {
-            let (leaves, mut node) = (tree.len() / 2, 1);
-            let mut rest = if block.commands.len() > 1 { random.f64() * tree[1] } else { 0.0 };
-            while node < leaves && tree[1] > 0.0 {
-                node *= 2;
-                // Rounding must not lead into a part with no move.
-                if rest >= tree[node] && tree[node + 1] > 0.0 {
-                    rest -= tree[node];
-                    node += 1;
+        let Position { words, trees, .. } = &mut self.position;
+        let mut frame = Frame::new(&self.model.exprs, words, 0, &mut self.choices, &mut self.scratch);
+        for (position, (tree, block)) in trees.iter_mut().zip(&self.model.blocks).enumerate() {
+            if self.rules.follows[position] {
+                for (leaf, each) in self.rules.moves[block.commands.clone()].iter().enumerate() {
+                    set_weight(tree, leaf, each.weight_now(&mut frame));
                 }
             }
-            *choice = if tree[1] > 0.0 { (block.commands.start + node - leaves) as u32 } else { STAYS };
+            let share = if block.commands.len() > 1 { random.f64() } else { 0.0 };
+            frame.choices[position] =
+                draw(tree, share).map_or(STAYS, |leaf| (block.commands.start + leaf) as u32);
         }
-        let mut frame =
-            Frame::new(&self.model.exprs, &self.position.words, 0, &mut self.choices, &mut self.scratch);
         for block in 0..frame.choices.len() {
             let Some(chosen) = self.rules.moves.get(frame.choices[block] as usize) else { continue };
             self.writes.extend(
@@ -169,15 +183,36 @@ impl<'a> Walk<'a> {
                 *has_fault |= self.rules.faults[reader - self.rules.moves.len()].holds(&mut frame);
                 continue;
             };
-            let weight = if each.guard.holds(&mut frame) { each.weight.value(&mut frame) } else { 0.0 };
-            let tree = &mut trees[each.block];
-            let mut node = tree.len() / 2 + reader - self.model.blocks[each.block].commands.start;
-            if std::mem::replace(&mut tree[node], weight) != weight {
-                while node > 1 {
-                    node /= 2;
-                    tree[node] = tree[2 * node] + tree[2 * node + 1];
-                }
-            }
+            let leaf = reader - self.model.blocks[each.block].commands.start;
+            set_weight(&mut trees[each.block], leaf, each.weight_now(&mut frame));
         }
     }
+}
+
+#[inline]
+fn set_weight(tree: &mut [f64], leaf: usize, weight: f64) {
+    let mut node = tree.len() / 2 + leaf;
+    if std::mem::replace(&mut tree[node], weight) != weight {
+        while node > 1 {
+            node /= 2;
+            tree[node] = tree[2 * node] + tree[2 * node + 1];
+        }
+    }
+}
+
+/// The leaf at that `share` of the total weight, if there is any weight.
+#[inline]
+fn draw(tree: &[f64], share: f64) -> Option<usize> {
+    let (leaves, mut node, mut rest) = (tree.len() / 2, 1, share * tree[1]);
+    (tree[1] > 0.0).then(|| {
+        while node < leaves {
+            node *= 2;
+            // Rounding must not lead into a part with no move.
+            if rest >= tree[node] && tree[node + 1] > 0.0 {
+                rest -= tree[node];
+                node += 1;
+            }
+        }
+        node - leaves
+    })
 }
