@@ -156,6 +156,23 @@ fn prism_and_storm_get_sound_options() {
 }
 
 #[test]
+fn a_least_time_that_prism_refuses_costs_no_other_answer() {
+    let folder = stand_in(
+        "echo 'States: 2'; if grep -q 'R{' \"$OLDPWD/model.props\"
+        then echo 'Error: Interval iteration for Rmin and non-contracting MDP currently not supported.'
+        else echo 'Result: 0.25'; fi",
+    )
+    .unwrap();
+    let model = "mode mdp; process Wait = tau . Wait + tau . 0; agent A : Wait;
+        query before = Pmax[X deadlock]; query soonest = time_until_min(deadlock);";
+    let mut check = command(BINARY, &["check", "-", "--engine", "prism", "--json"]);
+    let output = Output::of(check.env("TRUST2SMV_PRISM", folder.path().join("NuSMV")).write_stdin(model));
+    let results = &output.json()["results"];
+    assert_eq!((output.code, results[0]["value"].as_f64()), (3, Some(0.25)), "{}", output.out);
+    assert!(results[1]["unsupported"].as_str().is_some_and(|reason| reason.contains("can loop")));
+}
+
+#[test]
 fn a_markov_solver_that_fails_gives_no_number() {
     let scripts = [
         "echo 'States: 664'; echo 'Result: 0.25'; kill -9 $$",

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use trust2smv_engine::{Oracle, Told};
-use trust2smv_ir::{Answer, Budget, ExprId, Measure, Model, NoAnswer, Quantity};
+use trust2smv_ir::{Answer, Budget, ExprId, Measure, Measured, Model, NoAnswer, Quantity};
 use trust2smv_prism::output::{self, Results, Unreadable};
 use trust2smv_prism::{Asking, Dialect, Query};
 
@@ -16,7 +16,7 @@ const STORM_SCRIPT: &str = include_str!("../../scripts/storm.py");
 /// By default PRISM stops when values change little, or seem steady, and can be wrong in any digit.
 const PRISM_OPTIONS: &str =
     "-sparse -nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
-const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9  --buildfull";
+const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9 --buildfull";
 /// What a solver's result is trusted to, relatively and absolutely.
 const ERRORS: (f64, f64) = (1e-6, 1e-9);
 
@@ -85,6 +85,9 @@ impl MarkovSolver {
         let (text, status) = process.read_to_end(&self.budget)?;
         match output::parse(&text, asking.queries.len()) {
             Ok(output) if status.success() => Ok(output),
+            Err(Unreadable::Error(line)) if line.contains("non-contracting MDP") => Err(NoAnswer::Unsupported(
+                "PRISM has no sound method for a least time where a scheduler can loop; use --engine explicit".to_owned(),
+            )),
             Err(Unreadable::Error(line)) => Err(process.failure("failed", &line)),
             Err(Unreadable::Unexpected(what)) if status.success() => Err(process.failure(&what, &text)),
             _ => Err(process.failure(&format!("stopped without an answer ({status})"), &text)),
@@ -158,5 +161,11 @@ impl Oracle for MarkovSolver {
 
     fn refusal(&self, model: &Model, measure: ExprId) -> Option<String> {
         trust2smv_prism::refusal(model, measure, self.dialect())
+    }
+
+    fn may_refuse(&self, model: &Model, measure: ExprId) -> bool {
+        let is_least_time =
+            |measured: Measured| measured.measure == Measure::TimeUntil && measured.maximise == Some(false);
+        self.kind == Kind::Prism && model.exprs.as_measure(measure).is_some_and(is_least_time)
     }
 }

@@ -21,6 +21,9 @@ pub trait Oracle: Send + Sync {
 
     /// Why the solver cannot work out a measure, if it cannot.
     fn refusal(&self, model: &Model, measure: ExprId) -> Option<String>;
+
+    /// Whether the solver may refuse a measure only once it has seen the states. That must not cost the others.
+    fn may_refuse(&self, model: &Model, measure: ExprId) -> bool;
 }
 
 /// One measure, state by state.
@@ -39,7 +42,9 @@ impl Explicit {
         let wanted = if everywhere { self.space.count() } else { 1 };
         if self.measures.readings.get(&measure).is_none_or(|readings| readings.len() < wanted) {
             let mut batch = vec![measure];
-            batch.extend(self.likely_next().into_iter().filter(|&other| other != measure && !everywhere));
+            if !everywhere && self.can_share_a_run(measure) {
+                batch.extend(self.likely_next().into_iter().filter(|&other| other != measure));
+            }
             let plain =
                 batch.iter().map(|&each| self.without_modal_operands(each)).collect::<Answer<Vec<_>>>()?;
             let Some(oracle) = &mut self.measures.oracle else {
@@ -72,13 +77,15 @@ impl Explicit {
             exprs.is_measured(id)
                 && !exprs.args(id).iter().any(|&arg| exprs.is_modal(arg))
                 && !self.measures.readings.contains_key(&id)
-                && self
-                    .measures
-                    .oracle
-                    .as_ref()
-                    .is_some_and(|oracle| oracle.refusal(&self.model, id).is_none())
+                && self.can_share_a_run(id)
         });
         found
+    }
+
+    fn can_share_a_run(&self, measure: ExprId) -> bool {
+        self.measures.oracle.as_ref().is_some_and(|oracle| {
+            oracle.refusal(&self.model, measure).is_none() && !oracle.may_refuse(&self.model, measure)
+        })
     }
 
     fn in_order(&self, told: Told, wanted: usize) -> Answer<Readings> {
