@@ -13,7 +13,7 @@ use crate::judge::{Answered, Basics, Finding, Judge};
 use crate::nusmv::NuSmv;
 use crate::plan::Job;
 use crate::solvers::MarkovSolver;
-use crate::threads::{deep_thread, no_thread, thread_pool};
+use crate::threads::{deep_thread, is_deep, no_thread, thread_pool};
 use crate::{Engine, Options};
 
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
@@ -214,7 +214,10 @@ impl Runner {
             drop(pool);
             let _ = sender.send((position, News::Ended(end)));
         };
-        if entrant.engine == Engine::Explicit {
+        // A short search on one thread takes less time than waking another for it.
+        if entrant.max_steps.is_some() && self.pool.current_num_threads() == 1 && is_deep() {
+            work();
+        } else if entrant.engine == Engine::Explicit {
             self.pool.spawn(work);
         } else if let Err(error) = deep_thread().spawn(work) {
             let _ = failure.send((position, News::Ended(Err(no_thread(error)))));

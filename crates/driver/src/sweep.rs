@@ -1,8 +1,7 @@
 //! One model at many points, several at once.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::sync_channel;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use trust2smv_ir::Sources;
 
@@ -50,11 +49,11 @@ impl Sweep {
 
     /// Does `work` on the model at each of `points`, as many at once as there are threads, each with its share
     /// of the memory and all of the time. `collect` gets each result as it comes.
-    pub fn run<T: Send>(
+    pub fn run<T>(
         &self,
         points: &[usize],
         work: impl Fn(&Loaded, &Options) -> Result<T, Error> + Sync,
-        mut collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error>,
+        collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let threads = self
             .options
@@ -74,18 +73,24 @@ impl Sweep {
             };
             work(&self.load(point)?, &options)
         };
-        std::thread::scope(|scope| {
-            let (sender, results) = sync_channel(2 * lanes);
-            for sender in std::iter::repeat_n(sender, lanes) {
-                let mut taken = std::iter::from_fn(|| points.get(next.fetch_add(1, Ordering::Relaxed)));
-                let at = &at;
-                let lane = move || taken.try_for_each(|&point| sender.send((point, at(point))).ok());
-                spawn_deep(scope, lane)?;
+        // Each lane collects its own results, since waking another thread costs as much as a small point.
+        let collector = Mutex::new((collect, Ok(())));
+        let lane = || {
+            while let Some(&point) = points.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let result = at(point);
+                let (collect, end) = &mut *collector.lock().unwrap_or_else(PoisonError::into_inner);
+                if end.is_ok() {
+                    *end = match result {
+                        Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
+                        result => collect(point, result),
+                    };
+                }
+                if end.is_err() {
+                    return;
+                }
             }
-            results.into_iter().try_for_each(|(point, result)| match result {
-                Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
-                result => collect(point, result),
-            })
-        })
+        };
+        std::thread::scope(|scope| (0..lanes).try_for_each(|_| spawn_deep(scope, lane).map(drop)))?;
+        collector.into_inner().unwrap_or_else(PoisonError::into_inner).1
     }
 }

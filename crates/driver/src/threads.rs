@@ -22,6 +22,11 @@ pub fn deep_thread() -> Builder {
     Builder::new().stack_size(stack_bytes())
 }
 
+/// Whether this thread is known to have such a stack.
+pub fn is_deep() -> bool {
+    STACK.get() >= stack_bytes()
+}
+
 pub fn no_thread(error: impl std::fmt::Display) -> NoAnswer {
     NoAnswer::Limit(format!("cannot start a thread: {error}"))
 }
@@ -39,7 +44,7 @@ pub fn spawn_deep<'scope, T: Send + 'scope>(
 }
 
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    if STACK.get() >= stack_bytes() {
+    if is_deep() {
         return work();
     }
     std::thread::scope(|scope| {
@@ -49,7 +54,7 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) 
 
 /// A pool that nobody else holds. Work that may outlive its caller must hold the pool until it ends.
 pub fn thread_pool(options: &Options) -> Answer<Arc<ThreadPool>> {
-    let is_deep = STACK.get() >= stack_bytes();
+    let is_deep = is_deep();
     let last =
         POOL.take().filter(|(threads, pool)| *threads == options.threads && Arc::strong_count(pool) == 1);
     let pool = match last.filter(|_| is_deep) {

@@ -47,7 +47,8 @@ pub struct Explicit {
 }
 
 impl Explicit {
-    /// Lists the states, on rayon's current pool, unless they are `shared`. Gives up after about `max_steps` steps.
+    /// Lists the states, on rayon's current pool if there is one, unless they are `shared`. Gives up after about
+    /// `max_steps` steps.
     pub fn new(
         model: Model,
         budget: &Budget,

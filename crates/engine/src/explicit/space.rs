@@ -46,7 +46,7 @@ struct Findings {
     fault: Option<usize>,
 }
 
-/// The results of `work` on each chunk of `range`, in order.
+/// The results of `work` on each chunk of `range`, in order. Outside a pool, this thread does it all.
 pub fn in_chunks<T: Send>(range: Range<usize>, work: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
     in_chunks_of(CHUNK, range, work)
 }
@@ -60,7 +60,7 @@ fn in_chunks_of<T: Send>(
         work(range.start + position * size..range.end.min(range.start + (position + 1) * size))
     };
     match range.len().div_ceil(size) {
-        1 => vec![chunk(0)],
+        chunks if chunks == 1 || rayon::current_thread_index().is_none() => (0..chunks).map(chunk).collect(),
         chunks => (0..chunks).into_par_iter().map(chunk).collect(),
     }
 }
