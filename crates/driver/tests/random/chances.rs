@@ -125,7 +125,7 @@ impl<'a> Chances<'a> {
                 let gains = sums.scan(0.0, |before, sums| Some(sums[0] - std::mem::replace(before, sums[0])));
                 let mut earlier = f64::NAN;
                 let is_settled = |gain: &f64| (gain - std::mem::replace(&mut earlier, *gain)).abs() < 1e-9;
-                gains.step_by(LONG_RUN).skip(1).find(is_settled).unwrap()
+                gains.step_by(LONG_RUN).skip(1).find(is_settled).expect("the sums never end")
             }
             (Measure::TimeUntil, _)
                 if self.repeat(start.clone(), 50 * LONG_RUN, !maximise, &onward)[0] < 1.0 - 1e-9 =>
