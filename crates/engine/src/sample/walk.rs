@@ -49,11 +49,7 @@ impl Rules {
         };
         let moves = model.commands.iter().enumerate().map(compile).collect();
         let asks = |command: &trust2smv_ir::Command| exprs.last_command(command.guard).is_some();
-        let follows = model
-            .blocks
-            .iter()
-            .map(|block| model.commands[block.commands.clone()].iter().any(asks))
-            .collect();
+        let follows = model.blocks.iter().map(|block| model.commands_of(block).iter().any(asks)).collect();
         let conditions: Vec<ExprId> = model.faults.iter().map(|fault| fault.condition).collect();
         let faults = exprs.outermost(&conditions, |id| *exprs.op(id) != Op::Or);
         let reads = model
