@@ -93,8 +93,8 @@ fn errors_keep_their_codes_and_kinds() {
         (error.diagnostics[0].code, error.kind)
     };
     assert_eq!(code_and_kind("agent A : ;", &[]), ("E0102", ErrorKind::Input));
-    assert_eq!(code_and_kind("agent A : 0; property p = nothing;", &[]), ("E0201", ErrorKind::Input));
-    assert_eq!(code_and_kind(&COUNTER.replace("when self.x < top", ""), &[]), ("E0501", ErrorKind::Model));
+    assert_eq!(code_and_kind("agent A : 0; property p = nothing;", &[]), ("E0202", ErrorKind::Input));
+    assert_eq!(code_and_kind(&COUNTER.replace("when self.x < top", ""), &[]), ("E0504", ErrorKind::Model));
     assert_eq!(code_and_kind(COUNTER, &["other"]), ("E0701", ErrorKind::Usage));
     assert_eq!(Limit::Agents.exceeded(Span::default(), "agents").code, "E0601");
 }
