@@ -5,6 +5,7 @@ mod args;
 mod commands;
 mod console;
 mod files;
+mod flags;
 mod json;
 mod plot;
 mod report;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 use args::{Cli, Command, Output};
 use clap::Parser;
 use console::Console;
-use trust2smv_driver::{Error, ErrorKind};
+use trust2smv_driver::{Budget, Error, ErrorKind};
 
 /// The exit codes of `docs/cli.md`.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,14 +61,18 @@ fn main() -> ExitCode {
         Some(Command::Doctor(output)) => *output,
         _ => cli.common().map_or(Output::default(), |common| common.output),
     });
-    cli.common().iter().flat_map(|common| &common.limits).for_each(|&(limit, value)| limit.set(value));
-    let status = commands::run(cli, &console).unwrap_or_else(|error| {
-        console.fail(&error);
-        match error.kind {
-            ErrorKind::Usage | ErrorKind::Input | ErrorKind::Model => Status::Wrong,
-            ErrorKind::Interrupted => Status::Interrupted,
-            _ => Status::NoAnswer,
-        }
-    });
+    let limits = cli.common().into_iter().flat_map(|common| &common.limits);
+    let lasting = limits.fold(Budget::default(), |budget, &(limit, value)| budget.with_limit(limit, value));
+    let status = lasting
+        .with_spelling(flags::spelling)
+        .apply(|| commands::run(cli, &console))
+        .unwrap_or_else(|error| {
+            console.fail(&error);
+            match error.kind {
+                ErrorKind::Usage | ErrorKind::Input | ErrorKind::Model => Status::Wrong,
+                ErrorKind::Interrupted => Status::Interrupted,
+                _ => Status::NoAnswer,
+            }
+        });
     ExitCode::from(status as u8)
 }

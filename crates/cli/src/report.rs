@@ -5,13 +5,11 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 use trust2smv_driver::ir::{Deed, OrderedSet};
 use trust2smv_driver::{Error, ErrorKind, Loaded, Outcome, Reading, Report, Trace, Value};
+use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
 use crate::args::Common;
 use crate::{plot, text};
 
-const TEMPLATE: &str = include_str!("../templates/report.html.tera");
-const STYLE: &str = include_str!("../templates/report.css");
-const SCRIPT: &str = include_str!("../templates/report.js");
 /// A browser slows down on more. The page says what it leaves out.
 const MOST_DEEDS: usize = 5000;
 const MOST_SOURCE_BYTES: usize = 200_000;
@@ -47,11 +45,11 @@ pub fn page(loaded: &Loaded, report: &Report, common: &Common) -> Result<String,
         "traces": traces,
         "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
         "source_is_cut": source.len() > MOST_SOURCE_BYTES,
-        "style": STYLE,
-        "script": SCRIPT,
+        "style": REPORT_STYLE,
+        "script": REPORT_SCRIPT,
     });
-    let text = tera::Context::from_serialize(&page)
-        .and_then(|context| tera::Tera::one_off(TEMPLATE, &context, true));
+    let text =
+        tera::Context::from_serialize(&page).and_then(|context| tera::Tera::one_off(REPORT, &context, true));
     text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
 }
 

@@ -1,11 +1,12 @@
 //! Compiling a model to text for a solver.
 
 use trust2smv_frontend::Parameters;
-use trust2smv_ir::Diagnostic;
+use trust2smv_ir::{Code, Control, Diagnostic};
 use trust2smv_smv::Encoding;
 
-use crate::threads::with_deep_stack;
-use crate::{Error, ErrorKind, Loaded, Options, nusmv, plan};
+use crate::check::plan;
+use crate::solvers::nusmv;
+use crate::{Error, ErrorKind, Loaded, Options};
 
 /// A model as text for a solver.
 #[derive(Clone, Debug)]
@@ -23,7 +24,7 @@ impl Loaded {
     /// A PRISM model and its properties, which Storm reads too.
     pub fn to_prism(&self, options: &Options) -> Result<Emitted, Error> {
         let selected = self.select(&options.properties)?;
-        let open = self.origin.0.compile(&self.origin.1, Parameters::Open)?;
+        let open = self.call(options, || self.recompile(Parameters::Open))?;
         let names: Vec<&str> =
             open.model.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         if let Some(name) = options.undefined.iter().find(|name| !names.contains(&name.as_str())) {
@@ -35,11 +36,12 @@ impl Loaded {
             return Err(Error::new(
                 ErrorKind::Usage,
                 format!(
-                    "--undefined {name}: only a `param` that sets nothing but weights and bounds can be left undefined; {those}"
+                    "{}: only a `param` that sets nothing but weights and bounds can be left undefined; {those}",
+                    Control::Undefined(name)
                 ),
             ));
         }
-        with_deep_stack(|| {
+        self.call(options, || {
             let files = |model| {
                 let model = plan::weighted(model, selected.clone(), options.reduce).model;
                 trust2smv_prism::standalone(model, &self.sources, &options.undefined)
@@ -50,8 +52,8 @@ impl Loaded {
             })?;
             let left_out = files.unasked.iter().map(|unasked| {
                 let property = &self.model.properties[selected[unasked.property]];
-                Diagnostic::new(
-                    "W0106",
+                Diagnostic::of(
+                    Code::NotEmitted,
                     format!("`{}` is not in the PRISM properties: {}", property.name, unasked.reason),
                 )
                 .at(property.span)
@@ -64,15 +66,15 @@ impl Loaded {
     /// SMV text that NuSMV runs as it is.
     pub fn to_smv(&self, options: &Options) -> Result<Emitted, Error> {
         let selected = self.select(&options.properties)?;
-        with_deep_stack(|| {
+        self.call(options, || {
             let mut model = plan::whole(&self.model, selected, options.reduce, &[]).model;
             let trust = nusmv::trust_encoding(&model, options, &options.budget)?;
             let (text, unasked) =
                 Encoding::new(&mut model, &[], trust)?.standalone_text(&mut model, &self.sources)?;
             let left_out = unasked.into_iter().map(|unasked| {
                 let property = &model.properties[unasked.property];
-                Diagnostic::new(
-                    "W0106",
+                Diagnostic::of(
+                    Code::NotEmitted,
                     format!("`{}` is not in the SMV text: {}", property.name, unasked.reason),
                 )
                 .at(property.span)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{Diagnostic, NoAnswer, Sources, Trace};
+use trust2smv_ir::{Class, Diagnostic, NoAnswer, Sources, Trace};
 
 /// What went wrong, as far as a caller may act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,10 +47,10 @@ impl Error {
 
     /// The code of the first diagnostic gives the kind.
     pub fn diagnosed(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Error {
-        let kind = match diagnostics.first().map(|first| &first.code[..3]) {
-            Some("E05") => ErrorKind::Model,
-            Some("E06") => ErrorKind::Limit,
-            Some("E07") => ErrorKind::Usage,
+        let kind = match diagnostics.first().and_then(Diagnostic::class) {
+            Some(Class::Model) => ErrorKind::Model,
+            Some(Class::Limit) => ErrorKind::Limit,
+            Some(Class::Usage) => ErrorKind::Usage,
             _ => ErrorKind::Input,
         };
         let message = diagnostics

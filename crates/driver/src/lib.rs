@@ -12,47 +12,35 @@
 
 #![warn(missing_docs)]
 
+mod attacks;
 mod check;
+mod deprecated;
 mod emit;
-mod engines;
 mod equivalence;
 mod error;
-mod explain;
-mod grid;
-mod judge;
 mod load;
-mod notation;
-mod nusmv;
 mod options;
-mod plan;
-mod resistance;
-mod sampling;
 mod simulation;
 mod solvers;
 mod sweep;
-mod system;
-mod teller;
-mod testing;
-mod threads;
-mod warnings;
 
+pub use attacks::{AttackResult, Resistance};
 pub use check::Report;
+#[allow(deprecated)]
+pub use deprecated::*;
 pub use emit::Emitted;
-pub use equivalence::{Comparison, Difference};
+pub use equivalence::{Comparison, Difference, Export, Exported, Size, System};
 pub use error::{Error, ErrorKind};
-pub use grid::{Axis, Grid};
-pub use load::{Input, Loaded, read_text_file};
+pub use load::{Disk, Files, Input, Loaded, NoFiles, read_text_file};
 pub use options::{Engine, Options, TrustEncoding};
-pub use resistance::{Assault, Resistance};
 pub use simulation::{Move, SavedStep, SavedTrace, Simulation};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
-pub use sweep::Sweep;
-pub use system::{Export, Exported, Size, System};
+pub use sweep::{Axis, Grid, Sweep};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;
 pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
-    Budget, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity, Sources, Trace,
-    TraceStep, Value,
+    Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
+    Sources, Trace, TraceStep, Value,
 };

@@ -28,7 +28,7 @@ pub enum Engine {
 }
 
 impl Engine {
-    /// As `--engine` takes it.
+    /// In lower case.
     pub fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",

@@ -1,6 +1,6 @@
 //! Reading the statements of `.rt` and `.ccs`. Their expressions are handed to the grammar of `.tas`.
 
-use trust2smv_ir::{Diagnostic, FileId, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Span};
 
 use crate::syntax::{Located, Name, Token};
 use crate::tas::ast::{Declaration, Expr};
@@ -77,7 +77,7 @@ impl Cursor<'_> {
             "" => "nothing".to_owned(),
             word => format!("`{word}`"),
         };
-        Diagnostic::new("E0102", format!("expected {wanted}, found {found}"))
+        Diagnostic::of(Code::Syntax, format!("expected {wanted}, found {found}"))
             .label(self.here(), format!("expected {wanted}"))
     }
 

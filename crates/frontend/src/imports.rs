@@ -1,6 +1,6 @@
 //! Finding the file that an `import` names, in the library or through the loader.
 
-use trust2smv_ir::Diagnostic;
+use trust2smv_ir::{Code, Diagnostic};
 
 use crate::syntax::Name;
 use crate::{File, Loader, did_you_mean};
@@ -21,7 +21,7 @@ impl Shelf {
             _ => &path.text,
         };
         let failure = |reason: &str| {
-            Diagnostic::new("E0201", format!("cannot import `{stem}`: {reason}")).at(path.span)
+            Diagnostic::of(Code::ImportNotFound, format!("cannot import `{stem}`: {reason}")).at(path.span)
         };
         if !stem.starts_with("std/") {
             let name = if stem == path.text { &format!("{stem}.{extension}") } else { &path.text };

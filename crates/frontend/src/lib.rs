@@ -15,7 +15,7 @@ mod tas;
 pub use decode::decode;
 pub use rt::{Member, Members, Reason, Role, members};
 pub use suggest::did_you_mean;
-use trust2smv_ir::{Diagnostic, Model, Sources, Span};
+use trust2smv_ir::{Annex, Code, Diagnostic, Model, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -102,6 +102,7 @@ pub trait Loader {
 
 pub struct Compiled {
     pub model: Model,
+    pub annex: Annex,
     /// Warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
     /// The names of the attacks and of the trust instances that are declared.
@@ -130,7 +131,7 @@ pub fn compile(
 fn vacuous_premise(property: &str, premise: Span) -> Diagnostic {
     let title =
         format!("`{property}` holds, but this premise is never true, so its implication says nothing");
-    Diagnostic::new("W0104", title).at(premise)
+    Diagnostic::of(Code::VacuousPremise, title).at(premise)
 }
 
 /// The name of a formula that has none of its own, from its position.
@@ -139,7 +140,7 @@ fn formula_name(position: usize) -> String {
 }
 
 fn too_many_values(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::new("E0601", format!("limit reached: more than {} {what}", trust2smv_ir::Domain::LARGEST))
+    Diagnostic::of(Code::SizeLimit, format!("limit reached: more than {} {what}", trust2smv_ir::Domain::LARGEST))
         .at(span)
         .advise("this limit cannot be raised, since the solvers count in 32 bits; use a smaller range or a coarser step")
 }

@@ -1,6 +1,6 @@
 //! Guessing what a misspelt name was meant to be.
 
-use trust2smv_ir::{Diagnostic, Span};
+use trust2smv_ir::{Code, Diagnostic, Span};
 
 pub fn unknown<'a>(
     what: &str,
@@ -8,7 +8,9 @@ pub fn unknown<'a>(
     span: Span,
     known: impl IntoIterator<Item = &'a str>,
 ) -> Diagnostic {
-    Diagnostic::new("E0202", format!("unknown {what} `{name}`")).at(span).hint(did_you_mean(name, known))
+    Diagnostic::of(Code::UnknownName, format!("unknown {what} `{name}`"))
+        .at(span)
+        .hint(did_you_mean(name, known))
 }
 
 /// A hint that names the closest of `candidates`, if one is close.

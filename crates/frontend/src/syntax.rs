@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use lalrpop_util::ParseError;
-use trust2smv_ir::{Diagnostic, FileId, Limit, Num, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Limit, Num, Span};
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -67,7 +67,7 @@ pub fn all_or_errors(
 pub fn stray_character(text: &str, span: Span) -> Diagnostic {
     let character = text.chars().next().unwrap_or_default();
     let title = format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), character as u32);
-    Diagnostic::new("E0101", title).at(span)
+    Diagnostic::of(Code::UnknownCharacter, title).at(span)
 }
 
 /// Refuses text so deep that working on its syntax tree would overflow the stack.
@@ -119,7 +119,7 @@ pub fn syntax_error(
     let word = &text[start..end];
     let found = if word.is_empty() { "the end of the text".to_owned() } else { format!("`{word}`") };
     let wanted = in_words(&expected, phrases);
-    let mut diagnostic = Diagnostic::new("E0102", format!("expected {wanted}, found {found}"))
+    let mut diagnostic = Diagnostic::of(Code::Syntax, format!("expected {wanted}, found {found}"))
         .label(Span::new(file, start, end), format!("expected {wanted}"));
     let keywords =
         expected.iter().copied().filter(|token| token.len() > 2 && token.chars().all(char::is_alphabetic));

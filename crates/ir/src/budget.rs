@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use crate::control::{Control, Spelling};
+use crate::limits::{Limit, Limits};
+use crate::platform::clock::Stopwatch;
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,6 +28,14 @@ pub enum NoAnswer {
     Internal(String),
 }
 
+fn memory_limit(bytes: u64, when: &str) -> NoAnswer {
+    NoAnswer::Limit(format!(
+        "the memory limit of {} MiB was reached{when}; raise it with {}",
+        bytes >> 20,
+        Control::Memory
+    ))
+}
+
 pub type Answer<T> = Result<T, NoAnswer>;
 
 /// Receives one line about the work in hand, now and then.
@@ -32,9 +44,14 @@ pub type Progress = Arc<dyn Fn(&str) + Send + Sync>;
 /// What a run may use. Engines call [`Budget::check`] between pieces of work.
 #[derive(Clone)]
 pub struct Budget {
-    timeout: Option<(Instant, Duration)>,
+    timeout: Option<(Stopwatch, Duration)>,
     stop_flags: Vec<Arc<AtomicBool>>,
     progress: Option<Progress>,
+    /// Tells the bytes that the process holds, and comes with the most that it may.
+    gauge: Option<(Arc<dyn Fn() -> u64 + Send + Sync>, u64)>,
+    pub(crate) limits: Limits,
+    pub(crate) spelling: Option<Spelling>,
+    pub(crate) has_threads: bool,
     /// The bytes that a built-in engine may hold.
     pub memory: u64,
 }
@@ -50,21 +67,30 @@ impl std::fmt::Debug for Budget {
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { timeout: None, stop_flags: Vec::new(), progress: None, memory: 4 << 30 }
+        Budget {
+            timeout: None,
+            stop_flags: Vec::new(),
+            progress: None,
+            gauge: None,
+            limits: Limits::UNSET,
+            spelling: None,
+            has_threads: true,
+            memory: 4 << 30,
+        }
     }
 }
 
 impl Budget {
     /// The time counts from this call.
     pub fn with_timeout(mut self, timeout: Duration) -> Budget {
-        self.timeout = Some((Instant::now(), timeout));
+        self.timeout = Some((Stopwatch::start(), timeout));
         self
     }
 
     /// The same with its time counted from now, and with `default` as the time limit if it has none.
     pub fn restarted(&self, default: Option<Duration>) -> Budget {
         let limit = self.timeout.map(|(_, limit)| limit).or(default);
-        Budget { timeout: limit.map(|limit| (Instant::now(), limit)), ..self.clone() }
+        Budget { timeout: limit.map(|limit| (Stopwatch::start(), limit)), ..self.clone() }
     }
 
     pub fn without_timeout(mut self) -> Budget {
@@ -93,24 +119,58 @@ impl Budget {
         self
     }
 
+    /// 0 takes the choice back.
+    pub fn with_limit(mut self, limit: Limit, value: usize) -> Budget {
+        self.limits.set(limit, value);
+        self
+    }
+
+    /// Engines count their own memory, and compiling cannot. It stops once `bytes_in_use` tells more than `most`.
+    pub fn with_memory_gauge(
+        mut self,
+        most: u64,
+        bytes_in_use: impl Fn() -> u64 + Send + Sync + 'static,
+    ) -> Budget {
+        self.gauge = Some((Arc::new(bytes_in_use), most));
+        self
+    }
+
+    /// Messages then call each [`Control`] what `spelling` does, where it gives a name.
+    pub fn with_spelling(mut self, spelling: fn(Control) -> Option<String>) -> Budget {
+        self.spelling = Some(Spelling(spelling));
+        self
+    }
+
+    /// All work then runs on the caller's thread, whose stack must hold [`stack_bytes`](crate::stack_bytes) for
+    /// the deepest models. External solvers are refused.
+    pub fn without_threads(mut self) -> Budget {
+        self.has_threads = false;
+        self
+    }
+
+    pub(crate) fn check_memory(&self) -> Answer<()> {
+        match &self.gauge {
+            Some((bytes_in_use, most)) if bytes_in_use() > *most => Err(memory_limit(*most, "")),
+            _ => Ok(()),
+        }
+    }
+
     pub fn check(&self) -> Answer<()> {
         if self.stop_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             return Err(NoAnswer::Interrupted);
         }
         match self.timeout {
             Some((start, limit)) if start.elapsed() >= limit => Err(NoAnswer::Limit(format!(
-                "the time limit of {} s was reached; raise it with --timeout",
-                limit.as_secs_f64()
+                "the time limit of {} s was reached; raise it with {}",
+                limit.as_secs_f64(),
+                Control::Timeout
             ))),
             _ => Ok(()),
         }
     }
 
     pub fn out_of_memory(&self, doing: &str) -> NoAnswer {
-        NoAnswer::Limit(format!(
-            "the memory limit of {} MiB was reached while {doing}; raise it with --memory",
-            self.memory >> 20
-        ))
+        memory_limit(self.memory, &format!(" while {doing}"))
     }
 
     pub fn report(&self, line: impl FnOnce() -> String) {

@@ -1,5 +1,6 @@
 //! What is said about a place in the source.
 
+use crate::code::{Class, Code};
 use crate::{Sources, Span, Trace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +26,28 @@ impl Diagnostic {
     /// The first letter of `code` gives the severity: `E`, `W` or `N`.
     pub fn new(code: &'static str, title: impl Into<String>) -> Diagnostic {
         Diagnostic { code, title: title.into(), labels: Vec::new(), hint: None, trace: None }
+    }
+
+    pub fn of(code: Code, title: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(code.text(), title)
+    }
+
+    /// `None` for a code of the caller's own.
+    pub fn typed_code(&self) -> Option<Code> {
+        Code::from_text(self.code)
+    }
+
+    pub fn is(&self, code: Code) -> bool {
+        self.typed_code() == Some(code)
+    }
+
+    pub fn class(&self) -> Option<Class> {
+        self.typed_code().map(Code::class)
+    }
+
+    /// Whether work must end here, and not go on to look for more errors.
+    pub fn is_limit(&self) -> bool {
+        self.class() == Some(Class::Limit)
     }
 
     pub fn at(self, span: Span) -> Diagnostic {

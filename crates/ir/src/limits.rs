@@ -1,8 +1,6 @@
-//! The sizes past which work is refused. Like the limits of the operating system, they hold for a whole process.
+//! The sizes past which work is refused. Each call has its own, in its budget.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-
-use crate::{Diagnostic, Span};
 
 /// `docs/limits.md` says what each one counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +46,8 @@ const LIMITS: [(Limit, &str, usize); 17] = [
     (Limit::Messages, "messages", 1_000_000),
 ];
 
-/// 0 stands for the default.
-static CHOSEN: [AtomicUsize; LIMITS.len()] = [const { AtomicUsize::new(0) }; LIMITS.len()];
+/// Only for [`Limit::set`]. 0 stands for the default.
+static FALLBACKS: [AtomicUsize; LIMITS.len()] = [const { AtomicUsize::new(0) }; LIMITS.len()];
 
 impl Limit {
     /// Places in a file, and the ids of a model, have 32 bits.
@@ -59,43 +57,45 @@ impl Limit {
         LIMITS.iter().map(|row| row.0)
     }
 
-    /// As `--limit` takes it.
+    /// As `docs/limits.md` lists it.
     pub fn name(self) -> &'static str {
         LIMITS[self as usize].1
     }
 
-    pub fn get(self) -> usize {
-        match CHOSEN[self as usize].load(Ordering::Relaxed) {
-            0 => LIMITS[self as usize].2,
-            chosen => chosen,
-        }
+    pub fn default_value(self) -> usize {
+        LIMITS[self as usize].2
     }
 
-    /// Call this before any model is loaded. 0 brings back the default.
+    /// Sets it for every call in this process whose budget does not. 0 brings back the default.
+    #[deprecated(note = "use `Budget::with_limit`, which concerns one call")]
     pub fn set(self, value: usize) {
-        CHOSEN[self as usize].store(value.min(Limit::HIGHEST), Ordering::Relaxed);
-    }
-
-    /// How to raise it.
-    pub fn cure(self) -> String {
-        format!("raise the limit with --limit {}=N", self.name())
-    }
-
-    /// `what` completes "more than 1000 ...".
-    pub fn exceeded(self, span: Span, what: &str) -> Diagnostic {
-        Diagnostic::new("E0601", format!("limit reached: more than {} {what}", self.get()))
-            .at(span)
-            .hint(self.cure())
-    }
-
-    /// Fails if there are more than this allows.
-    pub fn allow(self, count: usize, span: Span, what: &str) -> Result<(), Diagnostic> {
-        if count > self.get() { Err(self.exceeded(span, what)) } else { Ok(()) }
+        FALLBACKS[self as usize].store(value.min(Limit::HIGHEST), Ordering::Relaxed);
     }
 }
 
-/// The stack that a thread needs to recurse over the deepest expression that the front ends accept.
-pub fn stack_bytes() -> usize {
-    const BYTES_PER_LEVEL: usize = 13_500;
-    BYTES_PER_LEVEL.saturating_mul(Limit::Nesting.get().max(LIMITS[Limit::Nesting as usize].2))
+/// The limits that a budget sets; 0 for the others.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits([u32; LIMITS.len()]);
+
+impl Limits {
+    pub const UNSET: Limits = Limits([0; LIMITS.len()]);
+
+    pub fn set(&mut self, limit: Limit, value: usize) {
+        self.0[limit as usize] = value.min(Limit::HIGHEST) as u32;
+    }
+
+    pub fn or(self, other: Limits) -> Limits {
+        Limits(std::array::from_fn(|row| if self.0[row] == 0 { other.0[row] } else { self.0[row] }))
+    }
+
+    #[inline]
+    pub fn value(&self, limit: Limit) -> usize {
+        match self.0[limit as usize] {
+            0 => match FALLBACKS[limit as usize].load(Ordering::Relaxed) {
+                0 => limit.default_value(),
+                fallback => fallback,
+            },
+            chosen => chosen as usize,
+        }
+    }
 }

@@ -3,17 +3,16 @@
 use itertools::Itertools;
 use serde::Serialize;
 use trust2smv_ir::{
-    Answer, Chance, Domain, ExprId, Identifiers, Model, NoAnswer, Op, OrderedMap, Sources, State, VarId,
-    comment,
+    Answer, Chance, Control, Domain, ExprId, Identifiers, Model, NoAnswer, Op, OrderedMap, Sources, State,
+    VarId, comment,
 };
+use trust2smv_templates::{PRISM_MODEL, PRISM_PROPERTIES};
 
 use crate::arithmetic::Arithmetic;
 use crate::expression::{Binding, Printer};
 use crate::modules::{Command, Module, Modules};
 use crate::properties::{Dialect, Properties, Query};
 
-const MODEL: &str = include_str!("../templates/model.prism.tera");
-const PROPERTIES: &str = include_str!("../templates/properties.props.tera");
 /// Both solvers write out each use of a formula, and are hopelessly slow past this many nodes.
 const MAX_EXPANDED_NODES: u64 = 20_000_000;
 
@@ -132,7 +131,11 @@ pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> 
         lines.insert(0, line("no_model_error", "P<=0 [ F \"model_error\" ]".to_owned(), remark));
     }
     (document.source, document.properties) = (comment(sources.name(0)), lines);
-    Ok(Files { model: render(MODEL, &document)?, properties: render(PROPERTIES, &document)?, unasked })
+    Ok(Files {
+        model: render(PRISM_MODEL, &document)?,
+        properties: render(PRISM_PROPERTIES, &document)?,
+        unasked,
+    })
 }
 
 pub fn for_measures(model: &Model, measures: &[ExprId], dialect: Dialect) -> Answer<Asking> {
@@ -143,7 +146,7 @@ pub fn for_measures(model: &Model, measures: &[ExprId], dialect: Dialect) -> Ans
     })?;
     document.source = "A model".to_owned();
     Ok(Asking {
-        model: render(MODEL, &document)?,
+        model: render(PRISM_MODEL, &document)?,
         queries,
         variables: document
             .modules
@@ -190,7 +193,8 @@ fn document(
         .collect_vec();
     if roots.iter().map(|&root| u64::from(model.exprs.size(root))).sum::<u64>() > MAX_EXPANDED_NODES {
         return Err(NoAnswer::Limit(format!(
-            "PRISM would expand this model to more than {MAX_EXPANDED_NODES} operators; use --engine explicit or sample"
+            "PRISM would expand this model to more than {MAX_EXPANDED_NODES} operators; use {} or sample",
+            Control::Engine("explicit")
         )));
     }
     let printer = Printer::new(model, &modules.totals, &roots, parameters, &mut names);

@@ -3,7 +3,9 @@
 
 use itertools::Itertools;
 use trust2smv_ir::passes::read_blocks;
-use trust2smv_ir::{Answer, Block, CommandId, ExprId, Map, Model, NoAnswer, OnDeadlock, Op, Set, VarId};
+use trust2smv_ir::{
+    Answer, Block, CommandId, Control, ExprId, Map, Model, NoAnswer, OnDeadlock, Op, Set, VarId,
+};
 
 use crate::arithmetic::Arithmetic;
 use crate::draws::{Draw, Outcome, draws};
@@ -56,8 +58,11 @@ impl Modules {
             || model.sole_initial_state().is_none()
             || model.blocks.iter().zip(read).any(is_contested)
         {
-            let reason = "PRISM text is for `.tas` models in which no two agents write one variable in one step; use --to smv";
-            return Err(NoAnswer::Unsupported(reason.to_owned()));
+            let reason = format!(
+                "PRISM text is for `.tas` models in which no two agents write one variable in one step; use {}",
+                Control::Output("smv")
+            );
+            return Err(NoAnswer::Unsupported(reason));
         }
         for position in 0..model.commands.len() {
             let trust2smv_ir::Command { guard, weight, .. } = model.commands[position];
@@ -188,7 +193,8 @@ fn product(model: &mut Model, first: &[Draw], second: &[Draw], is_limited: bool)
     if is_limited && outcomes(first) * outcomes(second) > MAX_JOINT_OUTCOMES {
         return Err(NoAnswer::Limit(format!(
             "`on step` ties so many agents' moves together that one PRISM module would have more than \
-             {MAX_JOINT_OUTCOMES} outcomes; use --engine explicit"
+             {MAX_JOINT_OUTCOMES} outcomes; use {}",
+            Control::Engine("explicit")
         )));
     }
     let mut joint = Vec::new();

@@ -1,8 +1,8 @@
 //! Questions as PRISM properties, with the labels and rewards that they need.
 
 use trust2smv_ir::{
-    Answer, Chance, ExprId, Extreme, Goal, Identifiers, Measure, Measured, Modal, Model, NoAnswer, Num, Op,
-    OrderedMap, Quantifier,
+    Answer, Chance, Control, ExprId, Extreme, Goal, Identifiers, Measure, Measured, Modal, Model, NoAnswer,
+    Num, Op, OrderedMap, Quantifier,
 };
 
 use crate::arithmetic::Arithmetic;
@@ -36,7 +36,7 @@ pub fn refusal(model: &Model, measure: ExprId, dialect: Dialect) -> Option<Strin
         }
         _ => return None,
     };
-    Some(format!("{reason}; use --engine explicit"))
+    Some(format!("{reason}; use {}", Control::Engine("explicit")))
 }
 
 fn unsupported<T>(what: &str) -> Answer<T> {

@@ -10,8 +10,6 @@ use crate::symbols::{Place, Symbol};
 use crate::text::Text;
 use crate::{Claim, Encoding, Logic, Spec, refusal};
 
-const TEMPLATE: &str = include_str!("../templates/model.smv.tera");
-
 #[derive(Serialize)]
 pub struct Line {
     name: String,
@@ -260,7 +258,7 @@ impl Encoding {
             specs,
         };
         let text = tera::Context::from_serialize(&document)
-            .and_then(|context| tera::Tera::one_off(TEMPLATE, &context, false));
+            .and_then(|context| tera::Tera::one_off(trust2smv_templates::SMV_MODEL, &context, false));
         // NuSMV 2.5.4 hangs on a file that ends inside a comment.
         text.map(|text| text.trim_end().to_owned() + "\n")
             .map_err(|error| NoAnswer::Internal(format!("the SMV template failed: {error}")))

@@ -1,7 +1,7 @@
 //! Formulas as CTL and LTL specifications. Every operator is kept to the states of the source model.
 
 use trust2smv_ir::Quantifier::{All, Exists};
-use trust2smv_ir::{Answer, ExprId, Modal, Model, NoAnswer, Op, Quantifier, Trust, TrustKind};
+use trust2smv_ir::{Answer, Control, ExprId, Modal, Model, NoAnswer, Op, Quantifier, Trust, TrustKind};
 
 use crate::Encoding;
 use crate::expression::Printer;
@@ -49,7 +49,9 @@ pub fn refusal(operator: &Modal) -> Option<String> {
         | Modal::EnforceNext
         | Modal::EnforceUntil
         | Modal::EnforceAlways
-        | Modal::Path(_) => Some(format!("NuSMV has no {}; use --engine symbolic", operator.name())),
+        | Modal::Path(_) => {
+            Some(format!("NuSMV has no {}; use {}", operator.name(), Control::Engine("symbolic")))
+        }
         _ => None,
     }
 }
@@ -374,8 +376,9 @@ impl Printer<'_> {
                 self.linear(g)?.within(Binding::Atom)
             ))),
             _ => Err(NoAnswer::Unsupported(format!(
-                "NuSMV has no {} inside LTL; use --engine symbolic",
-                operator.name()
+                "NuSMV has no {} inside LTL; use {}",
+                operator.name(),
+                Control::Engine("symbolic")
             ))),
         })
     }

@@ -20,7 +20,7 @@ pub use formula::{Claim, Logic, Spec, refusal};
 pub use output::{Moment, parse_state_count, parse_verdict};
 pub use paper::{Listing, MAX_LISTED_STATES};
 use trust2smv_ir::passes::Integers;
-use trust2smv_ir::{Answer, ExprId, Goal, Model, NoAnswer};
+use trust2smv_ir::{Answer, Control, ExprId, Goal, Model, NoAnswer};
 
 /// How `Tp` and `Tc` become CTL.
 #[derive(Clone, Debug, Default)]
@@ -46,9 +46,11 @@ impl Encoding {
     /// Prepares for the model's own properties, and for claims about the `extra` expressions.
     pub fn new(model: &mut Model, extra: &[ExprId], trust: TrustEncoding) -> Answer<Encoding> {
         if model.fairness.iter().any(|&set| model.exprs.is_modal(set)) {
-            let reason =
-                "NuSMV has no temporal or knowledge operators in fairness conditions; use --engine symbolic";
-            return Err(NoAnswer::Unsupported(reason.to_owned()));
+            let reason = format!(
+                "NuSMV has no temporal or knowledge operators in fairness conditions; use {}",
+                Control::Engine("symbolic")
+            );
+            return Err(NoAnswer::Unsupported(reason));
         }
         let mut integers = Integers::default();
         let mut commands = model.commands.clone();

@@ -3,7 +3,7 @@
 //! The χ state of the pair (s, t) has the variables of s, and t's number in `target`.
 
 use itertools::Itertools;
-use trust2smv_ir::{Answer, ExprId, Model, NoAnswer, Num, State};
+use trust2smv_ir::{Answer, Control, ExprId, Model, NoAnswer, Num, State};
 
 use crate::document::{Line, Module};
 use crate::expression::Printer;
@@ -30,8 +30,10 @@ pub struct Pairs {
 impl Listing {
     pub fn too_large(what: &str) -> NoAnswer {
         NoAnswer::Limit(format!(
-            "--trust-encoding paper lists every accessible pair of states, which is limited to {MAX_LISTED_STATES} states \
-             and {MAX_PAIRS} pairs; this model has too many {what}. Use --trust-encoding symbolic"
+            "{} lists every accessible pair of states, which is limited to {MAX_LISTED_STATES} states \
+             and {MAX_PAIRS} pairs; this model has too many {what}. Use {}",
+            Control::TrustEncoding("paper"),
+            Control::TrustEncoding("symbolic")
         ))
     }
 

@@ -4,7 +4,7 @@ use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 use serde_json::{Value as Json, json};
-use trust2smv_driver::{Assault, Error, ErrorKind, Outcome, Resistance, Value};
+use trust2smv_driver::{AttackResult, Error, ErrorKind, Outcome, Resistance, Value};
 
 use super::equiv;
 use crate::args::Attack;
@@ -21,14 +21,14 @@ pub fn run(
     options.engine = (*engine).into();
     let resistance =
         common.input(&model.path)?.resistance(&common.settings(), (*relation).into(), &options)?;
-    let verdicts: Vec<Option<bool>> = resistance.assaults.iter().map(Assault::is_resisted).collect();
+    let verdicts: Vec<Option<bool>> = resistance.assaults.iter().map(AttackResult::is_resisted).collect();
     let resists = if verdicts.contains(&Some(false)) {
         Some(false)
     } else {
         (!verdicts.contains(&None)).then_some(true)
     };
     match (console.json, &resistance.assaults[..]) {
-        (_, [Assault { comparison: Err(reason), .. }]) if common.attack.is_some() => {
+        (_, [AttackResult { comparison: Err(reason), .. }]) if common.attack.is_some() => {
             return Err(Error::new(ErrorKind::Limit, reason));
         }
         (true, assaults) => console.print_json(&json!({"schema": json::SCHEMA, "resists": resists, "attacks": assaults.iter().map(to_json).collect::<Json>()}))?,
@@ -37,7 +37,7 @@ pub fn run(
     Ok(resists.map_or(Status::NoAnswer, |resists| if resists { Status::Holds } else { Status::Fails }))
 }
 
-fn to_json(assault: &Assault) -> Json {
+fn to_json(assault: &AttackResult) -> Json {
     let mut object =
         json!({"attack": assault.attack, "trust": assault.trust, "resists": assault.is_resisted()});
     match &assault.comparison {
@@ -50,7 +50,7 @@ fn to_json(assault: &Assault) -> Json {
 }
 
 fn write(out: &mut dyn WriteColor, resistance: &Resistance, traces: bool) -> Written<()> {
-    for Assault { trust, attack, comparison, .. } in &resistance.assaults {
+    for AttackResult { trust, attack, comparison, .. } in &resistance.assaults {
         match comparison {
             Ok(comparison) if traces && comparison.difference.is_some() => {
                 coloured(out, Color::Red, &format!("How {attack} harms {trust}\n"))?;
@@ -66,7 +66,7 @@ fn write(out: &mut dyn WriteColor, resistance: &Resistance, traces: bool) -> Wri
     }
     let mut rows = vec![["attack".to_owned()].iter().chain(&resistance.trusts).map(Cell::plain).collect()];
     for (position, attack) in resistance.attacks.iter().enumerate() {
-        let verdict = |assaults: &[Assault]| match assaults[position].is_resisted() {
+        let verdict = |assaults: &[AttackResult]| match assaults[position].is_resisted() {
             Some(true) => Cell::coloured("resists", Color::Green),
             Some(false) => Cell::coloured("harmed", Color::Red),
             None => Cell::coloured("no answer", Color::Yellow),
@@ -77,7 +77,7 @@ fn write(out: &mut dyn WriteColor, resistance: &Resistance, traces: bool) -> Wri
 }
 
 /// A row for each attack and a column for each property. A star marks what the attack changes.
-fn write_results(out: &mut dyn WriteColor, trust: &str, assaults: &[Assault]) -> Written<()> {
+fn write_results(out: &mut dyn WriteColor, trust: &str, assaults: &[AttackResult]) -> Written<()> {
     let Some(first) = assaults.iter().find(|assault| !assault.outcomes.is_empty()) else { return Ok(()) };
     let row = |title: &str, cells: Vec<Cell>| [Cell::plain(title)].into_iter().chain(cells).collect();
     let result = |[before, after]: &[Outcome; 2]| match (brief(&before.value), brief(&after.value)) {

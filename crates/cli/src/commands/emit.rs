@@ -33,7 +33,7 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
         let mut emitted =
             if *to == Format::Smv { loaded.to_smv(&options)? } else { loaded.to_prism(&options)? };
         if *to == Format::Prism && props.is_none() && !console.json {
-            emitted.diagnostics.retain(|diagnostic| diagnostic.code != "W0106");
+            emitted.diagnostics.retain(|diagnostic| !diagnostic.is(trust2smv_driver::Code::NotEmitted));
         }
         console.diagnose(&emitted.diagnostics, &loaded.sources);
         object["notes"] = json::notes(&emitted.diagnostics, &loaded.sources);

@@ -4,7 +4,6 @@ use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::{ExprId, Extreme, Goal, Map, Modal, Model, NoAnswer, Property, State, Stepper, Value};
 
 use super::Simulation;
-use crate::threads::with_deep_stack;
 use crate::{Error, Language, Loaded, Options};
 
 impl Simulation<'_> {
@@ -26,7 +25,11 @@ impl Simulation<'_> {
         {
             asked = load(format!("highest ({text}\n)"))?;
         }
-        let known = if is_global { None } else { with_deep_stack(|| self.localise(&mut asked))? };
+        let known = if is_global {
+            None
+        } else {
+            self.loaded.call_within(&self.budget.clone(), Some(1), || self.localise(&mut asked))?
+        };
         if let Some(value) = known {
             return Ok(value);
         }

@@ -6,7 +6,6 @@ use trust2smv_ir::{BlockId, Choices, OrderedMap, Run, Stepper, Trace, TraceStep}
 
 use super::Simulation;
 use crate::Error;
-use crate::threads::with_deep_stack;
 
 /// Where agents move together in more ways than this, they choose one after the other.
 const JOINT_MOVES: usize = 24;
@@ -26,7 +25,7 @@ fn deeds(step: &TraceStep) -> String {
 impl Simulation<'_> {
     /// There is none in a deadlock.
     pub fn moves(&self) -> Result<Vec<Move>, Error> {
-        with_deep_stack(|| {
+        self.loaded.call_within(&self.budget.clone(), Some(1), || {
             let (is_joint, mut steps) = (self.pending.len() + 1 < self.model().blocks.len(), Vec::new());
             let too_many = self.search(&mut |_, _, _| {}, &mut |choices| {
                 steps.extend(choices.iter().any(Option::is_some).then(|| choices.clone()));
@@ -46,7 +45,7 @@ impl Simulation<'_> {
         if self.pending.len() < self.model().blocks.len() {
             Ok(())
         } else {
-            with_deep_stack(|| self.advance(chosen.choices.clone()))
+            self.loaded.call_within(&self.budget.clone(), Some(1), || self.advance(chosen.choices.clone()))
         }
     }
 

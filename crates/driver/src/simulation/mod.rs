@@ -14,7 +14,6 @@ use trust2smv_ir::{
     WhenStuck,
 };
 
-use crate::threads::with_deep_stack;
 use crate::{Error, ErrorKind, Loaded};
 
 /// Random states that are tried as a start, and initial states that one is picked from if none of those fits.
@@ -68,7 +67,7 @@ impl<'a> Simulation<'a> {
 
     /// The run so far.
     pub fn trace(&self) -> Result<Trace, Error> {
-        with_deep_stack(|| Ok(Trace::of(self.model(), &self.run)))
+        self.loaded.call_within(&self.budget.clone(), Some(1), || Ok(Trace::of(self.model(), &self.run)))
     }
 
     /// The last `steps` steps. With none, it has the current state.
@@ -79,7 +78,7 @@ impl<'a> Simulation<'a> {
             steps: self.run.steps[from..].to_vec(),
             loop_start: None,
         };
-        with_deep_stack(|| Ok(Trace::of(self.model(), &run)))
+        self.loaded.call_within(&self.budget.clone(), Some(1), || Ok(Trace::of(self.model(), &run)))
     }
 
     /// The number of steps so far.
@@ -89,7 +88,7 @@ impl<'a> Simulation<'a> {
 
     /// Starts over, from a random initial state.
     pub fn restart(&mut self) -> Result<(), Error> {
-        with_deep_stack(|| {
+        self.loaded.call_within(&self.budget.clone(), Some(1), || {
             let start = self
                 .start(Vec::new())?
                 .ok_or_else(|| Error::new(ErrorKind::Model, "the model has no initial state"))?;
@@ -106,7 +105,7 @@ impl<'a> Simulation<'a> {
 
     /// Takes random steps, by their weights where they have any, and returns how many: fewer at a deadlock.
     pub fn wander(&mut self, steps: usize) -> Result<usize, Error> {
-        with_deep_stack(|| {
+        self.loaded.call_within(&self.budget.clone(), Some(1), || {
             for taken in 0..steps {
                 let (model, state, mut random) = (self.model(), self.run.last(), self.random.fork());
                 let found = self.search(

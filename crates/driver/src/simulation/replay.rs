@@ -2,10 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use trust2smv_ir::{Choices, CommandId, Domain, Map, Num, Reading, Run, Stepper, Trace, VarId};
+use trust2smv_ir::{Choices, CommandId, Control, Domain, Map, Num, Reading, Run, Stepper, Trace, VarId};
 
 use super::Simulation;
-use crate::threads::with_deep_stack;
 use crate::{Error, ErrorKind};
 
 /// What is needed of a trace to follow it again.
@@ -36,7 +35,10 @@ fn misfit(what: String) -> Error {
     Error::new(
         ErrorKind::Input,
         format!(
-            "the trace does not fit the model: {what}. Give the -D, --trust and --attack that it was made with"
+            "the trace does not fit the model: {what}. Give the {}, {} and {} that it was made with",
+            Control::Define(""),
+            Control::Trust,
+            Control::Attack
         ),
     )
 }
@@ -61,7 +63,7 @@ impl Simulation<'_> {
     /// Makes `saved` the run, and tells it anew. Every step must be one of this model. A variable that only one of
     /// the two has is passed over, since formulas add some of their own.
     pub fn replay(&mut self, saved: &SavedTrace) -> Result<Trace, Error> {
-        with_deep_stack(|| {
+        self.loaded.call_within(&self.budget.clone(), Some(1), || {
             let ids: Map<&str, VarId> =
                 self.model().variable_ids().map(|id| (self.model().variable(id).name.as_str(), id)).collect();
             let given = self.values(&saved.initial, &ids)?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use trust2smv_engine::{Oracle, Told};
-use trust2smv_ir::{Answer, Budget, ExprId, Measure, Measured, Model, NoAnswer, Quantity};
+use trust2smv_ir::{Answer, Budget, Control, ExprId, Measure, Measured, Model, NoAnswer, Quantity};
 use trust2smv_prism::output::{self, Results, Unreadable};
 use trust2smv_prism::{Asking, Dialect, Query};
 
@@ -85,9 +85,12 @@ impl MarkovSolver {
         let (text, status) = process.read_to_end(&self.budget)?;
         match output::parse(&text, asking.queries.len()) {
             Ok(output) if status.success() => Ok(output),
-            Err(Unreadable::Error(line)) if line.contains("non-contracting MDP") => Err(NoAnswer::Unsupported(
-                "PRISM has no sound method for a least time where a scheduler can loop; use --engine explicit".to_owned(),
-            )),
+            Err(Unreadable::Error(line)) if line.contains("non-contracting MDP") => {
+                Err(NoAnswer::Unsupported(format!(
+                    "PRISM has no sound method for a least time where a scheduler can loop; use {}",
+                    Control::Engine("explicit")
+                )))
+            }
             Err(Unreadable::Error(line)) => Err(process.failure("failed", &line)),
             Err(Unreadable::Unexpected(what)) if status.success() => Err(process.failure(&what, &text)),
             _ => Err(process.failure(&format!("stopped without an answer ({status})"), &text)),
@@ -113,9 +116,12 @@ impl Oracle for MarkovSolver {
         everywhere: bool,
     ) -> Answer<Vec<Told>> {
         if everywhere && self.kind == Kind::Storm {
-            let reason = "a probability within a formula or under `highest` needs Storm's result in every state, which \
-                stormpy gives; set TRUST2SMV_PYTHON, or use --engine explicit";
-            return Err(NoAnswer::Unsupported(reason.to_owned()));
+            let reason = format!(
+                "a probability within a formula or under `highest` needs Storm's result in every state, which \
+                stormpy gives; set TRUST2SMV_PYTHON, or use {}",
+                Control::Engine("explicit")
+            );
+            return Err(NoAnswer::Unsupported(reason));
         }
         let asking = trust2smv_prism::for_measures(model, measures, self.dialect())?;
         let output = self.run(&asking, everywhere)?;

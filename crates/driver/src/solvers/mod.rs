@@ -2,6 +2,7 @@
 
 mod locate;
 mod markov;
+pub mod nusmv;
 mod process;
 
 pub use locate::{Solver, find_nusmv, find_prism, find_storm, locate_nusmv};

@@ -20,8 +20,8 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Quantity, Run,
-    State,
+    Answer, BigUint, Budget, Checker, Control, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Quantity,
+    Run, State,
 };
 
 use crate::compiled::Code;
@@ -47,7 +47,7 @@ pub struct Explicit {
 }
 
 impl Explicit {
-    /// Lists the states, on rayon's current pool if there is one, unless they are `shared`. Gives up after about
+    /// Lists the states, on the threads of the current call, unless they are `shared`. Gives up after about
     /// `max_steps` steps.
     pub fn new(
         model: Model,
@@ -89,7 +89,11 @@ impl Explicit {
     pub fn lacks(operator: &Modal) -> Option<String> {
         match operator {
             Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways | Modal::Path(_) | Modal::Ltl => {
-                Some(format!("the explicit engine has no {}; use --engine symbolic", operator.name()))
+                Some(format!(
+                    "the explicit engine has no {}; use {}",
+                    operator.name(),
+                    Control::Engine("symbolic")
+                ))
             }
             _ => None,
         }

@@ -3,8 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rayon::prelude::*;
-use trust2smv_ir::{Answer, Budget, Model, NoAnswer};
+use trust2smv_ir::{Answer, Budget, Model, NoAnswer, platform};
 
 use super::program::Program;
 use super::store::{StateId, Store};
@@ -59,10 +58,7 @@ fn in_chunks_of<T: Send>(
     let chunk = |position: usize| {
         work(range.start + position * size..range.end.min(range.start + (position + 1) * size))
     };
-    match range.len().div_ceil(size) {
-        chunks if chunks == 1 || rayon::current_thread_index().is_none() => (0..chunks).map(chunk).collect(),
-        chunks => (0..chunks).into_par_iter().map(chunk).collect(),
-    }
+    platform::map(range.len().div_ceil(size), chunk)
 }
 
 struct Search<'a> {

@@ -6,10 +6,9 @@ mod walk;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rayon::prelude::*;
 use trust2smv_ir::{
-    Answer, Budget, Chance, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
-    NoAnswer, Num, Op, Property, Quantity, Run, State, Value,
+    Answer, Budget, Chance, Control, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
+    NoAnswer, Num, Op, Property, Quantity, Run, State, Value, platform,
 };
 
 use statistics::Moments;
@@ -42,7 +41,7 @@ enum Stop {
 }
 
 fn unsupported<T>(what: &str) -> Answer<T> {
-    Err(NoAnswer::Unsupported(format!("sampling cannot {what}; use --engine auto")))
+    Err(NoAnswer::Unsupported(format!("sampling cannot {what}; use {}", Control::Engine("auto"))))
 }
 
 impl Sampler {
@@ -96,8 +95,9 @@ impl Sampler {
         }
         let value = self.evaluate(root, &known).ok_or_else(|| {
             NoAnswer::Limit(format!(
-                "{} runs do not settle this at the stated confidence; raise --runs",
-                self.estimate.runs
+                "{} runs do not settle this at the stated confidence; raise {}",
+                self.estimate.runs,
+                Control::Runs
             ))
         })?;
         Ok(Sampled::Value(match property.goal {
@@ -178,7 +178,7 @@ impl Sampler {
                 let found = if is_needed { self.runs(trial, seeds) } else { Ok(Moments::default()) };
                 found.inspect_err(|_| _ = stopped_at.fetch_min(chunk, Ordering::Relaxed))
             };
-            for found in (0..CHUNKS_PER_ROUND).into_par_iter().map(chunk).collect::<Vec<_>>() {
+            for found in platform::map(CHUNKS_PER_ROUND as usize, |position| chunk(position as _)) {
                 moments = moments.merge(found?);
             }
         }

@@ -1,7 +1,7 @@
 //! What one run says about one measure.
 
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::{Answer, Budget, Chance, ExprId, Measure, Measured, Model, NoAnswer, Num};
+use trust2smv_ir::{Answer, Budget, Chance, Control, ExprId, Measure, Measured, Model, NoAnswer, Num};
 
 use super::walk::{Rules, Walk};
 use crate::compiled::{Code, Real};
@@ -82,7 +82,8 @@ impl Trial {
             }
             if self.horizon.is_none() && steps == MAX_STEPS {
                 return Err(NoAnswer::Limit(format!(
-                    "a run left this open for {MAX_STEPS} steps; give it a bound, or use --engine explicit"
+                    "a run left this open for {MAX_STEPS} steps; give it a bound, or use {}",
+                    Control::Engine("explicit")
                 )));
             }
             walk.step(&mut random);

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use trust2smv_ir::{Diagnostic, Limit, OrderedMap, OrderedSet, Span};
+use trust2smv_ir::{Code, Diagnostic, Limit, OrderedMap, OrderedSet, Span};
 
 use super::ast::{Process, ProcessKind};
 use super::calculus::Calculus;
@@ -229,7 +229,7 @@ impl<'a> System<'a> {
                 let title = format!(
                     "`{name}` needs a type, since the intruder can send infinitely many messages on `{channel}`"
                 );
-                return Err(Diagnostic::new("E0432", title).at(variable.span).hint(format!(
+                return Err(Diagnostic::of(Code::UntypedInput, title).at(variable.span).hint(format!(
                     "write `{name}: Type`, or keep the intruder off the channel with `\\ {{{channel}}}`"
                 )));
             };

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use trust2smv_ir::{Diagnostic, Limit, Map, Set, Span};
+use trust2smv_ir::{Code, Diagnostic, Limit, Map, Set, Span};
 
 use super::ast::*;
 use super::names::{Names, mentions};
@@ -44,8 +44,8 @@ impl<'a> Calculus<'a, '_> {
         let (called, definition) =
             (self.applied(call, scope)?, self.names.definitions[call.name.text.as_str()]);
         let unguarded = || {
-            Diagnostic::new(
-                "E0410",
+            Diagnostic::of(
+                Code::UnguardedRecursion,
                 format!("unguarded recursion: `{}` calls itself before any action", call.name.text),
             )
             .at(call.name.span)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Diagnostic, Domain, ExprId, Map, Model, OrderedSet, Set, Sources, Span};
+use trust2smv_ir::{Code, Diagnostic, Domain, ExprId, Map, Model, OrderedSet, Set, Sources, Span};
 
 use super::ast::{Process, Protocol};
 use super::automata::{MoveKind, System};
@@ -103,8 +103,8 @@ impl<'a> Network<'a> {
             1 => "one process".to_owned(),
             count => format!("{count} processes"),
         };
-        Diagnostic::new(
-            "N0107",
+        Diagnostic::of(
+            Code::SessionBound,
             format!("a verdict holds within a bound: the system starts as {processes}, and {inputs}"),
         )
     }
@@ -133,7 +133,7 @@ impl<'a> Network<'a> {
                 "no rule takes apart a message like `{part}`, so the intruder cannot, whatever it knows"
             );
             Some(
-                Diagnostic::new("W0303", title)
+                Diagnostic::of(Code::OpaqueMessage, title)
                     .at(span)
                     .advise("the usual rules come with `import \"std/dolev_yao\";`"),
             )
@@ -142,7 +142,7 @@ impl<'a> Network<'a> {
 
     fn knows(&mut self, host: &mut Host<'a>, message: &Term, span: Span) -> Lowered<ExprId> {
         if !message.is_ground() {
-            return Err(Diagnostic::new("E0305", "`knows` takes a whole message, without `_`")
+            return Err(Diagnostic::of(Code::OutOfPlace, "`knows` takes a whole message, without `_`")
                 .at(span)
                 .advise("ask of each member of a type: `any(knows(n) for n in Nonce)`"));
         }
@@ -190,8 +190,8 @@ impl<'a> Network<'a> {
     /// Adds the variable that keeps track of an event.
     fn record(&mut self, host: &mut Host<'a>, question: &str, event: &Term, span: Span) -> Lowered<ExprId> {
         if !self.names.events.contains_key(event.view().0) {
-            return Err(Diagnostic::new(
-                "E0301",
+            return Err(Diagnostic::of(
+                Code::WrongType,
                 format!("`{question}` takes an event, and `{event}` is none"),
             )
             .at(span));
@@ -205,7 +205,7 @@ impl<'a> Network<'a> {
         }
         let endless = || {
             let title = format!("limit reached: `{event}` lies on a loop, so `times` has no bound");
-            Diagnostic::new("E0601", title)
+            Diagnostic::of(Code::SizeLimit, title)
                 .at(span)
                 .advise("run a fixed number of sessions with `par`, or ask with `happened` or `just`")
         };

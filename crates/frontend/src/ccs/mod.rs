@@ -20,7 +20,7 @@ mod state;
 mod steps;
 mod tester;
 
-use trust2smv_ir::{Diagnostic, Sources};
+use trust2smv_ir::{Code, Diagnostic, Sources};
 
 use crate::tas::guest;
 use crate::tas::parse::Dialect;
@@ -44,7 +44,7 @@ pub fn compile(
         outcome => return Err([names.errors.clone(), outcome.err().unwrap_or_default()].concat()),
     };
     guest::compile(&tables, sources, |host| {
-        let missing = Diagnostic::new("E0433", "there is no `system`")
+        let missing = Diagnostic::of(Code::NoSystem, "there is no `system`")
             .advise("say what runs, as in `system Alice | Bob;`");
         let Some(system) = protocol.systems.first() else {
             // A fault in a rule says more than that.

@@ -1,6 +1,6 @@
 //! The declarations by name, and which variables are bound where.
 
-use trust2smv_ir::{Diagnostic, Map, OrderedMap, Set, Span};
+use trust2smv_ir::{Code, Diagnostic, Map, OrderedMap, Set, Span};
 
 use super::ast::*;
 use super::lower::QUESTIONS;
@@ -52,8 +52,11 @@ impl<'a> Names<'a> {
             || ["deadlock", "any", "_"].contains(&name.text.as_str())
         {
             self.errors.push(
-                Diagnostic::new("E0203", format!("`{}` is built in, and cannot be declared", name.text))
-                    .at(name.span),
+                Diagnostic::of(
+                    Code::DeclaredTwice,
+                    format!("`{}` is built in, and cannot be declared", name.text),
+                )
+                .at(name.span),
             );
         }
         let first = self.declared.insert(&name.text, name.span);
@@ -130,7 +133,7 @@ impl<'a> Names<'a> {
             name.text,
             if wanted == 1 { "" } else { "s" }
         );
-        self.errors.extend((wanted != given).then(|| Diagnostic::new("E0204", title).at(name.span)));
+        self.errors.extend((wanted != given).then(|| Diagnostic::of(Code::WrongArity, title).at(name.span)));
     }
 
     fn rule(&mut self, rule: &'a RuleDef) {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Diagnostic, Limit, OrderedSet, Set, Span};
+use trust2smv_ir::{Code, Diagnostic, Limit, OrderedSet, Set, Span};
 
 use super::ast::{Expr, ExprKind};
 use super::names::{Names, mentions, parts};
@@ -45,7 +45,7 @@ fn ground(term: Term, span: Span) -> Lowered<Term> {
     if term.is_ground() {
         Ok(term)
     } else {
-        Err(Diagnostic::new("E0305", "`_` can stand only in a pattern or a comparison").at(span))
+        Err(Diagnostic::of(Code::OutOfPlace, "`_` can stand only in a pattern or a comparison").at(span))
     }
 }
 
@@ -174,7 +174,7 @@ impl<'a> Variables<'a> {
 /// Arithmetic on what is no number makes a rule fail, and is no error.
 pub fn if_well_typed<T>(outcome: Lowered<T>) -> Lowered<Option<T>> {
     match outcome {
-        Err(error) if error.code == "E0301" => Ok(None),
+        Err(error) if error.is(Code::WrongType) => Ok(None),
         outcome => outcome.map(Some),
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Diagnostic, Set};
+use trust2smv_ir::{Code, Diagnostic, Set};
 
 use super::ast::RuleDef;
 use super::names::{Names, mentions};
@@ -55,7 +55,7 @@ pub fn compile<'a>(host: &mut Host<'a>, names: &Names, sources: &'a [RuleDef]) -
     }
     let Some(&refused) = open.first() else { return Ok(rules) };
     let title = format!("the closure under the rule `{}` is not known to end", sources[refused].name.text);
-    Err(Diagnostic::new("E0431", title).at(sources[refused].span).advise(
+    Err(Diagnostic::of(Code::UnboundedRule, title).at(sources[refused].span).advise(
         "the intruder can use a rule that builds its conclusion from the premises, one that takes apart what another \
          built, or one whose variables all have types, as in `rule r(x: Agent)`; or hide it with `private rule`",
     ))
@@ -100,7 +100,7 @@ impl<'a> Rule<'a> {
                 "unbound variable `{}`: no premise of `{}` gives it a value",
                 variable.name, source.name.text
             );
-            return Err(Diagnostic::new("E0202", title).at(variable.span).advise(hint));
+            return Err(Diagnostic::of(Code::UnknownName, title).at(variable.span).advise(hint));
         }
         let is_part = |premise: &Term| premise.is_ground() || is_inside(premise, &rule.conclusion);
         rule.shape = match () {

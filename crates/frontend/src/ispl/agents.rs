@@ -1,6 +1,6 @@
 //! The agents, their variables, and what each sees.
 
-use trust2smv_ir::{Agent, AgentId, Diagnostic, Domain, OrderedMap, OrderedSet, Span, VarId, Variable};
+use trust2smv_ir::{Agent, AgentId, Code, Diagnostic, Domain, OrderedMap, OrderedSet, Span, VarId, Variable};
 
 use super::ast::{self, ENVIRONMENT, Name, Type};
 use super::lower::{Lowered, Lowering};
@@ -20,7 +20,7 @@ pub struct Member<'a> {
 impl<'a> Lowering<'a> {
     pub fn repeated(&mut self, name: &Name, winner: &str) {
         let title = format!("`{}` is declared twice; as in MCMAS, the {winner} counts", name.text);
-        self.diagnostics.push(Diagnostic::new("W0201", title).at(name.span));
+        self.diagnostics.push(Diagnostic::of(Code::IsplDeclaredTwice, title).at(name.span));
     }
 
     pub fn declare_agents(&mut self) {
@@ -84,8 +84,8 @@ impl<'a> Lowering<'a> {
                     .collect(),
             ),
             Type::Range(low, high) if low > high => {
-                return Err(Diagnostic::new(
-                    "E0404",
+                return Err(Diagnostic::of(
+                    Code::EmptyType,
                     format!("the type of `{}` has no values: {low}..{high}", name.text),
                 )
                 .at(name.span));
@@ -117,7 +117,11 @@ impl<'a> Lowering<'a> {
         if let Some(variable) =
             declaration.observable.first().filter(|_| declaration.name.text != ENVIRONMENT)
         {
-            return Err(Diagnostic::new("E0420", "only the Environment has `Obsvars`").at(variable.name.span));
+            return Err(Diagnostic::of(
+                Code::ObsvarsOutsideEnvironment,
+                "only the Environment has `Obsvars`",
+            )
+            .at(variable.name.span));
         }
         let public = environment.declaration.iter().flat_map(|environment| &environment.observable);
         let public = public
@@ -140,8 +144,10 @@ impl<'a> Lowering<'a> {
             if let Some((value, &other)) =
                 values.iter().find_map(|value| Some((value, member.variables.get(value.text.as_str())?)))
             {
-                let error =
-                    Diagnostic::new("E0203", format!("`{}` is both a variable and a value", value.text));
+                let error = Diagnostic::of(
+                    Code::DeclaredTwice,
+                    format!("`{}` is both a variable and a value", value.text),
+                );
                 return Err(error.at(value.span).label(self.model.variable(other).span, "the variable"));
             }
         }

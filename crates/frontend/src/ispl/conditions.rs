@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{AgentId, Diagnostic, Domain, ExprId, Span, VarId};
+use trust2smv_ir::{AgentId, Code, Diagnostic, Domain, ExprId, Span, VarId};
 
 use super::ast::{ENVIRONMENT, Expr, ExprKind, Name, Operator, Relation};
 use super::doubles::Quantity;
@@ -36,7 +36,7 @@ impl Term<'_> {
             Term::Word(_) => "a name that is no variable here",
             Term::Action(_) => "an action",
         };
-        Diagnostic::new("E0301", format!("expected {expected}, found {found}"))
+        Diagnostic::of(Code::WrongType, format!("expected {expected}, found {found}"))
             .label(span, format!("this is {found}"))
     }
 }
@@ -87,8 +87,8 @@ impl<'a> Lowering<'a> {
                 (Some(owner), _) if context.sees_actions => Term::Action(self.agent(owner)?),
                 (None, Some(agent)) if context.sees_actions => Term::Action(agent),
                 _ => {
-                    return Err(Diagnostic::new(
-                        "E0421",
+                    return Err(Diagnostic::of(
+                        Code::ActionOutsideEvolution,
                         "only the condition of an evolution line can test an action",
                     )
                     .at(expr.span));
@@ -141,7 +141,7 @@ impl<'a> Lowering<'a> {
                 };
                 let title =
                     format!("{} cannot see `{}.{}`", self.model.agent_name(reader), owner.text, name.text);
-                Err(Diagnostic::new("E0422", title).at(name.span).advise(hint))
+                Err(Diagnostic::of(Code::UnseenVariable, title).at(name.span).advise(hint))
             }
             _ => Ok(Some(variable)),
         }
@@ -197,7 +197,10 @@ impl<'a> Lowering<'a> {
         match relation {
             Relation::Equal => Ok(equal),
             Relation::Unequal => Ok(self.model.exprs.not(equal)),
-            _ => Err(Diagnostic::new("E0301", "only numbers have an order; use `=` or `<>`").at(left.span)),
+            _ => {
+                Err(Diagnostic::of(Code::WrongType, "only numbers have an order; use `=` or `<>`")
+                    .at(left.span))
+            }
         }
     }
 
@@ -219,10 +222,13 @@ impl<'a> Lowering<'a> {
         }
         let title = format!("{value} lies outside the range {low}..{high} of `{}`", name.text);
         if matches!(relation, Relation::Equal | Relation::Unequal) {
-            return Err(Diagnostic::new("E0423", title).at(literal.span));
+            return Err(Diagnostic::of(Code::LiteralOutOfRange, title).at(literal.span));
         }
-        self.diagnostics
-            .push(Diagnostic::new("W0202", title).at(literal.span).advise("MCMAS would refuse this file"));
+        self.diagnostics.push(
+            Diagnostic::of(Code::IsplOrderingOutOfRange, title)
+                .at(literal.span)
+                .advise("MCMAS would refuse this file"),
+        );
         Ok(())
     }
 
@@ -246,7 +252,9 @@ impl<'a> Lowering<'a> {
         let in_second = |(mine, value)| Some((mine, second.iter().position(|other| other == value)? as i32));
         let shared: Vec<_> = (0..).zip(first).filter_map(in_second).collect();
         if shared.len() < first.len().min(second.len()) {
-            return Err(Diagnostic::new("E0301", "neither of these enumerations contains the other").at(span));
+            return Err(
+                Diagnostic::of(Code::WrongType, "neither of these enumerations contains the other").at(span)
+            );
         }
         Ok(shared)
     }

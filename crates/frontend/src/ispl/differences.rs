@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use trust2smv_ir::passes::deadlock;
-use trust2smv_ir::{Diagnostic, Domain, Quantifier, Set, Span, Watch, WatchKind};
+use trust2smv_ir::{Code, Diagnostic, Domain, Quantifier, Set, Span, Watch, WatchKind};
 
 use super::ast::{ENVIRONMENT, Formula, FormulaKind, Temporal};
 use super::lower::Lowering;
@@ -11,7 +11,7 @@ use super::lower::Lowering;
 const BRACKETS: &str = "brackets make both read it alike";
 
 fn differs(span: Span, why: &str) -> Diagnostic {
-    Diagnostic::new("W0204", format!("MCMAS may give another verdict: {why}")).at(span)
+    Diagnostic::of(Code::McmasDiffers, format!("MCMAS may give another verdict: {why}")).at(span)
 }
 
 /// Whether MCMAS's CTL* parser would hand the end of `left` to a connective that follows it.
@@ -73,7 +73,7 @@ _ if self.system.fairness.is_empty() => None,
                 FormulaKind::Strategic(_, Temporal::Always(_)) => {
                     let title = "as in MCMAS, reaching a state without the goal refutes `<group>G` under fairness";
 let hint = "the other ATL operators also let the group win by making every outcome unfair";
-Some(Diagnostic::new("N0104", title).at(part.span).advise(hint))
+Some(Diagnostic::of(Code::FairStrategies, title).at(part.span).advise(hint))
                 }
                 _ => None,
             }));

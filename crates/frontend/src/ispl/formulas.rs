@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use trust2smv_ir::passes::deadlock;
-use trust2smv_ir::{AgentId, Diagnostic, ExprId, Limit, Modal, Quantifier, Span, Trust, TrustKind, VarId};
+use trust2smv_ir::{
+    AgentId, Code, Diagnostic, ExprId, Limit, Modal, Quantifier, Span, Trust, TrustKind, VarId,
+};
 
 use super::ast::{Epistemic, Formula, FormulaKind, Name, Temporal};
 use super::lower::{Lowered, Lowering};
@@ -119,7 +121,7 @@ impl<'a> Lowering<'a> {
             FormulaKind::Ltl(path) => self.operand(path, Logic::Ltl)?,
             FormulaKind::CtlStar(inner) => self.formula(inner, Logic::State)?,
             FormulaKind::Quantified(..) if logic == Logic::Ltl => {
-                return Err(Diagnostic::new("E0425", "LTL has no `A` and no `E`")
+                return Err(Diagnostic::of(Code::OperatorOutsideLogic, "LTL has no `A` and no `E`")
                     .at(formula.span)
                     .advise("open the formula with `CTL*`"));
             }
@@ -127,8 +129,8 @@ impl<'a> Lowering<'a> {
                 self.quantified(Modal::Path(*quantifier), path, Logic::Path)?
             }
             FormulaKind::Linear(_) if logic == Logic::State => {
-                return Err(Diagnostic::new(
-                    "E0425",
+                return Err(Diagnostic::of(
+                    Code::OperatorOutsideLogic,
                     "this speaks of a path, so it needs an `A` or an `E` before it",
                 )
                 .at(formula.span));
@@ -268,7 +270,7 @@ impl<'a> Lowering<'a> {
                 "after the `Vars` of {}, add:\n  Trust:\n    {} : {example};\n  end Trust",
                 truster.text, trustee.text
             );
-            return Err(Diagnostic::new("E0426", format!("nothing says what {vector} is"))
+            return Err(Diagnostic::of(Code::NoVision, format!("nothing says what {vector} is"))
                 .at(span)
                 .hint(hint));
         }
@@ -279,7 +281,7 @@ impl<'a> Lowering<'a> {
                 trustee.text,
                 names.join(", ")
             );
-            self.diagnostics.push(Diagnostic::new("N0103", title).at(span));
+            self.diagnostics.push(Diagnostic::of(Code::InferredVision, title).at(span));
         }
         Ok(self.tuple(shared))
     }

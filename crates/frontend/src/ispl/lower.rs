@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use trust2smv_ir::{
-    AgentId, Diagnostic, ExprId, Goal, Model, OnDeadlock, OrderedMap, Property, Set, Severity, Sources, Span,
+    AgentId, Code, Diagnostic, ExprId, Goal, Model, OnDeadlock, OrderedMap, Property, Set, Severity, Sources,
+    Span,
 };
 
 use super::agents::Member;
@@ -66,6 +67,7 @@ pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnos
     lowering.stop_at_errors()?;
     lowering.warn_of_differences();
     Ok(Compiled {
+        annex: Default::default(),
         model: lowering.model,
         diagnostics: lowering.diagnostics,
         attacks: Vec::new(),
@@ -132,7 +134,8 @@ impl<'a> Lowering<'a> {
             let condition =
                 match formula.subformulas().find(|part| matches!(part.kind, FormulaKind::Strategic(..))) {
                     Some(strategic) => {
-                        Err(Diagnostic::new("E0425", "a Fairness entry has no ATL").at(strategic.span))
+                        Err(Diagnostic::of(Code::OperatorOutsideLogic, "a Fairness entry has no ATL")
+                            .at(strategic.span))
                     }
                     None => self.formula(formula, Logic::State),
                 };

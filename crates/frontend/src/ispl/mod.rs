@@ -11,7 +11,7 @@ mod lower;
 mod parse;
 mod steps;
 
-use trust2smv_ir::{Diagnostic, Sources};
+use trust2smv_ir::{Code, Control, Diagnostic, Sources};
 
 use crate::{Compiled, File, Settings};
 
@@ -19,11 +19,17 @@ pub fn compile(file: File, settings: &Settings, sources: &mut Sources) -> Result
     let id = sources.add(file.name, file.text);
     crate::tas::guest::refuse_trust(settings, "ISPL")?;
     if !settings.defines.is_empty() {
-        return Err(vec![Diagnostic::new("E0701", "-D is for .tas models; ISPL has nothing for it to set")]);
+        return Err(vec![Diagnostic::of(
+            Code::UnknownSetting,
+            format!("{} is for .tas models; ISPL has nothing for it to set", Control::Define("")),
+        )]);
     }
     let mut system = parse::system(id, sources.text(id))?;
     if !settings.formulas.is_empty() {
-        let formulas = settings.formulas.iter().map(|text| parse::formula(sources.add("-f", text), text));
+        let formulas = settings
+            .formulas
+            .iter()
+            .map(|text| parse::formula(sources.add(Control::Formula("").to_string(), text), text));
         system.formulas = formulas.collect::<Result<_, _>>()?;
     }
     lower::lower(&system, sources)

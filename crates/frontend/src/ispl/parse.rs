@@ -1,6 +1,6 @@
 //! Tokens to a syntax tree.
 
-use trust2smv_ir::{Diagnostic, FileId};
+use trust2smv_ir::{Code, Diagnostic, FileId};
 
 use super::ast::{Formula, Name, System};
 use super::lexer;
@@ -99,7 +99,7 @@ pub fn formula(file: FileId, text: &str) -> Result<Formula, Vec<Diagnostic>> {
 /// `Trust` is not reserved, so the grammar takes any name where that section can stand.
 pub fn trust_keyword(words: [Name; 2]) -> Result<(), Diagnostic> {
     words.iter().find(|word| word.text != "Trust").map_or(Ok(()), |word| {
-        let error = Diagnostic::new("E0102", format!("expected `Trust`, found `{}`", word.text));
+        let error = Diagnostic::of(Code::Syntax, format!("expected `Trust`, found `{}`", word.text));
         Err(error.at(word.span).hint(did_you_mean(&word.text, ["Trust", "Vars", "RedStates"])))
     })
 }

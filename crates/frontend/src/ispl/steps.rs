@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use trust2smv_ir::passes::some_step;
 use trust2smv_ir::{
-    AgentId, Command, CommandId, Diagnostic, Domain, ExprId, Label, OrderedMap, Span, VarId, Watch,
+    AgentId, Code, Command, CommandId, Diagnostic, Domain, ExprId, Label, OrderedMap, Span, VarId, Watch,
     WatchKind, WhenStuck,
 };
 
@@ -126,8 +126,8 @@ impl<'a> Lowering<'a> {
         if self.has_strategies() {
             hint += ". MCMAS also lets a group win by such a step, so its ATL verdicts may differ";
         }
-        let warning = Diagnostic::new(
-            "W0203",
+        let warning = Diagnostic::of(
+            Code::IsplOverflow,
             "this line can overflow in a reachable state, and then leads to no successor",
         )
         .at(span)
@@ -145,17 +145,19 @@ impl<'a> Lowering<'a> {
         for assignment in operands(&line.assignments, Operator::And) {
             let (variable, value, in_range) = self.assignment(agent, assignment)?;
             if updates.iter().any(|update| update.0 == variable) {
-                return Err(
-                    Diagnostic::new("E0424", "this line assigns the variable twice").at(assignment.span)
-                );
+                return Err(Diagnostic::of(Code::TooManyAssignments, "this line assigns the variable twice")
+                    .at(assignment.span));
             }
             updates.push((variable, value));
             fits.push(in_range);
         }
         if self.system.single_assignment && updates.len() > 1 {
-            return Err(Diagnostic::new("E0424", "under SingleAssignment a line assigns one variable")
-                .at(span)
-                .advise("give each its own line"));
+            return Err(Diagnostic::of(
+                Code::TooManyAssignments,
+                "under SingleAssignment a line assigns one variable",
+            )
+            .at(span)
+            .advise("give each its own line"));
         }
         let condition =
             self.condition(&line.condition, Context { agent: Some(agent), sees_actions: true })?;
@@ -172,8 +174,10 @@ impl<'a> Lowering<'a> {
                 (target, name, source)
             }
             _ => {
-                let error =
-                    Diagnostic::new("E0304", "expected an assignment to one of this agent's own variables");
+                let error = Diagnostic::of(
+                    Code::NotAssignable,
+                    "expected an assignment to one of this agent's own variables",
+                );
                 return Err(error.at(assignment.span).advise("a line reads `x = 1 and y = 2 if CONDITION;`"));
             }
         };
@@ -216,7 +220,7 @@ impl<'a> Lowering<'a> {
                     "expected a value of `{}`, or a variable with the same values",
                     self.model.variable(variable).name
                 );
-                Err(Diagnostic::new("E0301", title).at(source.span))
+                Err(Diagnostic::of(Code::WrongType, title).at(source.span))
             }
         }
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use trust2smv_ir::{
-    Agent, AgentId, Command, Diagnostic, ExprId, Gauge, Label, Model, Narrator, OrderedMap, Run, Set, Span,
-    Trace, WhenStuck,
+    Agent, AgentId, Code, Command, Diagnostic, ExprId, Gauge, Label, Model, Narrator, OrderedMap, Run, Set,
+    Span, Trace, WhenStuck,
 };
 
 use super::conditions::Conditions;
@@ -38,7 +38,7 @@ impl<'a> Credentials<'a> {
             .collect();
         if let Some(&extra) = changing.get(MAX_VARIABLES) {
             let title = format!("limit reached: more than {MAX_VARIABLES} credentials that can change");
-            return Err(Diagnostic::new("E0601", title)
+            return Err(Diagnostic::of(Code::SizeLimit, title)
                 .at(policy.credential(extra).span)
                 .advise("this limit cannot be raised; `members` has none"));
         }
@@ -76,7 +76,7 @@ impl<'a> Credentials<'a> {
         if found.is_none() {
             let title = format!("no credential names `{name}`, who is therefore in no role");
             let hint = || did_you_mean(name, self.principals.iter().map(|&known| self.policy.name(known)));
-            host.remark(|| Diagnostic::new("W0302", title).at(span).hint(hint()));
+            host.remark(|| Diagnostic::of(Code::UnknownPrincipal, title).at(span).hint(hint()));
         }
         found
     }
@@ -93,8 +93,8 @@ impl<'a> Guest<'a> for Credentials<'a> {
         let (role, member, weighted) = (&arguments[0], &arguments[1], question == "weight");
         if role.view().0 != ROLE || !matches!(member, Term::Apply(name) if name.arguments.is_empty()) {
             let example = if weighted { "weight(Shop.buyer, Ann)" } else { "Ann in Shop.buyer" };
-            return Err(Diagnostic::new(
-                "E0301",
+            return Err(Diagnostic::of(
+                Code::WrongType,
                 format!("expected a role and a principal, as in `{example}`"),
             )
             .at(span));

@@ -1,6 +1,6 @@
 //! The members of the roles at the start, and the chains of credentials behind them.
 
-use trust2smv_ir::{Diagnostic, Map, Num, OrderedSet, Span};
+use trust2smv_ir::{Code, Diagnostic, Map, Num, OrderedSet, Span};
 
 use super::closure::{Closure, Fact, FactId, Support};
 use super::policy::{Body, Policy, RoleId, Standing};
@@ -73,7 +73,8 @@ impl Members {
     ) -> Result<impl Iterator<Item = Member<'_>> + Clone, Diagnostic> {
         let (policy, all) = (&self.policy, 0..self.policy.roles.len() as RoleId);
         let missing = |what: &str, given: &str, hint| {
-            Diagnostic::new("E0701", format!("no credential names the {what} `{given}`")).hint(hint)
+            Diagnostic::of(Code::UnknownSetting, format!("no credential names the {what} `{given}`"))
+                .hint(hint)
         };
         let find_role = |given: &str| {
             let found = given

@@ -10,7 +10,7 @@ mod policy;
 
 pub use members::{Member, Members, Reason, Role};
 use policy::{Body, Policy, RoleId};
-use trust2smv_ir::{Diagnostic, Set, Sources, Span};
+use trust2smv_ir::{Code, Diagnostic, Set, Sources, Span};
 
 use crate::syntax::MAX_ERRORS;
 use crate::tas::Host;
@@ -91,7 +91,7 @@ fn misfits(policy: &Policy, tables: &Tables) -> Vec<Diagnostic> {
         {
             let title = format!("`{}` is a principal here, and also a `param` or a `def`", policy.name(name));
             return Some(
-                Diagnostic::new("E0203", title)
+                Diagnostic::of(Code::DeclaredTwice, title)
                     .at(credential.span)
                     .label(tables.values[policy.name(name)].0, "declared here"),
             );
@@ -110,9 +110,12 @@ fn undefined_role(
     /// Guessing among more would take longer than reading them did.
     const GUESSES: usize = 10_000;
     let known: Vec<String> = defined.take(GUESSES).map(|role| policy.role_name(role)).collect();
-    Diagnostic::new("W0301", format!("the role `{name}` is used and never defined, so it has no members"))
-        .at(span)
-        .hint(did_you_mean(name, known.iter().map(String::as_str)))
+    Diagnostic::of(
+        Code::UndefinedRole,
+        format!("the role `{name}` is used and never defined, so it has no members"),
+    )
+    .at(span)
+    .hint(did_you_mean(name, known.iter().map(String::as_str)))
 }
 
 fn undefined_roles(policy: &Policy) -> Vec<Diagnostic> {
@@ -136,8 +139,9 @@ fn undefined_roles(policy: &Policy) -> Vec<Diagnostic> {
         }
     }
     let more = undefined.len().checked_sub(MAX_ERRORS).filter(|&more| more > 0);
-    let more =
-        more.map(|more| Diagnostic::new("W0301", format!("{more} more roles are used and never defined")));
+    let more = more.map(|more| {
+        Diagnostic::of(Code::UndefinedRole, format!("{more} more roles are used and never defined"))
+    });
     undefined
         .iter()
         .take(MAX_ERRORS)

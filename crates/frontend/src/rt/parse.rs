@@ -1,6 +1,6 @@
 //! Text to credentials, a statement at a time, since there may be millions.
 
-use trust2smv_ir::{Diagnostic, FileId, Limit, Map, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Limit, Map, Span};
 
 use super::policy::{Body, Credential, NameId, Policy, RoleId, Semiring, Standing};
 use crate::File;
@@ -52,7 +52,7 @@ impl Reading {
         let (mut stream, mut tokens) = (lexer::tokens(file, text).peekable(), Vec::new());
         while stream.peek().is_some()
             && errors.len() < MAX_ERRORS
-            && errors.last().is_none_or(|last| last.code != "E0601")
+            && errors.last().is_none_or(|last| !last.is_limit())
         {
             let (mut depth, mut stray) = (0isize, None);
             tokens.clear();
@@ -170,7 +170,7 @@ impl Reading {
         let weight = match (early, cursor.eat_word("with")) {
             (Some(_), true) => {
                 return Err(
-                    Diagnostic::new("E0102", "this credential has two weights").at(cursor.since(start))
+                    Diagnostic::of(Code::Syntax, "this credential has two weights").at(cursor.since(start))
                 );
             }
             (None, true) => self.weight(cursor)?,

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use itertools::Itertools;
-use trust2smv_ir::{Diagnostic, Limit, Num, OrderedSet, Span};
+use trust2smv_ir::{Code, Diagnostic, Limit, Num, OrderedSet, Span};
 
 /// A position in [`Policy::names`].
 pub type NameId = u32;
@@ -89,7 +89,7 @@ impl Semiring {
         let title = format!("the weight {weight} lies outside `{}`, whose weights run {range}", self.name());
         let hint =
             (!weight.is_negative()).then(|| "for costs or lengths, declare `semiring min_sum`".to_owned());
-        Err(Diagnostic::new("E0430", title).at(span).hint(hint))
+        Err(Diagnostic::of(Code::WeightOutsideSemiring, title).at(span).hint(hint))
     }
 }
 

@@ -1,9 +1,9 @@
 //! What `.rt` and `.ccs` borrow from `.tas`: parameters, definitions, expressions and formulas.
 
-use trust2smv_ir::{Diagnostic, ExprId, Map, Model, Sources, Span};
+use trust2smv_ir::{Code, Control, Diagnostic, ExprId, Map, Model, Sources, Span};
 
 use super::ast::Expr;
-use super::lower::Lowering;
+use super::ground::Lowering;
 use super::names;
 use super::program::Program;
 use super::tables::Tables;
@@ -55,11 +55,11 @@ pub trait Guest<'a> {
 pub type Use<'a> = (&'a Expr, Vec<&'a str>);
 
 pub fn refuse_trust(settings: &Settings, language: &str) -> Result<(), Vec<Diagnostic>> {
-    let given = [("--trust", settings.trust.is_some()), ("--attack", settings.attack.is_some())];
-    given.into_iter().find(|(_, given)| *given).map_or(Ok(()), |(flag, _)| {
-        Err(vec![Diagnostic::new(
-            "E0701",
-            format!("{flag} is for .tas models; {language} has nothing for it to set"),
+    let given = [(Control::Trust, settings.trust.is_some()), (Control::Attack, settings.attack.is_some())];
+    given.into_iter().find(|(_, given)| *given).map_or(Ok(()), |(control, _)| {
+        Err(vec![Diagnostic::of(
+            Code::UnknownSetting,
+            format!("{control} is for .tas models; {language} has nothing for it to set"),
         )])
     })
 }
@@ -86,5 +86,5 @@ pub fn compile<'a>(
     let mut host = Lowering::for_guest(tables, sources)?;
     let guest = build(&mut host).map_err(|error| vec![error])?;
     let (model, diagnostics) = host.answer_with(guest)?;
-    Ok(Compiled { model, diagnostics, attacks: Vec::new(), trusts: Vec::new() })
+    Ok(Compiled { model, annex: Default::default(), diagnostics, attacks: Vec::new(), trusts: Vec::new() })
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use logos::Logos;
-use trust2smv_ir::{Diagnostic, FileId, Map, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Map, Span};
 
 use crate::syntax::{Located, Token, all_or_errors, number, plain_name, stray_character};
 
@@ -73,7 +73,8 @@ pub fn tokens(file: FileId, text: &str) -> impl Iterator<Item = Result<Located, 
                     }
                     None => {
                         lexer.bump(lexer.remainder().len());
-                        Err(Diagnostic::new("E0103", "this comment is never closed with `*/`").at(span))
+                        Err(Diagnostic::of(Code::NeverClosed, "this comment is never closed with `*/`")
+                            .at(span))
                     }
                 },
                 Ok(Lexeme::Word) => Ok(key(slice).unwrap_or_else(|| Token::Name(plain_name(slice)))),
@@ -81,7 +82,7 @@ pub fn tokens(file: FileId, text: &str) -> impl Iterator<Item = Result<Located, 
                 Ok(Lexeme::Text) => Ok(Token::Text(slice.trim_matches(['"', '“', '”']).to_owned())),
                 Ok(Lexeme::Symbol) => key(slice).ok_or_else(|| stray_character(slice, span)),
                 Err(()) if slice.starts_with(['"', '“']) => {
-                    Err(Diagnostic::new("E0103", "this path is never closed with `\"`").at(span))
+                    Err(Diagnostic::of(Code::NeverClosed, "this path is never closed with `\"`").at(span))
                 }
                 Err(()) => Err(stray_character(slice, span)),
             };

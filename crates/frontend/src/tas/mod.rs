@@ -1,17 +1,17 @@
 //! The `.tas` language: the trust calculus and the collective framework that generalises it.
 
 pub mod ast;
+mod ground;
 pub mod guest;
 mod keywords;
 pub mod lexer;
 mod library;
-mod lower;
 mod names;
 pub mod parse;
 pub mod program;
 pub mod tables;
 
-pub use lower::{Lowering as Host, construct};
+pub use ground::{Lowering as Host, construct};
 use trust2smv_ir::{Diagnostic, Sources};
 
 use crate::{Compiled, File, Loader, Parameters, Settings};
@@ -29,7 +29,7 @@ pub fn compile(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let model = lower::lower(&tables, sources, parameters == Parameters::Open)?;
+    let model = ground::lower(&tables, sources, parameters == Parameters::Open)?;
     let attacks = tables
         .attacks
         .keys()
@@ -37,5 +37,5 @@ pub fn compile(
         .map(|name| name.to_string())
         .collect();
     let trusts = tables.trusts.keys().map(|name| name.to_string()).collect();
-    Ok(Compiled { model, diagnostics: Vec::new(), attacks, trusts })
+    Ok(Compiled { model, annex: Default::default(), diagnostics: Vec::new(), attacks, trusts })
 }

@@ -1,7 +1,7 @@
 //! Tokens to a syntax tree, going on after an error so that one run reports several.
 
 use lalrpop_util::ParseError;
-use trust2smv_ir::{Diagnostic, FileId, Quantifier, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Quantifier, Span};
 
 use super::ast::{
     Actions, Declaration, Expr, ExprKind, Indexed, Name, Path, PathHead, PathShape, QuestionBody, Type,
@@ -144,7 +144,7 @@ pub fn sealed(content: Vec<Expr>, key: Expr, span: Span) -> ExprKind {
 }
 
 pub fn misplaced(span: Span, expected: &str, hint: &str) -> Diagnostic {
-    Diagnostic::new("E0102", format!("expected {expected}")).at(span).advise(hint)
+    Diagnostic::of(Code::Syntax, format!("expected {expected}")).at(span).advise(hint)
 }
 
 pub fn named_type(word: Expr) -> Result<Type, Diagnostic> {

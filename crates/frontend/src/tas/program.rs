@@ -1,6 +1,6 @@
 //! A model's file with all that it imports, and what the command line adds.
 
-use trust2smv_ir::{Diagnostic, FileId, Set, Sources, Span};
+use trust2smv_ir::{Code, Control, Diagnostic, FileId, Set, Sources, Span};
 
 use super::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::library::LIBRARY;
@@ -23,7 +23,7 @@ pub struct Program {
 }
 
 /// What an attack is called that the command line spells out. No declaration can have this name.
-pub const GIVEN_ATTACK: &str = "--attack";
+pub const GIVEN_ATTACK: &str = "(given)";
 
 pub fn brings_outsiders(kind: &Instance) -> bool {
     ["outsider", "sybil"].contains(&kind.name.text.as_str())
@@ -104,11 +104,12 @@ impl<'a> Reader<'a> {
     }
 
     fn define(&mut self, key: &str, value: &str) -> Option<(String, Expr)> {
-        let file = self.sources.add(format!("-D {key}"), value);
+        let file = self.sources.add(Control::Define(key).to_string(), value);
         let parsed = parse::expression(file, value, self.dialect).map_err(|mut errors| {
             for error in &mut errors {
-                error.code = "E0702";
-                error.title = format!("the value of `-D {key}` is no expression: {}", error.title);
+                error.code = Code::BadSetting.text();
+                error.title =
+                    format!("the value of `{}` is no expression: {}", Control::Define(key), error.title);
                 error.hint =
                     value.contains(',').then(|| "give one value, with a point for decimals: 0.5".to_owned());
             }
@@ -119,7 +120,7 @@ impl<'a> Reader<'a> {
 
     /// Declarations that no file holds.
     fn synthesise(&mut self, text: String) -> Vec<Declaration> {
-        let file = self.sources.add(GIVEN_ATTACK, text);
+        let file = self.sources.add(Control::Attack.to_string(), text);
         let parsed = parse::declarations(file, self.sources.text(file));
         self.keep(parsed).unwrap_or_default()
     }
@@ -135,9 +136,9 @@ impl<'a> Reader<'a> {
                 self.declarations
                     .push(Declaration::Attack(Name { text: GIVEN_ATTACK.to_owned(), ..name }, kinds));
             }
-            Some(_) => self.errors.push(Diagnostic::new(
-                "E0702",
-                "--attack takes the name of an attack, or what would follow its `=`",
+            Some(_) => self.errors.push(Diagnostic::of(
+                Code::BadSetting,
+                format!("{} takes the name of an attack, or what would follow its `=`", Control::Attack),
             )),
             None => {}
         }
@@ -179,7 +180,7 @@ impl<'a> Reader<'a> {
     }
 
     fn question(&mut self, position: usize, text: &str) -> Option<Question> {
-        let file = self.sources.add("-f", text);
+        let file = self.sources.add(Control::Formula("").to_string(), text);
         let body = self.keep(parse::question(file, text, self.dialect))?;
         let span = Span::new(file, 0, text.len());
         let name = Name { text: formula_name(position), span };

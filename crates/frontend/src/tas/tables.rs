@@ -1,6 +1,6 @@
 //! The declarations by name, one table for each name space, with the settings applied.
 
-use trust2smv_ir::{Chance, Diagnostic, OrderedMap, Span};
+use trust2smv_ir::{Chance, Code, Control, Diagnostic, OrderedMap, Span};
 
 use super::ast::*;
 use super::guest::Lexicon;
@@ -82,15 +82,17 @@ fn declare<'a, T>(table: &mut Table<'a, T>, name: &'a Name, item: T, errors: &mu
 }
 
 pub fn twice(what: &str, span: Span, first: Span) -> Diagnostic {
-    Diagnostic::new("E0203", format!("{what} is declared twice")).at(span).label(first, "first declared here")
+    Diagnostic::of(Code::DeclaredTwice, format!("{what} is declared twice"))
+        .at(span)
+        .label(first, "first declared here")
 }
 
-fn no_such_setting(flag: &str, what: &str, name: &str, known: Vec<&str>) -> Diagnostic {
+fn no_such_setting(control: impl std::fmt::Display, what: &str, name: &str, known: Vec<&str>) -> Diagnostic {
     let list = || match known[..] {
         [] => format!("the model declares no {what}"),
         _ => format!("the model declares {}", known.join(", ")),
     };
-    Diagnostic::new("E0701", format!("{flag} {name}: there is no {what} of that name"))
+    Diagnostic::of(Code::UnknownSetting, format!("{control} {name}: there is no {what} of that name"))
         .hint(did_you_mean(name, known.iter().copied()).unwrap_or_else(list))
 }
 
@@ -116,7 +118,8 @@ impl<'a> Tables<'a> {
         };
         for (name, (span, _)) in tables.values.iter().filter(|(name, _)| ACTORS.contains(name)) {
             errors.push(
-                Diagnostic::new("E0203", format!("`{name}` is built in, and cannot be declared")).at(*span),
+                Diagnostic::of(Code::DeclaredTwice, format!("`{name}` is built in, and cannot be declared"))
+                    .at(*span),
             );
         }
         tables.apply(program, settings, &mut errors);
@@ -182,7 +185,7 @@ impl<'a> Tables<'a> {
             _ => {
                 let hint =
                     "the modes are `dtmc`, `mdp`, `ctmc`, `lockstep`, `lockstep dtmc` and `lockstep mdp`";
-                return Err(Diagnostic::new("E0401", "there is no such mode").at(span).advise(hint));
+                return Err(Diagnostic::of(Code::UnknownMode, "there is no such mode").at(span).advise(hint));
             }
         };
         Ok(())
@@ -195,7 +198,12 @@ impl<'a> Tables<'a> {
                 continue;
             }
             let params = self.values.iter().filter(|(_, (_, global))| matches!(global, Global::Param(_)));
-            errors.push(no_such_setting("-D", "param", key, params.map(|(name, _)| *name).collect()));
+            errors.push(no_such_setting(
+                Control::Define(""),
+                "param",
+                key,
+                params.map(|(name, _)| *name).collect(),
+            ));
         }
         let chosen = settings
             .trust
@@ -204,7 +212,7 @@ impl<'a> Tables<'a> {
         self.trust = chosen.map(|(_, instance)| *instance);
         if let (Some(name), None) = (&settings.trust, self.trust) {
             errors.push(no_such_setting(
-                "--trust",
+                Control::Trust,
                 "trust instance",
                 name,
                 self.trusts.keys().copied().collect(),
@@ -214,7 +222,7 @@ impl<'a> Tables<'a> {
             match self.attacks.get(name.as_str()) {
                 Some((_, kinds)) => self.attack = kinds,
                 None => errors.push(no_such_setting(
-                    "--attack",
+                    Control::Attack,
                     "attack",
                     name,
                     self.attacks.keys().copied().collect(),

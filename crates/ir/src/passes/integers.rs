@@ -4,7 +4,7 @@
 //! clearing denominators where the numbers stay small, else by a table.
 
 use super::tabulate::tabulate;
-use crate::{Answer, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId};
+use crate::{Answer, Control, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId};
 
 /// Rewrites expressions so that all arithmetic in them is [plain](Exprs::is_plain), and no modal operator
 /// stands inside it.
@@ -234,7 +234,8 @@ fn too_large(model: &Model, id: ExprId) -> NoAnswer {
     let what = quoted.first().map_or("an expression".to_owned(), |id| format!("`{}`", model.quotes[id]));
     let (most, cure) = (Limit::Table.get(), Limit::Table.cure());
     NoAnswer::Limit(format!(
-        "{what}, over {over}, needs a table of more than {most} entries to be exact on integers; lower the bounds, use --engine explicit, or {cure}"
+        "{what}, over {over}, needs a table of more than {most} entries to be exact on integers; lower the bounds, use {}, or {cure}",
+        Control::Engine("explicit")
     ))
 }
 

@@ -1,6 +1,6 @@
 //! The names in the expressions of `.rt` and `.ccs`, where these differ from `.tas`.
 
-use trust2smv_ir::{Diagnostic, Span};
+use trust2smv_ir::{Code, Diagnostic, Span};
 
 use super::Names;
 use crate::suggest::unknown;
@@ -13,8 +13,9 @@ const ARITHMETIC: &[&str] = &["abs", "floor", "ceil", "sqrt", "exp", "log", "min
 impl<'a> Names<'a> {
     /// Whether the expression is dealt with.
     pub(super) fn guest_expr(&mut self, expr: &'a Expr, lexicon: &'a Lexicon) -> bool {
-        let foreign =
-            |what: &str| Diagnostic::new("E0305", format!("this language has no {what}")).at(expr.span);
+        let foreign = |what: &str| {
+            Diagnostic::of(Code::OutOfPlace, format!("this language has no {what}")).at(expr.span)
+        };
         let has_actions = |path: &Path| matches!(&path.shape, PathShape::Until { steps, last, .. } if steps.is_some() || last.is_some());
         match &expr.kind {
             ExprKind::Name(name) => self.guest_name(name, expr.span, lexicon),
@@ -55,7 +56,7 @@ impl<'a> Names<'a> {
                 "declare it with `name {name};`, or bind it: in an input as `{name}: Type`, or as a parameter of the process or rule"
             )
         };
-        let error = Diagnostic::new("E0202", format!("unbound variable `{name}`")).at(span);
+        let error = Diagnostic::of(Code::UnknownName, format!("unbound variable `{name}`")).at(span);
         self.errors.push(error.hint(guess.unwrap_or_else(cure)));
     }
 

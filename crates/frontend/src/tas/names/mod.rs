@@ -3,7 +3,7 @@
 mod expressions;
 mod guests;
 
-use trust2smv_ir::Diagnostic;
+use trust2smv_ir::{Code, Diagnostic};
 
 use super::ast::*;
 use super::guest::Use;
@@ -62,7 +62,7 @@ impl<'a> Names<'a> {
             let wanted = allowed.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ");
             let what = if allowed == [1] { what } else { &format!("{}s", what.replace("index", "indice")) };
             let title = format!("`{}` takes {wanted} {what}, not {given}", name.text);
-            self.errors.push(Diagnostic::new("E0204", title).at(name.span));
+            self.errors.push(Diagnostic::of(Code::WrongArity, title).at(name.span));
         }
     }
 
@@ -133,7 +133,7 @@ impl<'a> Names<'a> {
     fn local(&mut self, name: &Name) {
         let text = name.text.as_str();
         if self.tables.shared.contains_key(text) && !self.tables.locals.contains_key(text) {
-            let error = Diagnostic::new("E0207", format!("an agent has no variable `{text}`"));
+            let error = Diagnostic::of(Code::NoSuchVariable, format!("an agent has no variable `{text}`"));
             self.errors.push(error.at(name.span).advise("it is `shared`, so each group has one"));
         }
         self.field(name);
@@ -145,7 +145,9 @@ impl<'a> Names<'a> {
             let hint =
                 "only a `local` takes an index, and that is `agents`: `local heard[agents] : 0..3 = 0;`";
             self.errors.push(
-                Diagnostic::new("E0402", "this variable cannot be indexed so").at(word.span).advise(hint),
+                Diagnostic::of(Code::BadVariableIndex, "this variable cannot be indexed so")
+                    .at(word.span)
+                    .advise(hint),
             );
         }
         if let Some(Type::Grid { low, high, step }) = &variable.kind {
@@ -192,7 +194,7 @@ impl<'a> Names<'a> {
         ];
         for (missing, _) in needs.into_iter().filter(|(_, present)| !present) {
             let title = format!("the trust model `{}` lacks {missing}", model.name.text);
-            self.errors.push(Diagnostic::new("E0403", title).at(model.name.span));
+            self.errors.push(Diagnostic::of(Code::IncompleteTrustModel, title).at(model.name.span));
         }
         self.model = None;
     }
@@ -227,7 +229,9 @@ impl<'a> Names<'a> {
             if instance.arguments.iter().all(|(given, _)| given.text != *name) {
                 let title = format!("`{}` needs a value for `{name}`", instance.name.text);
                 self.errors.push(
-                    Diagnostic::new("E0204", title).at(instance.name.span).label(*span, "has no default"),
+                    Diagnostic::of(Code::WrongArity, title)
+                        .at(instance.name.span)
+                        .label(*span, "has no default"),
                 );
             }
         }

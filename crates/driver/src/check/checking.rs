@@ -1,0 +1,239 @@
+//! Checking a model: planning the jobs, running them, and telling the results in the source's terms.
+
+use trust2smv_ir::passes::Slice;
+use trust2smv_ir::{
+    BigUint, Chance, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Trace, Value,
+};
+
+use super::plan::{self, Job, Split};
+use super::portfolio::{Portfolio, Work};
+use super::questions::{Answered, Basics, Finding};
+use super::source_trace::SourceTracer;
+use super::warnings::Observations;
+use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
+
+/// What [`Loaded::check`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The engine that gave the answers: never [`Engine::Auto`].
+    pub engine: Engine,
+    /// The states that were explored, where that is one exact number. Without reduction, those of the source.
+    pub states: Option<BigUint>,
+    /// Whether variables were left out, so that the source may have more states.
+    pub reduced: bool,
+    /// Warnings and notes.
+    pub diagnostics: Vec<Diagnostic>,
+    /// In file order.
+    pub outcomes: Vec<Outcome>,
+}
+
+pub(crate) struct Checking<'a> {
+    pub loaded: &'a Loaded,
+    pub options: &'a Options,
+    pub portfolio: Portfolio,
+    pub tracer: SourceTracer<'a>,
+    pub observations: Observations,
+    /// By position in the source.
+    outcomes: Map<usize, Outcome>,
+    engines: Vec<Engine>,
+}
+
+impl Loaded {
+    /// Answers the properties. A model error is an [`Error`], with the trace that leads to it.
+    pub fn check(&self, options: &Options) -> Result<Report, Error> {
+        let selected = self.select(&options.properties)?;
+        self.call(options, || {
+            let mut checking = Checking {
+                loaded: self,
+                options,
+                portfolio: Portfolio::new(options, self.sources.clone()),
+                tracer: SourceTracer::new(self),
+                observations: Observations::new(&self.model),
+                outcomes: Map::default(),
+                engines: Vec::new(),
+            };
+            checking.report(selected)
+        })
+    }
+}
+
+impl<'a> Checking<'a> {
+    pub fn model(&self) -> &'a Model {
+        &self.loaded.model
+    }
+
+    fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
+        let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
+        let reduced = !plan::dropped(self.model(), &whole).is_empty();
+        let is_solver = matches!(self.options.engine, Engine::Prism | Engine::Storm);
+        let is_markov_engine = is_solver || self.options.engine == Engine::Sample;
+        let states = match self.options.engine {
+            engine if is_markov_engine && self.model().chance == Chance::None => {
+                let reason = format!(
+                    "{} is for models with `mode dtmc`, `mdp` or `ctmc`; use {}",
+                    Control::Engine(engine.name()),
+                    Control::Engine("auto")
+                );
+                self.refuse(selected.clone(), &reason);
+                None
+            }
+            Engine::Sample => self.sample(whole).map(|()| None)?,
+            _ => self.answer(whole)?,
+        };
+        let fallback =
+            if self.options.engine == Engine::Auto { Engine::Explicit } else { self.options.engine };
+        let engine =
+            self.engines.iter().copied().max_by_key(|&engine| engine == Engine::Symbolic).unwrap_or(fallback);
+        let mut diagnostics = self.loaded.diagnostics.clone();
+        diagnostics.append(&mut self.observations.diagnostics);
+        if self.options.trust_encoding == TrustEncoding::Paper && engine != Engine::NuSmv {
+            diagnostics.push(Diagnostic::of(
+                Code::EncodingIgnored,
+                format!(
+                    "{} concerns NuSMV only; the built-in engines follow the definition",
+                    Control::TrustEncoding("")
+                ),
+            ));
+        }
+        if is_solver && !self.engines.is_empty() {
+            diagnostics.push(Diagnostic::of(Code::ExternalSolver, format!("the probabilities and expectations come from {}; the explicit engine listed the states, and did all that needs no number", engine.name())));
+        }
+        let outcomes = selected.iter().filter_map(|position| self.outcomes.remove(position)).collect();
+        Ok(Report { engine, states, reduced, diagnostics, outcomes })
+    }
+
+    /// Settles every property of `whole`, and returns the number of states.
+    fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
+        let Some(mut left) = self.answer_on_parts(&whole)? else {
+            let job = Job::from(whole);
+            let basics = self.run(&job)?;
+            self.finish_watches(&job.slice, std::slice::from_ref(&basics));
+            return Ok(basics.states);
+        };
+        if left.is_empty() && self.options.reduce {
+            return Ok(None);
+        }
+        left.sort_unstable();
+        let mut rest = Job::from(plan::whole(self.model(), left.clone(), self.options.reduce, &[]));
+        rest.slice.model.watches.clear();
+        match self.run(&rest) {
+            Err(error) if error.kind == ErrorKind::Limit && left.len() < whole.properties.len() => {
+                self.refuse(left, &error.message);
+                Ok(None)
+            }
+            basics => Ok(basics?.states),
+        }
+    }
+
+    /// Returns the properties that the independent parts do not settle; `None` if the parts are of no use.
+    fn answer_on_parts(&mut self, whole: &Slice) -> Result<Option<Vec<usize>>, Error> {
+        // Diagrams count the whole product cheaply, so they work part by part even without reduction.
+        let may_split = match self.options.engine {
+            Engine::Auto | Engine::Symbolic => true,
+            Engine::Prism | Engine::Storm => false,
+            _ => self.options.reduce,
+        };
+        let bounded =
+            self.options.engine != Engine::NuSmv || self.options.trust_encoding == TrustEncoding::Symbolic;
+        let Some(Split { jobs, mut left }) = may_split.then(|| plan::split(whole, bounded)).flatten() else {
+            return Ok(None);
+        };
+        let mut works: Vec<_> = jobs.iter().zip(self.portfolio.run_all(&jobs)).collect();
+        // A part that can get stuck stops all the others, and then nothing learnt on them holds.
+        let stops = self.model().on_deadlock == OnDeadlock::Stop;
+        if works
+            .iter()
+            .filter_map(|(_, work)| work.basics())
+            .any(|part| !part.has_initial_state || (stops && part.has_deadlock != Some(false)))
+        {
+            return Ok(None);
+        }
+        works.sort_by_key(|(_, work)| work.basics().is_some());
+        let parts = works
+            .into_iter()
+            .map(|(job, work)| self.absorb(job, work, &mut left))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.finish_watches(whole, &parts);
+        Ok(Some(left))
+    }
+
+    /// Runs a job that settles all its properties.
+    pub fn run(&mut self, job: &Job) -> Result<Basics, Error> {
+        self.absorb(job, self.portfolio.run(job), &mut Vec::new())
+    }
+
+    pub fn refuse(&mut self, positions: impl IntoIterator<Item = usize>, reason: &str) {
+        positions
+            .into_iter()
+            .for_each(|position| self.record(position, Value::Unsupported(reason.to_owned()), None));
+    }
+
+    /// Records a job's answers. The properties that it does not settle go to `unsettled`.
+    fn absorb(&mut self, job: &Job, work: Work, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
+        let (mut basics, mut positions) = (None, job.slice.properties.iter().copied());
+        let mut watched = job.slice.model.watches.is_empty();
+        for finding in work.findings {
+            match finding {
+                Finding::Fault(run, fault) => {
+                    return Err(self.tracer.model_error(&job.slice, &run, fault)?);
+                }
+                Finding::Basics(found) => basics = Some(found),
+                Finding::Watches(reached) => {
+                    for (position, (is_reached, run)) in reached.into_iter().enumerate() {
+                        let trace =
+                            run.map(|run| self.tracer.trace(&job.slice, &run.into(), None)).transpose()?;
+                        self.observations.note(position, is_reached, trace);
+                    }
+                    watched = true;
+                }
+                Finding::Answer(None) => unsettled.extend(positions.next()),
+                Finding::Limit(reason) => self.refuse(positions.next(), &reason),
+                Finding::Answer(Some(Answered { value, explanation, warnings })) => {
+                    let trace = explanation
+                        .map(|explanation| self.tracer.trace(&job.slice, &explanation, None))
+                        .transpose()?;
+                    self.observations
+                        .diagnostics
+                        .extend(warnings.iter().map(|warning| Diagnostic::clone(warning)));
+                    if let Some(position) = positions.next() {
+                        self.record(position, value, trace);
+                    }
+                }
+            }
+        }
+        self.engines.push(work.engine);
+        self.observations.is_complete &= watched;
+        let unanswered: Vec<usize> = positions.collect();
+        let none_answered = !unanswered.is_empty() && self.outcomes.is_empty();
+        match (basics, work.end) {
+            (Some(basics), Ok(())) => Ok(basics),
+            (Some(basics), Err(NoAnswer::Limit(reason))) if !none_answered => {
+                self.refuse(unanswered, &reason);
+                Ok(basics)
+            }
+            (None, Err(NoAnswer::Unsupported(reason))) => {
+                self.refuse(unanswered, &reason);
+                Ok(Basics {
+                    states: None,
+                    has_initial_state: true,
+                    has_fair_initial_state: true,
+                    has_deadlock: None,
+                })
+            }
+            (_, end) => {
+                Err(end.err().unwrap_or(NoAnswer::Internal("an engine gave no answer".to_owned())).into())
+            }
+        }
+    }
+
+    pub fn record(&mut self, position: usize, value: Value, trace: Option<Trace>) {
+        let property = &self.model().properties[position];
+        let is_sampled = self.options.engine == Engine::Sample && !matches!(value, Value::Unsupported(_));
+        let estimate = is_sampled.then_some(self.options.sampling);
+        self.outcomes.insert(
+            position,
+            Outcome { name: property.name.clone(), value, expect: property.expect, trace, estimate },
+        );
+    }
+}

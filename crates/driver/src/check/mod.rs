@@ -1,0 +1,13 @@
+//! Answering the properties of a model: `plan` cuts it into jobs, `portfolio` runs each on an engine,
+//! `questions` asks that engine, and `source_trace` tells its runs in the terms of the source.
+
+mod checking;
+mod explain;
+pub mod plan;
+mod portfolio;
+mod questions;
+mod sampling;
+pub mod source_trace;
+mod warnings;
+
+pub use checking::Report;

@@ -1,0 +1,188 @@
+//! Running a job on an engine, and choosing one.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use trust2smv_engine::{Explicit, Symbolic};
+use trust2smv_ir::{Answer, Budget, Checker, Control, Model, NoAnswer, Sources, Value, platform};
+
+use super::plan::Job;
+use super::questions::{Answered, Basics, Finding, Questions};
+use crate::solvers::MarkovSolver;
+use crate::solvers::nusmv::NuSmv;
+use crate::{Engine, Options};
+
+/// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
+const QUICK_STEPS: u64 = 150_000;
+
+/// What one engine found, and why it stopped if it did not finish.
+pub struct Work {
+    pub engine: Engine,
+    pub findings: Vec<Finding>,
+    pub end: Answer<()>,
+}
+
+#[derive(Clone, Copy)]
+struct Entrant {
+    engine: Engine,
+    max_steps: Option<u64>,
+}
+
+#[derive(Clone)]
+pub struct Portfolio {
+    options: Options,
+    sources: Arc<Sources>,
+}
+
+impl Portfolio {
+    pub fn new(options: &Options, sources: Arc<Sources>) -> Portfolio {
+        Portfolio { options: options.clone(), sources }
+    }
+
+    /// Runs as many jobs at once as there are threads, each with its share of the memory.
+    pub fn run_all(&self, jobs: &[Job]) -> Vec<Work> {
+        let lanes = platform::threads().min(jobs.len()).max(1);
+        let (threads, mut lane) = (platform::threads() / lanes, self.clone());
+        lane.options.budget.memory /= lanes as u64;
+        let next = AtomicUsize::new(0);
+        let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&position| position < jobs.len());
+        let work = || {
+            std::iter::from_fn(take).map(|position| (position, lane.run(&jobs[position]))).collect::<Vec<_>>()
+        };
+        let Ok(works) = platform::side_by_side(lanes, |_| platform::with_threads(Some(threads), work)) else {
+            return jobs.iter().map(|job| self.run(job)).collect();
+        };
+        let mut works: Vec<_> = works.into_iter().flatten().collect();
+        works.sort_by_key(|(position, _)| *position);
+        let with_all_memory = |(position, work)| {
+            if lanes == 1 || self.is_final(&work) { work } else { self.run(&jobs[position]) }
+        };
+        works.into_iter().map(with_all_memory).collect()
+    }
+
+    /// Whether more memory could not improve on `work`.
+    fn is_final(&self, work: &Work) -> bool {
+        work.is_complete()
+            || !matches!(work.end, Ok(()) | Err(NoAnswer::Limit(_)))
+            || self.options.budget.check().is_err()
+    }
+
+    /// `auto` lists a model that turns out to be small. On any other, nothing tells in advance which engine
+    /// wins, so both run and the first to finish counts.
+    pub fn run(&self, job: &Job) -> Work {
+        let entrant = |engine| Entrant { engine, max_steps: None };
+        match self.options.engine {
+            Engine::Auto if job.slice.model.exprs.has_measure(job.slice.model.formulas()) => {
+                self.list_for_measures(job)
+            }
+            Engine::Auto if needs_diagrams(&job.slice.model) => self.race(job, &[entrant(Engine::Symbolic)]),
+            Engine::Auto => {
+                let quick =
+                    self.race(job, &[Entrant { engine: Engine::Explicit, max_steps: Some(QUICK_STEPS) }]);
+                if !quick.findings.is_empty() || self.options.budget.check().is_err() {
+                    return quick;
+                }
+                // The first runs on this thread, which has the helpers that listing can use.
+                let both = [Engine::Explicit, Engine::Symbolic].map(entrant);
+                // Where half of the memory is too little for either, each gets all of it in turn.
+                let alone = |best: Work, entrant| {
+                    if self.is_final(&best) { best } else { best.or(self.race(job, &[entrant])) }
+                };
+                both.into_iter().rev().fold(self.race(job, &both), alone)
+            }
+            engine => self.race(job, &[entrant(engine)]),
+        }
+    }
+
+    /// Probabilities need the states listed. If there are too many, diagrams answer the other properties.
+    fn list_for_measures(&self, job: &Job) -> Work {
+        let (model, run) =
+            (&job.slice.model, |engine| self.race(job, &[Entrant { engine, max_steps: None }]));
+        let mut listed = run(Engine::Explicit);
+        let (Err(NoAnswer::Limit(reason)), []) = (&mut listed.end, &listed.findings[..]) else {
+            return listed;
+        };
+        *reason += &format!(", or estimate with {}", Control::Engine("sample"));
+        if model.properties.iter().all(|property| model.exprs.has_measure(property.roots()))
+            || self.options.budget.check().is_err()
+        {
+            return listed;
+        }
+        let mut rest = run(Engine::Symbolic);
+        for finding in &mut rest.findings {
+            if matches!(finding, Finding::Answer(Some(Answered { value: Value::Unsupported(_), .. }))) {
+                *finding = Finding::Limit(reason.clone());
+            }
+        }
+        rest.or(listed)
+    }
+
+    /// The first to answer everything stops the others.
+    fn race(&self, job: &Job, entrants: &[Entrant]) -> Work {
+        let (over, budget) = (Arc::new(AtomicBool::new(false)), &self.options.budget);
+        let share =
+            budget.clone().with_stop_flag(over.clone()).with_memory(budget.memory / entrants.len() as u64);
+        let lane = |position: usize| {
+            let (entrant, mut findings) = (entrants[position], Vec::new());
+            let end =
+                share.apply(|| self.ask(job.clone(), entrant, &share, &mut |finding| findings.push(finding)));
+            let work = Work { engine: entrant.engine, findings, end };
+            over.fetch_or(work.is_complete(), Ordering::Relaxed);
+            work
+        };
+        match platform::side_by_side(entrants.len(), lane) {
+            Ok(works) => works.into_iter().rev().reduce(Work::or).expect("a race has an entrant"),
+            Err(reason) => Work { engine: entrants[0].engine, findings: Vec::new(), end: Err(reason) },
+        }
+    }
+
+    fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
+        let (Job { slice, lower_bounds }, options) = (job, &self.options);
+        let mut ask = |checker: &mut dyn Checker| {
+            Questions { checker, budget, traces: options.traces }.run(&lower_bounds, tell)
+        };
+        match entrant.engine {
+            Engine::Symbolic => ask(&mut Symbolic::new(slice.model, budget)),
+            Engine::NuSmv => {
+                let extra = lower_bounds.values().copied().collect();
+                ask(&mut NuSmv::start(slice.model, extra, self.sources.clone(), options, budget)?)
+            }
+            Engine::Prism | Engine::Storm => {
+                let solver = MarkovSolver::locate(options, budget)?;
+                let mut checker = Explicit::new(slice.model, budget, None, options.shared.as_deref())?;
+                checker.consult(Box::new(solver));
+                ask(&mut checker)
+            }
+            _ => ask(&mut Explicit::new(slice.model, budget, entrant.max_steps, options.shared.as_deref())?),
+        }
+    }
+}
+
+impl Work {
+    pub fn basics(&self) -> Option<&Basics> {
+        if let Some(Finding::Basics(basics)) = self.findings.first() { Some(basics) } else { None }
+    }
+
+    /// The complete one, or the one with more answers, or else the later.
+    fn or(self, later: Work) -> Work {
+        if (self.is_complete(), self.answers()) > (later.is_complete(), later.answers()) {
+            self
+        } else {
+            later
+        }
+    }
+
+    fn answers(&self) -> usize {
+        self.findings.iter().filter(|finding| !matches!(finding, Finding::Limit(_))).count()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.end.is_ok() && self.answers() == self.findings.len()
+    }
+}
+
+/// Whether only the symbolic engine has all the operators.
+fn needs_diagrams(model: &Model) -> bool {
+    let mut operators = model.exprs.modal_nodes(model.formulas()).into_iter().map(|(_, operator)| operator);
+    operators.any(|operator| Explicit::lacks(operator).is_some() && Symbolic::lacks(operator).is_none())
+}

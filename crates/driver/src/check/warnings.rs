@@ -1,0 +1,112 @@
+//! The warnings that only exploring the model can give.
+
+use trust2smv_ir::passes::Slice;
+use trust2smv_ir::{Code, Control, Diagnostic, Model, OnDeadlock, Trace, WatchKind};
+
+use super::checking::Checking;
+use super::plan::{self, Job};
+use super::questions::Basics;
+
+/// How many watched conditions on variables that the reduction dropped get a job of their own.
+const MAX_FOLLOW_UPS: usize = 8;
+
+pub struct Observations {
+    /// For each watch of the source, whether one of its conditions was reached.
+    reached: Vec<bool>,
+    /// The watch that shows its run, with the shortest such run.
+    shown: Option<(usize, Trace)>,
+    /// Whether every job got as far as its watches.
+    pub is_complete: bool,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Observations {
+    pub fn new(model: &Model) -> Observations {
+        Observations {
+            reached: vec![false; model.watches.len()],
+            shown: None,
+            is_complete: true,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn note(&mut self, watch: usize, is_reached: bool, trace: Option<Trace>) {
+        self.reached[watch] |= is_reached;
+        let candidates = self.shown.take().into_iter().chain(trace.map(|trace| (watch, trace)));
+        self.shown = candidates.min_by_key(|(_, trace)| trace.steps.len());
+    }
+}
+
+impl Checking<'_> {
+    /// Turns what the jobs on the `parts` of `whole` saw into warnings.
+    pub fn finish_watches(&mut self, whole: &Slice, parts: &[Basics]) {
+        self.watch_dropped_variables(whole);
+        let model = self.model();
+        let mut warnings = Vec::new();
+        if parts.iter().any(|part| !part.has_initial_state) {
+            warnings.push(Diagnostic::of(
+                Code::NoInitialState,
+                "there is no initial state, so every formula holds",
+            ));
+        } else if parts.iter().any(|part| !part.has_fair_initial_state) {
+            warnings.push(Diagnostic::of(
+                Code::NoInitialState,
+                "no initial state starts a fair path, so every formula holds",
+            ));
+        }
+        if !model.deadlock_is_usual && parts.iter().all(|part| part.has_deadlock == Some(true)) {
+            let meaning = match model.on_deadlock {
+                OnDeadlock::Stutter => "it stutters forever",
+                OnDeadlock::Stop => "paths end there, so `AX` and `AF` of anything hold in it",
+            };
+            let warning = Diagnostic::of(Code::Deadlock, format!("a deadlock is reachable; {meaning}"));
+            warnings.push(
+                warning
+                    .hint(format!("to see the way there, check with {}", Control::Formula("AG !deadlock"))),
+            );
+        }
+        let is_complete = self.observations.is_complete;
+        for (position, (watch, &reached)) in model.watches.iter().zip(&self.observations.reached).enumerate()
+        {
+            if reached == (watch.kind != WatchKind::IfNeverReached) && (reached || is_complete) {
+                let trace = self
+                    .observations
+                    .shown
+                    .take_if(|shown| shown.0 == position)
+                    .map(|shown| Box::new(shown.1));
+                warnings.push(Diagnostic { trace, ..Diagnostic::clone(&watch.diagnostic) });
+            }
+        }
+        warnings.extend((!is_complete).then(|| {
+            Diagnostic::of(
+                Code::WarningsIncomplete,
+                "some warnings were not looked for, so there may be more",
+            )
+        }));
+        self.observations.diagnostics.splice(0..0, warnings);
+    }
+
+    /// A count that no answer depends on is dropped, but reports still say when it reaches its bound.
+    fn watch_dropped_variables(&mut self, whole: &Slice) {
+        let model = self.model();
+        let dropped = plan::dropped(model, whole);
+        let mut follow_ups = 0;
+        for (position, watch) in
+            model.watches.iter().enumerate().filter(|(_, watch)| watch.kind != WatchKind::IfNeverReached)
+        {
+            for &condition in &watch.conditions {
+                if self.observations.reached[position] || !self.observations.is_complete {
+                    break;
+                }
+                if !model.exprs.support([condition]).iter().any(|variable| dropped.contains(variable)) {
+                    continue;
+                }
+                follow_ups += 1;
+                let job = || Job::from(plan::whole(model, Vec::new(), true, &[condition]));
+                if follow_ups > MAX_FOLLOW_UPS || self.run(&job()).is_err() {
+                    self.observations.is_complete = false;
+                }
+            }
+        }
+    }
+}

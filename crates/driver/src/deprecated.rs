@@ -1,0 +1,5 @@
+//! Names that were released and have since been replaced.
+
+/// The old name of [`AttackResult`](crate::AttackResult).
+#[deprecated(note = "renamed to `AttackResult`")]
+pub type Assault = crate::attacks::AttackResult;

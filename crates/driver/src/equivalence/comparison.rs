@@ -1,0 +1,160 @@
+//! Whether two systems look the same, and if not, how they differ.
+
+use trust2smv_engine::lts::{self, Relation};
+use trust2smv_ir::{Observer, Set, Trace};
+
+use super::system::Listing;
+use super::system::{Size, System};
+use super::{distinguishing_formula, may_testing};
+use crate::{Error, ErrorKind, Language, Options};
+
+/// Each system is first listed only this far, in case a difference lies near the start.
+const GLANCES: [usize; 2] = [4000, 100_000];
+
+/// What [`System::compare`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// What it means here to look the same.
+    pub relation: Relation,
+    /// `None` if the systems are equivalent.
+    pub difference: Option<Difference>,
+    /// `None` for a system that was listed only as far as the difference.
+    pub sizes: [Option<Size>; 2],
+    /// Whether it is about what a tester sees of two protocols.
+    pub is_by_testers: bool,
+}
+
+/// How two systems differ.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Difference {
+    /// A run of each system. Both show the same visible actions.
+    pub runs: [Trace; 2],
+    /// The system that can then do `action`, which the other cannot.
+    pub able: usize,
+    /// A label, as traces write it.
+    pub action: String,
+    /// A formula, and the system in which it holds. It is false in the other.
+    pub formula: Option<(String, usize)>,
+}
+
+impl System {
+    /// May testing, which is [`Relation::Trace`] on what a tester sees, for a protocol; otherwise weak bisimilarity.
+    pub fn usual_relation(&self) -> Relation {
+        if self.observer().is_some() { Relation::Trace } else { Relation::Weak }
+    }
+
+    fn observer(&self) -> Option<&dyn Observer> {
+        self.loaded()?.model.observer.as_deref()
+    }
+
+    fn test(
+        &self,
+        other: &System,
+        observers: [&dyn Observer; 2],
+        relation: Relation,
+        options: &Options,
+    ) -> Result<Comparison, Error> {
+        if observers[0].identity() != observers[1].identity() {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "both protocols must face the same tester: give their intruders the same knowledge, and the same rules",
+            ));
+        }
+        let share = options.budget.clone().with_memory(options.budget.memory / 4);
+        let listings = [self.list(options, &share, usize::MAX)?, other.list(options, &share, usize::MAX)?];
+        let found = may_testing::compare(listings.each_ref().map(Listing::lts), observers, relation, &share)?;
+        let difference = found.map(|found| tell(found, [self, other], &listings)).transpose()?;
+        Ok(Comparison {
+            relation,
+            difference,
+            sizes: listings.each_ref().map(|listing| Some(Size::of(listing.lts()))),
+            is_by_testers: true,
+        })
+    }
+
+    /// Two protocols are compared by what a tester can see of their messages, and all else by its labels.
+    pub fn compare(
+        &self,
+        other: &System,
+        relation: Relation,
+        options: &Options,
+    ) -> Result<Comparison, Error> {
+        let (systems, budget) = ([self, other], &options.budget);
+        let share = budget.clone().with_memory(budget.memory / 4);
+        let names = systems.map(System::names);
+        let reluctance = |label: &str| {
+            let is_known = |word| names.iter().flatten().all(|names| names.contains(word));
+            words(label).filter(|word| !is_known(*word)).count().min(2) as u8
+        };
+        self.call(options, || {
+            if let (Some(first), Some(second)) = (self.observer(), other.observer()) {
+                return self.test(other, [first, second], relation, options);
+            }
+            let mut listings =
+                [self.list(options, &share, GLANCES[0])?, other.list(options, &share, GLANCES[0])?];
+            let mut further = GLANCES[1..].iter().copied();
+            loop {
+                let found =
+                    lts::compare(listings.each_ref().map(Listing::lts), relation, reluctance, budget)?;
+                let sizes = listings
+                    .each_ref()
+                    .map(|listing| (!listing.lts().is_partial()).then(|| Size::of(listing.lts())));
+                if found.is_some() || sizes.iter().all(Option::is_some) {
+                    let difference = found.map(|found| tell(found, systems, &listings)).transpose()?;
+                    return Ok(Comparison { relation, difference, sizes, is_by_testers: false });
+                }
+                let extent = further.next().unwrap_or(usize::MAX);
+                for side in (0..2).filter(|&side| sizes[side].is_none()) {
+                    listings[side] = systems[side].list(options, &share, extent)?;
+                }
+            }
+        })
+    }
+
+    /// The words in the names of its agents and actions, where it is a model.
+    fn names(&self) -> Option<Set<&str>> {
+        let model = &self.loaded()?.model;
+        let labels = model.commands.iter().filter_map(|command| command.label.as_ref());
+        let actions = labels
+            .flat_map(|label| label.partners.iter().map(|partners| &partners.action).chain([&label.action]));
+        Some(
+            model
+                .agents
+                .iter()
+                .map(|agent| &agent.name)
+                .chain(actions)
+                .flat_map(|name| words(name))
+                .chain(["tau"])
+                .collect(),
+        )
+    }
+
+    /// Whether `check -f` takes the formula on this system.
+    fn understands(&self, formula: &str) -> bool {
+        self.loaded().is_some_and(|loaded| {
+            let (input, mut settings) = (&loaded.origin.0, loaded.origin.1.clone());
+            settings.formulas = vec![formula.to_owned()];
+            input.language == Language::Tas && input.load(&settings).is_ok()
+        })
+    }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character: char| !character.is_alphanumeric() && character != '_')
+        .filter(|word| !word.is_empty())
+}
+
+fn tell(found: lts::Difference, systems: [&System; 2], listings: &[Listing; 2]) -> Result<Difference, Error> {
+    let formula = found.formula.map(|formula| match formula {
+        lts::Formula::Not(opposite) => (distinguishing_formula::text(&opposite, &found.labels), 1),
+        formula => (distinguishing_formula::text(&formula, &found.labels), 0),
+    });
+    Ok(Difference {
+        runs: [listings[0].trace(&found.runs[0])?, listings[1].trace(&found.runs[1])?],
+        able: found.able,
+        action: found.action,
+        formula: formula.filter(|(text, _)| systems.iter().all(|system| system.understands(text))),
+    })
+}

@@ -1,0 +1,9 @@
+//! Systems as states and steps: exporting, minimising and comparing them.
+
+mod comparison;
+mod distinguishing_formula;
+mod may_testing;
+mod system;
+
+pub use comparison::{Comparison, Difference};
+pub use system::{Export, Exported, Size, System};

@@ -1,0 +1,192 @@
+//! A model or an `.aut` file as a transition system: listing it, minimising it, and writing it out.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use trust2smv_engine::Behaviour;
+use trust2smv_engine::lts::{Lts, Relation, Step, TAU};
+use trust2smv_ir::passes::Slice;
+use trust2smv_ir::{Budget, Deed, ExprId, Reading, Trace, TraceStep, platform};
+
+use crate::check::plan;
+use crate::check::source_trace::SourceTracer;
+use crate::{Error, ErrorKind, Loaded, Options};
+
+/// A picture of more states has no tooltips.
+const MAX_DESCRIBED_STATES: usize = 5000;
+
+/// Something with states and labelled steps.
+#[derive(Clone, Debug)]
+pub struct System(pub(crate) Source);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Model(Box<Loaded>),
+    Listed(Arc<Lts>),
+}
+
+/// How large a [`System`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// The reachable ones.
+    pub states: usize,
+    /// A deadlock's stutter is none.
+    pub steps: usize,
+}
+
+/// A format for the states and steps of a [`System`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Export {
+    /// With the name of a silent step.
+    Aut(String),
+    /// For Graphviz.
+    Dot,
+}
+
+/// What [`System::export`] gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// In the format that was asked for.
+    pub text: String,
+    /// Before and after minimising.
+    pub sizes: [Size; 2],
+}
+
+pub(crate) enum Listing<'a> {
+    Model { loaded: &'a Loaded, slice: Box<Slice>, behaviour: Box<Behaviour> },
+    Listed(&'a Lts),
+}
+
+impl From<Loaded> for System {
+    fn from(loaded: Loaded) -> System {
+        System(Source::Model(Box::new(loaded)))
+    }
+}
+
+impl Size {
+    pub(crate) fn of(lts: &Lts) -> Size {
+        Size { states: lts.states(), steps: lts.size() }
+    }
+}
+
+impl System {
+    /// Reads a file in the Aldebaran format.
+    pub fn read_aut(path: &Path) -> Result<System, Error> {
+        let failure = |message| Error::new(ErrorKind::Input, message);
+        let bytes = std::fs::read(path)
+            .map_err(|error| failure(format!("cannot read {}: {error}", path.display())))?;
+        let is_plain = |text: &&str| text.starts_with("des") && !text.contains('\r');
+        let text = str::from_utf8(&bytes)
+            .ok()
+            .filter(is_plain)
+            .map_or_else(|| trust2smv_frontend::decode(&bytes).into(), std::borrow::Cow::from);
+        let lts = Lts::from_aut(&text)
+            .map_err(|(line, reason)| failure(format!("{}:{line}: {reason}", path.display())))?;
+        Ok(System(Source::Listed(Arc::new(lts))))
+    }
+
+    /// As [`Loaded::call`].
+    pub(crate) fn call<T: Send>(
+        &self,
+        options: &Options,
+        work: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        match self.loaded() {
+            Some(loaded) => loaded.call(options, work),
+            None => platform::run(&options.budget, options.threads, work)?,
+        }
+    }
+
+    pub(crate) fn loaded(&self) -> Option<&Loaded> {
+        if let Source::Model(loaded) = &self.0 { Some(loaded) } else { None }
+    }
+
+    /// Lists about `max_states` at most.
+    pub(crate) fn list(
+        &self,
+        options: &Options,
+        budget: &Budget,
+        max_states: usize,
+    ) -> Result<Listing<'_>, Error> {
+        let loaded = match &self.0 {
+            Source::Model(loaded) => loaded,
+            Source::Listed(lts) => return Ok(Listing::Listed(lts)),
+        };
+        let labels =
+            loaded.model.commands.iter().filter_map(|command| command.label.as_ref()?.partners.as_ref());
+        let receivers: Vec<ExprId> =
+            labels.flat_map(|partners| &partners.agents).map(|&(_, present)| present).collect();
+        let slice = plan::whole(&loaded.model, Vec::new(), options.reduce, &receivers);
+        match Behaviour::new(slice.model.clone(), budget, max_states)? {
+            Ok(behaviour) => {
+                Ok(Listing::Model { loaded, slice: Box::new(slice), behaviour: Box::new(behaviour) })
+            }
+            Err(run) => Err(SourceTracer::new(loaded).model_error(&slice, &run, None)?),
+        }
+    }
+
+    /// Its states and steps as text, if asked after minimising them.
+    pub fn export(
+        &self,
+        format: &Export,
+        minimise: Option<Relation>,
+        options: &Options,
+    ) -> Result<Exported, Error> {
+        self.call(options, || {
+            let listing = self.list(options, &options.budget, usize::MAX)?;
+            let minimal =
+                minimise.map(|relation| listing.lts().minimise(relation, &options.budget)).transpose()?;
+            let lts = minimal.as_ref().unwrap_or(listing.lts());
+            let text = match format {
+                Export::Aut(silent) => lts.to_aut(silent),
+                Export::Dot => lts.to_dot(|state| {
+                    listing.describe(
+                        Some(state).filter(|_| minimal.is_none() && lts.states() <= MAX_DESCRIBED_STATES)?,
+                    )
+                }),
+            };
+            Ok(Exported { text, sizes: [listing.lts(), lts].map(Size::of) })
+        })
+    }
+}
+
+impl Listing<'_> {
+    pub fn lts(&self) -> &Lts {
+        match self {
+            Listing::Model { behaviour, .. } => &behaviour.lts,
+            Listing::Listed(lts) => lts,
+        }
+    }
+
+    fn describe(&self, state: u32) -> Option<String> {
+        let Listing::Model { slice, behaviour, .. } = self else { return None };
+        let values = slice.model.variables.iter().zip(behaviour.state(state));
+        Some(
+            values
+                .map(|(variable, value)| format!("{} = {}", variable.name, variable.domain.reading(value)))
+                .collect::<Vec<_>>()
+                .join(", "),
+        )
+    }
+
+    /// Tells these steps from the start.
+    pub fn trace(&self, steps: &[Step]) -> Result<Trace, Error> {
+        if let Listing::Model { loaded, slice, behaviour } = self {
+            return SourceTracer::new(loaded).trace(slice, &behaviour.run(steps)?.into(), None);
+        }
+        let state =
+            |state: u32| vec![("state".to_owned(), Reading::Number(trust2smv_ir::Num::int(state.into())))];
+        let step = |step: &Step| {
+            let text = self.lts().labels[step.label as usize].clone();
+            let deed = Deed { action: text.clone(), text, silent: step.label == TAU, ..Deed::default() };
+            TraceStep { deeds: vec![deed], changes: state(step.target), ..TraceStep::default() }
+        };
+        Ok(Trace {
+            initial: state(self.lts().initial),
+            steps: steps.iter().map(step).collect(),
+            ..Trace::default()
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! Reading and compiling a model with its imports.
+
+mod files;
+mod input;
+
+pub use files::{Disk, Files, NoFiles, read_text_file};
+pub use input::{Input, Loaded};

@@ -1,0 +1,7 @@
+//! One model at many points.
+
+mod grid;
+mod run;
+
+pub use grid::{Axis, Grid};
+pub use run::Sweep;

@@ -1,0 +1,97 @@
+//! One model at many points, several at once.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::grid::Grid;
+use trust2smv_ir::{Class, Sources, platform};
+
+use crate::{Error, ErrorKind, Input, Loaded, Options, SharedSpaces};
+
+/// One model, to be checked at every point of a grid.
+pub struct Sweep {
+    input: Input,
+    /// Its points.
+    pub grid: Grid,
+    /// The model and its imports.
+    pub sources: Arc<Sources>,
+    options: Options,
+    shared: Arc<SharedSpaces>,
+}
+
+impl Sweep {
+    /// Fails if the text, or a name in the grid, is wrong. What only some values cause is left to their points.
+    pub fn new(input: Input, grid: Grid, options: &Options) -> Result<Sweep, Error> {
+        let mut sources = Arc::default();
+        for point in grid.samples().into_iter().rev() {
+            let loaded = options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
+            sources = match loaded.and_then(|loaded| loaded.select(&options.properties).map(|_| loaded)) {
+                Ok(loaded) => loaded.sources,
+                Err(error)
+                    if error.diagnostics.iter().all(|found| {
+                        matches!(found.class(), Some(Class::Meaning | Class::Model | Class::Limit))
+                    }) =>
+                {
+                    error.sources
+                }
+                Err(error) => return Err(error),
+            };
+        }
+        let shared = Arc::new(SharedSpaces::new(options.budget.memory / 8));
+        Ok(Sweep { input, grid, sources, options: options.clone(), shared })
+    }
+
+    /// The model under the settings of a point.
+    pub fn load(&self, point: usize) -> Result<Loaded, Error> {
+        self.input.load(&self.grid.settings(point))
+    }
+
+    /// How many state spaces were listed so far. Points that differ only in weights and formulas share one.
+    pub fn searches(&self) -> usize {
+        self.shared.searches()
+    }
+
+    /// Does `work` on the model at each of `points`, as many at once as there are threads, each with its share
+    /// of the memory and all of the time. `collect` gets each result as it comes.
+    pub fn run<T>(
+        &self,
+        points: &[usize],
+        work: impl Fn(&Loaded, &Options) -> Result<T, Error> + Sync,
+        collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let threads = self.options.threads.unwrap_or_else(|| self.options.budget.apply(platform::cores));
+        let (lanes, next, budget) =
+            (threads.clamp(1, points.len().max(1)), AtomicUsize::new(0), &self.options.budget);
+        let at = |point| {
+            let budget = budget.restarted(None).without_progress().with_memory(budget.memory / lanes as u64);
+            budget.check()?;
+            let options = Options {
+                budget,
+                threads: Some(threads / lanes),
+                traces: false,
+                shared: Some(self.shared.clone()),
+                ..self.options.clone()
+            };
+            work(&options.budget.apply(|| self.load(point))?, &options)
+        };
+        // Each lane collects its own results, since waking another thread costs as much as a small point.
+        let collector = Mutex::new((collect, Ok(())));
+        let lane = |_| {
+            while let Some(&point) = points.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let result = at(point);
+                let (collect, end) = &mut *collector.lock().unwrap_or_else(PoisonError::into_inner);
+                if end.is_ok() {
+                    *end = match result {
+                        Err(error) if error.kind == ErrorKind::Interrupted => Err(error),
+                        result => collect(point, result),
+                    };
+                }
+                if end.is_err() {
+                    return;
+                }
+            }
+        };
+        budget.apply(|| platform::side_by_side(lanes, lane))?;
+        collector.into_inner().unwrap_or_else(PoisonError::into_inner).1
+    }
+}

@@ -1,0 +1,123 @@
+//! The warnings that depend on what is reachable: counts at their bound, actions that never fire, and
+//! ratings that may go to the wrong agent.
+
+use std::sync::Arc;
+
+use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Map, OrderedMap, Set, Span, Watch, WatchKind};
+
+use super::Lowering;
+use super::process::Act;
+use super::variables::Slot;
+
+/// A named action is one wherever it stands; the built-in ones are told apart by their place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    Named(Act),
+    Placed(Span),
+}
+
+impl Site {
+    fn of(act: Act, span: Span) -> Site {
+        if matches!(act, Act::Named(_)) { Site::Named(act) } else { Site::Placed(span) }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn add_watches(&mut self) {
+        self.watch_counts();
+        self.watch_actions();
+        self.watch_ratings();
+    }
+
+    /// Aldini (2018) calls a system well defined if no `obs(v)` ever has two marks to choose from.
+    fn watch_ratings(&mut self) {
+        type ByRated = OrderedMap<AgentId, Vec<ExprId>>;
+        let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), ByRated>> = OrderedMap::default();
+        for (who, command) in self.participation.iter().zip(&self.model.commands) {
+            if let (Act::Rate(None, _), Some(rated), Some(label)) = (who.act, who.rated, &command.label) {
+                let rater = sites.entry(who.span).or_default().entry((label.actor, who.act)).or_default();
+                rater.entry(rated).or_default().push(command.guard);
+            }
+        }
+        for (span, raters) in sites {
+            let exprs = &mut self.model.exprs;
+            let has_a_choice = |guards: ByRated| {
+                let (_, two) =
+                    guards.into_values().fold((ExprId::FALSE, ExprId::FALSE), |(one, two), guards| {
+                        let this = exprs.or(guards);
+                        let both = exprs.and([one, this]);
+                        (exprs.or([one, this]), exprs.or([two, both]))
+                    });
+                Some(two).filter(|&two| two != ExprId::FALSE)
+            };
+            let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
+            let title =
+                "the system is not well defined: this `obs` can have two pending marks to choose from";
+            let warning = Diagnostic::of(Code::AmbiguousMark, title)
+                .at(span)
+                .advise("rate each interaction before the next, or say whom to rate with `obs(J, v)`");
+            let watch = Watch { kind: WatchKind::ShowIfReached, conditions, diagnostic: Arc::new(warning) };
+            self.model.watches.extend((!watch.conditions.is_empty()).then_some(watch));
+        }
+    }
+
+    fn watch_counts(&mut self) {
+        let Some((span, Ok(bound))) = self.tables.bound.map(|bound| (bound.span, self.bound(bound.span)))
+        else {
+            return;
+        };
+        let counts = self.variables.slots.iter().filter(|(slot, _)| matches!(slot, Slot::Opinion(..)));
+        let conditions = counts.map(|(_, &count)| self.model.has_value(count, bound)).collect();
+        let title = format!(
+            "an opinion count reaches the bound of {bound}, so the results speak of the bounded system"
+        );
+        let warning = Diagnostic::of(Code::CountAtBound, title)
+            .at(span)
+            .advise("raise the bound to see whether they change");
+        self.model.watches.push(Watch {
+            kind: WatchKind::IfReached,
+            conditions,
+            diagnostic: Arc::new(warning),
+        });
+    }
+
+    fn watch_actions(&mut self) {
+        let mut sites: OrderedMap<Site, (Act, Span, Vec<ExprId>)> = OrderedMap::default();
+        for transition in self.automata.iter().flat_map(|automaton| automaton.transitions.iter().flatten()) {
+            let is_attack = self.misconduct.values().any(|misconduct| misconduct.span == transition.span);
+            if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) && !is_attack {
+                sites.entry(Site::of(transition.act, transition.span)).or_insert((
+                    transition.act,
+                    transition.span,
+                    Vec::new(),
+                ));
+            }
+        }
+        let mut inputs_of: Map<Act, Set<Act>> = Map::default();
+        for (who, command) in self.participation.iter().zip(&self.model.commands) {
+            let input = who.input.map(Act::Named);
+            inputs_of.entry(who.act).or_default().extend(input);
+            for act in input.into_iter().chain([who.act]) {
+                sites.entry(Site::of(act, who.span)).and_modify(|(_, _, guards)| guards.push(command.guard));
+            }
+        }
+        // An input that is some output's only partner fires whenever that does: one warning is enough.
+        let implied: Set<Act> =
+            inputs_of.into_values().filter(|inputs| inputs.len() == 1).flatten().collect();
+        for (act, span, conditions) in sites.into_values().filter(|(act, ..)| !implied.contains(act)) {
+            let hint =
+                "it needs a pending mark, which only a `high sync`, a `low sync` or a `broadcast` leaves";
+            let warning =
+                Diagnostic::of(Code::DeadAction, format!("`{}` can never fire", self.show_act(act)))
+                    .at(span)
+                    .hint(
+                        matches!(act, Act::Rate(None, _)).then(|| format!("it is never reached, or {hint}")),
+                    );
+            self.model.watches.push(Watch {
+                kind: WatchKind::IfNeverReached,
+                conditions,
+                diagnostic: Arc::new(warning),
+            });
+        }
+    }
+}

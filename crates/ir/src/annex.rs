@@ -1,0 +1,6 @@
+//! What is known of a model beyond [`Model`](crate::Model), whose fields are fixed by the released interface.
+
+/// It stands beside a compiled model, and is indexed by that model's ids.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Annex {}
