@@ -19,6 +19,11 @@ pub fn spelling(control: Control) -> Option<String> {
         Control::Attack => ("--attack", ""),
         Control::Language(name) => ("--from", name),
         Control::Output(name) => ("--to", name),
+        Control::Resume => ("--resume", ""),
+        Control::Journal => ("--journal", ""),
+        Control::Shard => ("--shard", ""),
+        Control::VisibleI => ("--visible-i", ""),
+        Control::Json => ("--json", ""),
         _ => return None,
     };
     Some(if value.is_empty() { flag.to_owned() } else { format!("{flag} {value}") })

@@ -135,6 +135,7 @@ codes! {
         FaultInUnusedDef = "W0110",
         EmptyInput = "W0111",
         WideRange = "W0112",
+        RangeMissesEnd = "W0113",
         IsplDeclaredTwice = "W0201",
         IsplOrderingOutOfRange = "W0202",
         IsplOverflow = "W0203",
@@ -153,5 +154,6 @@ codes! {
         ExternalSolver = "N0105",
         Estimated = "N0106",
         SessionBound = "N0107",
+        SilentI = "N0108",
     }
 }

@@ -32,6 +32,16 @@ pub enum Control<'a> {
     Language(&'a str),
     /// The language of the output.
     Output(&'a str),
+    /// Going on with a sweep that was begun.
+    Resume,
+    /// Where a sweep keeps its finished points.
+    Journal,
+    /// The share of a sweep that one task does.
+    Shard,
+    /// Reading `i` in an `.aut` file as an action like any other.
+    VisibleI,
+    /// Results as JSON.
+    Json,
 }
 
 /// A host's names for the controls. `None` keeps the library's own.
@@ -72,6 +82,11 @@ impl fmt::Display for Control<'_> {
             Control::Attack => ("the choice of attack", ""),
             Control::Language(name) => ("the input language", name),
             Control::Output(name) => ("the output format", name),
+            Control::Resume => ("resuming", ""),
+            Control::Journal => ("the journal", ""),
+            Control::Shard => ("the shard", ""),
+            Control::VisibleI => ("the choice of a visible `i`", ""),
+            Control::Json => ("the JSON form", ""),
         };
         if value.is_empty() { f.write_str(name) } else { write!(f, "{name} `{value}`") }
     }

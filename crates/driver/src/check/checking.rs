@@ -1,8 +1,11 @@
 //! Checking a model: planning the jobs, running them, and telling the results in the source's terms.
 
+use std::sync::Arc;
+
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::{
-    BigUint, Chance, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Trace, Value,
+    BigUint, Chance, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Sources, Trace,
+    Value,
 };
 
 use super::plan::{self, Job, Split};
@@ -26,6 +29,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// In file order.
     pub outcomes: Vec<Outcome>,
+    /// The files that the diagnostics point into.
+    pub sources: Arc<Sources>,
 }
 
 pub(crate) struct Checking<'a> {
@@ -100,7 +105,7 @@ impl<'a> Checking<'a> {
             diagnostics.push(Diagnostic::of(Code::ExternalSolver, format!("the probabilities and expectations come from {}; the explicit engine listed the states, and did all that needs no number", engine.name())));
         }
         let outcomes = selected.iter().filter_map(|position| self.outcomes.remove(position)).collect();
-        Ok(Report { engine, states, reduced, diagnostics, outcomes })
+        Ok(Report { engine, states, reduced, diagnostics, outcomes, sources: self.loaded.sources.clone() })
     }
 
     /// Settles every property of `whole`, and returns the number of states.
