@@ -8,7 +8,6 @@ mod evaluate;
 mod interval;
 mod logic;
 mod op;
-mod range;
 mod temporal;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -210,7 +209,7 @@ impl Exprs {
         let constants: Option<Vec<Num>> = args.iter().map(|&arg| self.as_number(arg).cloned()).collect();
         let known = match constants {
             Some(values) => Some(op.apply(&values)),
-            None => Interval::of(&op, args, |arg| self.interval(arg)).point().cloned(),
+            None => Interval::of(&op, args, self).point().cloned(),
         };
         match known {
             Some(value) if op.is_boolean() => ExprId::of_bool(!value.is_zero()),
@@ -230,7 +229,7 @@ impl Exprs {
 
     fn facts_of(&self, op: &Op, args: &[ExprId]) -> Facts {
         let operands = || args.iter().map(|arg| &self.facts[arg.index()]);
-        let interval = Interval::of(op, args, |arg| self.interval(arg));
+        let interval = Interval::of(op, args, self);
         let plain = operands().all(|facts| facts.plain)
             && interval.integer
             && interval.magnitude().is_some_and(|magnitude| magnitude <= Num::int(PLAIN_LIMIT))
