@@ -1,17 +1,15 @@
 //! The `.tas` language: the trust calculus and the collective framework that generalises it.
 
-pub mod ast;
 mod ground;
 pub mod guest;
-mod keywords;
-pub mod lexer;
 mod library;
 mod names;
-pub mod parse;
 pub mod program;
+pub mod syntax;
 pub mod tables;
 
 pub use ground::{Lowering as Host, construct};
+pub use syntax::{ast, lexer, parse};
 use trust2smv_ir::{Diagnostic, Sources};
 
 use crate::{Compiled, File, Loader, Parameters, Settings};

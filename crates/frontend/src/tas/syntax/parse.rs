@@ -13,7 +13,7 @@ use crate::term::{PAIR, SEALED};
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::unwrap_used)]
     grammar,
-    "/tas/grammar.rs"
+    "/tas/syntax/grammar.rs"
 );
 
 const PHRASES: &[Phrase] = &[
