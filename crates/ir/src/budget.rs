@@ -93,6 +93,11 @@ impl Budget {
         Budget { timeout: limit.map(|limit| (Stopwatch::start(), limit)), ..self.clone() }
     }
 
+    /// `None` if there is no time limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.timeout.map(|(start, limit)| limit.saturating_sub(start.elapsed()))
+    }
+
     pub fn without_timeout(mut self) -> Budget {
         self.timeout = None;
         self
