@@ -1,9 +1,10 @@
 //! The questions that every engine answers. Verdicts, warnings and explanations are built from them.
 
-use crate::{Answer, BigUint, Evaluator, ExprId, Extreme, Map, Modal, Model, Num, Op, Quantity, Run, State};
-
-/// Pairs of a key and a value, by rising key.
-pub type Curve = Vec<(Num, Quantity)>;
+use crate::passes::Integers;
+use crate::{
+    Answer, BigUint, Curve, Evaluator, ExprId, Extreme, Map, Modal, Model, NoAnswer, Num, Op, Quantity, Run,
+    State,
+};
 
 /// An engine at work on one model.
 ///
@@ -47,7 +48,7 @@ pub trait Checker {
 
     /// The extreme for each key; without a key, for the key 0.
     fn extremes(&mut self, extreme: Extreme) -> Answer<Curve> {
-        crate::passes::search_extremes(self, extreme)
+        search_extremes(self, extreme)
     }
 }
 
@@ -63,4 +64,57 @@ pub fn exact_value<C: Checker + ?Sized>(checker: &mut C, number: ExprId, state: 
         _ => truths.get(&id).map(|&truth| truth.into()),
     };
     Ok(Evaluator::new(&checker.model().exprs, known).value(number).into())
+}
+
+/// `highest` and `lowest` as a search over the finite set of values, for engines that list no states.
+/// Bisects the keys, then the values for each: about `keys * log(values)` questions of reachability.
+pub fn search_extremes<C: Checker + ?Sized>(checker: &mut C, extreme: Extreme) -> Answer<Curve> {
+    let mut integers = Integers::default();
+    let value = integers.rank(checker.model(), extreme.value)?;
+    let key = integers.rank(checker.model(), extreme.key.unwrap_or(ExprId::ZERO))?;
+    let mut ends = |rank| {
+        let ends = checker.model().exprs.interval(rank).ends();
+        ends.ok_or_else(|| NoAnswer::Internal("a rank has no bounds".to_owned()))
+    };
+    let (values, keys) = (ends(value.rank)?, ends(key.rank)?);
+
+    let mut curve = Curve::new();
+    let mut pending = vec![keys];
+    while let Some((low, high)) = pending.pop() {
+        let filter = within(checker, extreme.filter, key.rank, (low, high));
+        if !checker.reaches(filter)? {
+            continue;
+        }
+        if low < high {
+            let [lower, upper] = halves((low, high));
+            pending.extend([upper, lower]);
+            continue;
+        }
+        let mut range = values;
+        while range.0 < range.1 {
+            let [lower, upper] = halves(range);
+            let (better, worse) = if extreme.highest { (upper, lower) } else { (lower, upper) };
+            let question = within(checker, filter, value.rank, better);
+            range = if checker.reaches(question)? { better } else { worse };
+        }
+        curve.push((key.value(low), value.value(range.0).into()));
+    }
+    Ok(curve)
+}
+
+fn halves((low, high): (i64, i64)) -> [(i64, i64); 2] {
+    let middle = low + (high - low) / 2;
+    [(low, middle), (middle + 1, high)]
+}
+
+fn within<C: Checker + ?Sized>(
+    checker: &mut C,
+    filter: ExprId,
+    rank: ExprId,
+    (low, high): (i64, i64),
+) -> ExprId {
+    let exprs = &mut checker.model().exprs;
+    let (low, high) = (exprs.int(low), exprs.int(high));
+    let bounds = [exprs.le(low, rank), exprs.le(rank, high)];
+    exprs.and(bounds.into_iter().chain([filter]))
 }

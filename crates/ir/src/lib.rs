@@ -9,29 +9,34 @@ mod checker;
 mod code;
 mod control;
 mod diagnostic;
+mod domain;
 mod expr;
 mod identifiers;
 mod ids;
 mod initial;
 mod limits;
 mod model;
-mod narrator;
 mod num;
+mod observer;
 pub mod passes;
 #[doc(hidden)]
 pub mod platform;
 mod property;
 mod quantity;
+mod run;
 mod source;
 mod stepper;
+mod telling;
 mod trace;
+mod watch;
 
 pub use annex::Annex;
 pub use budget::{Answer, Budget, NoAnswer, Progress};
-pub use checker::{Checker, Curve, exact_value};
+pub use checker::{Checker, exact_value};
 pub use code::{Class, Code};
 pub use control::Control;
 pub use diagnostic::{Diagnostic, Severity};
+pub use domain::Domain;
 pub use expr::{
     Evaluator, Exprs, Interval, Linear, Measure, Measured, Modal, Op, Quantifier, Trust, TrustKind,
 };
@@ -39,18 +44,20 @@ pub use identifiers::{Identifiers, comment};
 pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
 pub use limits::Limit;
 pub use model::{
-    Agent, Block, Chance, Command, Domain, Fault, Gauge, Label, Model, OnDeadlock, Parameter, Partners,
-    Variable, Watch, WatchKind, WhenStuck,
+    Agent, Block, Chance, Command, Gauge, Label, Model, Narrator, OnDeadlock, Parameter, Partners, Variable,
+    WhenStuck,
 };
-pub use narrator::{Narrator, Observer, Sight, View};
 pub use num::Num;
 pub use num_bigint::BigUint;
+pub use observer::{Observer, Sight, View};
 pub use platform::stack_bytes;
-pub use property::{Estimate, Extreme, Goal, Outcome, Property, Value};
+pub use property::{Curve, Estimate, Extreme, Goal, Outcome, Property, Value};
 pub use quantity::Quantity;
+pub use run::{Choices, Run, State};
 pub use source::{FileId, Sources, Span};
-pub use stepper::{Choices, Run, State, Stepper};
+pub use stepper::Stepper;
 pub use trace::{Deed, Reading, Trace, TraceStep};
+pub use watch::{Fault, Watch, WatchKind};
 
 /// The hash map used throughout: fast, and the same from run to run.
 pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::{
-    AgentId, BlockId, CommandId, Diagnostic, ExprId, Exprs, Map, Narrator, Num, Observer, Property, Span,
-    VarId,
+    AgentId, BlockId, CommandId, Domain, ExprId, Exprs, Fault, Map, Observer, Property, Run, Span, Trace,
+    VarId, Watch,
 };
 
 /// A finite transition system, with the questions asked about it.
@@ -44,6 +44,12 @@ pub struct Model {
     pub observer: Option<Arc<dyn Observer>>,
 }
 
+/// Tells runs in the manner of its language.
+pub trait Narrator: std::fmt::Debug + Send + Sync {
+    /// Rewrites `trace`, which tells `run` of `model` by its labels.
+    fn retell(&self, model: &Model, run: &Run, trace: &mut Trace);
+}
+
 #[derive(Clone, Debug)]
 pub struct Agent {
     pub name: String,
@@ -69,55 +75,6 @@ pub struct Parameter {
     pub name: String,
     /// It may read earlier parameters.
     pub value: ExprId,
-}
-
-/// The values of a variable. A state holds an integer for each.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Domain {
-    /// 0 and 1.
-    Bool,
-    Range {
-        low: i32,
-        high: i32,
-    },
-    /// The integer `k` in `0..count` stands for `low + k * step`.
-    Grid {
-        low: Num,
-        step: Num,
-        count: u32,
-    },
-    /// The integer is a position in this list.
-    Names(Arc<[String]>),
-}
-
-impl Domain {
-    /// The magnitude of a variable's bounds, and the number of values on its grid. NuSMV has 32 bits.
-    pub const LARGEST: i64 = 1 << 29;
-
-    /// The least and the greatest integer.
-    pub fn bounds(&self) -> (i32, i32) {
-        match self {
-            Domain::Bool => (0, 1),
-            Domain::Range { low, high } => (*low, *high),
-            Domain::Grid { count, .. } => (0, *count as i32 - 1),
-            Domain::Names(names) => (0, names.len() as i32 - 1),
-        }
-    }
-
-    pub fn values(&self) -> std::ops::RangeInclusive<i32> {
-        let (low, high) = self.bounds();
-        low..=high
-    }
-
-    pub fn size(&self) -> u64 {
-        let (low, high) = self.bounds();
-        (i64::from(high) - i64::from(low) + 1) as u64
-    }
-
-    /// The binary digits that tell its values apart.
-    pub fn bits(&self) -> u32 {
-        self.size().next_power_of_two().trailing_zeros()
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -212,40 +169,17 @@ pub enum Chance {
     Ctmc,
 }
 
-/// A model error. Operators are total, so the front end states here where the source has no meaning.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub condition: ExprId,
-    pub diagnostic: Arc<Diagnostic>,
-    /// The offending value, where there is one.
-    pub value: Option<ExprId>,
-}
-
-/// A warning that depends on which states are reachable.
-#[derive(Clone, Debug)]
-pub struct Watch {
-    pub kind: WatchKind,
-    /// Alternatives, kept apart so that watching does not tie independent agents together.
-    pub conditions: Vec<ExprId>,
-    pub diagnostic: Arc<Diagnostic>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum WatchKind {
-    /// Warn if some condition is reachable.
-    IfReached,
-    /// The same, with the way there.
-    ShowIfReached,
-    /// Warn if none is.
-    IfNeverReached,
-}
-
 /// A derived value that traces show beside the variables, such as `trust(Ann, Bob)`.
 #[derive(Clone, Debug)]
 pub struct Gauge {
     pub name: String,
     pub value: ExprId,
     pub undefined: ExprId,
+}
+
+impl Gauge {
+    /// How the name starts where the value is that of a `def`, and not a trust or a weight.
+    pub const DEF: &str = "def ";
 }
 
 impl Model {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Curve, Diagnostic, ExprId, Fault, Quantity, Span, Trace};
+use crate::{Diagnostic, ExprId, Fault, Num, Quantity, Span, Trace};
 
 #[derive(Clone, Debug)]
 pub struct Property {
@@ -115,3 +115,6 @@ impl Outcome {
         matches!(self.value, Value::Verdict(verdict) if verdict != self.expect.unwrap_or(true))
     }
 }
+
+/// Pairs of a key and a value, by rising key.
+pub type Curve = Vec<(Num, Quantity)>;

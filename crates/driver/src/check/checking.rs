@@ -8,11 +8,11 @@ use trust2smv_ir::{
     Value,
 };
 
+use super::observations::Observations;
 use super::plan::{self, Job, Split};
 use super::portfolio::{Portfolio, Work};
 use super::questions::{Answered, Basics, Finding};
 use super::source_trace::SourceTracer;
-use super::warnings::Observations;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
 
 /// What [`Loaded::check`] found.
@@ -195,13 +195,13 @@ impl<'a> Checking<'a> {
                 Finding::Answer(None) => unsettled.extend(positions.next()),
                 Finding::Limit(reason) => self.refuse(positions.next(), &reason),
                 Finding::Answer(Some(Answered { value, explanation, warnings })) => {
-                    let trace = explanation
-                        .map(|explanation| self.tracer.trace(&job.slice, &explanation, None))
-                        .transpose()?;
                     self.observations
                         .diagnostics
                         .extend(warnings.iter().map(|warning| Diagnostic::clone(warning)));
                     if let Some(position) = positions.next() {
+                        let tell =
+                            |explanation| self.tracer.property_trace(position, &job.slice, &explanation);
+                        let trace = explanation.map(tell).transpose()?;
                         self.record(position, value, trace);
                     }
                 }

@@ -3,6 +3,7 @@
 
 mod checking;
 mod explain;
+mod observations;
 pub mod plan;
 mod portfolio;
 mod questions;

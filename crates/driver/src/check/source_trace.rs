@@ -1,7 +1,7 @@
 //! Telling the runs of a slice in the terms of the source.
 
 use trust2smv_ir::passes::{Lifter, Slice};
-use trust2smv_ir::{Diagnostic, Fault, NoAnswer, Run, State, Trace};
+use trust2smv_ir::{Diagnostic, Fault, Gauge, NoAnswer, Run, State, Trace};
 
 use super::explain::Explanation;
 use crate::{Error, Loaded};
@@ -28,14 +28,36 @@ impl<'a> SourceTracer<'a> {
         explanation: &Explanation,
         start: Option<&State>,
     ) -> Result<Trace, Error> {
+        self.trace_showing(&[], slice, explanation, start)
+    }
+
+    /// The trace of the property at `position`, with the `def`s that it reads.
+    pub fn property_trace(
+        &self,
+        position: usize,
+        slice: &Slice,
+        explanation: &Explanation,
+    ) -> Result<Trace, Error> {
+        let name = &self.loaded.model.properties[position].name;
+        let defs = self.loaded.annex.defs.iter().filter(|(property, _)| property == name);
+        self.trace_showing(&defs.map(|(_, def)| def).collect::<Vec<_>>(), slice, explanation, None)
+    }
+
+    fn trace_showing(
+        &self,
+        defs: &[&Gauge],
+        slice: &Slice,
+        explanation: &Explanation,
+        start: Option<&State>,
+    ) -> Result<Trace, Error> {
         let run = self.replay(slice, &explanation.run, start)?;
-        let mut trace = Trace::of(&self.loaded.model, &run);
+        let mut trace = Trace::showing(&self.loaded.model, defs, &run);
         trace.remarks.extend(explanation.remarks.iter().cloned());
         if explanation.run.loop_start.is_some() && run.loop_start.is_none() {
             trace.remarks.push((run.steps.len(), "The run goes on like this forever.".to_owned()));
         }
         if let Some(detour) = &explanation.detour {
-            trace.detour = Some(Box::new(self.trace(slice, detour, Some(run.last()))?));
+            trace.detour = Some(Box::new(self.trace_showing(defs, slice, detour, Some(run.last()))?));
         }
         Ok(trace)
     }

@@ -1,7 +1,7 @@
 //! The warnings that only exploring the model can give.
 
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Code, Control, Diagnostic, Model, OnDeadlock, Trace, WatchKind};
+use trust2smv_ir::{Code, Control, Diagnostic, OnDeadlock, WatchKind};
 
 use super::checking::Checking;
 use super::plan::{self, Job};
@@ -9,33 +9,6 @@ use super::questions::Basics;
 
 /// How many watched conditions on variables that the reduction dropped get a job of their own.
 const MAX_FOLLOW_UPS: usize = 8;
-
-pub struct Observations {
-    /// For each watch of the source, whether one of its conditions was reached.
-    reached: Vec<bool>,
-    /// The watch that shows its run, with the shortest such run.
-    shown: Option<(usize, Trace)>,
-    /// Whether every job got as far as its watches.
-    pub is_complete: bool,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-impl Observations {
-    pub fn new(model: &Model) -> Observations {
-        Observations {
-            reached: vec![false; model.watches.len()],
-            shown: None,
-            is_complete: true,
-            diagnostics: Vec::new(),
-        }
-    }
-
-    pub fn note(&mut self, watch: usize, is_reached: bool, trace: Option<Trace>) {
-        self.reached[watch] |= is_reached;
-        let candidates = self.shown.take().into_iter().chain(trace.map(|trace| (watch, trace)));
-        self.shown = candidates.min_by_key(|(_, trace)| trace.steps.len());
-    }
-}
 
 impl Checking<'_> {
     /// Turns what the jobs on the `parts` of `whole` saw into warnings.
@@ -77,6 +50,13 @@ impl Checking<'_> {
                 warnings.push(Diagnostic { trace, ..Diagnostic::clone(&watch.diagnostic) });
             }
         }
+        // Where both counts are at the bound, the results would stay the same at any other, and mean no more.
+        if warnings.iter().any(|warning| warning.is(Code::BothCountsAtBound)) {
+            warnings
+                .iter_mut()
+                .filter(|warning| warning.is(Code::CountAtBound))
+                .for_each(|warning| warning.hint = None);
+        }
         warnings.extend((!is_complete).then(|| {
             Diagnostic::of(
                 Code::WarningsIncomplete,
@@ -91,8 +71,12 @@ impl Checking<'_> {
         let model = self.model();
         let dropped = plan::dropped(model, whole);
         let mut follow_ups = 0;
-        for (position, watch) in
-            model.watches.iter().enumerate().filter(|(_, watch)| watch.kind != WatchKind::IfNeverReached)
+        // These two doubt the answers, which a dropped variable does not touch.
+        let is_moot =
+            |warning: &Diagnostic| warning.is(Code::BothCountsAtBound) || warning.is(Code::FrozenDecay);
+        let watches = model.watches.iter().enumerate();
+        for (position, watch) in watches
+            .filter(|(_, watch)| watch.kind != WatchKind::IfNeverReached && !is_moot(&watch.diagnostic))
         {
             for &condition in &watch.conditions {
                 if self.observations.reached[position] || !self.observations.is_complete {

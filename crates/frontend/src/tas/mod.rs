@@ -27,7 +27,7 @@ pub fn compile(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let model = ground::lower(&tables, sources, parameters == Parameters::Open)?;
+    let (model, annex) = ground::lower(&tables, sources, parameters == Parameters::Open)?;
     let attacks = tables
         .attacks
         .keys()
@@ -35,5 +35,5 @@ pub fn compile(
         .map(|name| name.to_string())
         .collect();
     let trusts = tables.trusts.keys().map(|name| name.to_string()).collect();
-    Ok(Compiled { model, annex: Default::default(), diagnostics: Vec::new(), attacks, trusts })
+    Ok(Compiled { model, annex, diagnostics: Vec::new(), attacks, trusts })
 }

@@ -1,5 +1,6 @@
 //! Moves into blocks: one for an interleaving system, and one for each agent in lockstep.
 
+use super::hazards::Cause;
 use trust2smv_ir::passes::some_step;
 use trust2smv_ir::{
     AgentId, Chance, Code, Command, CommandId, Diagnostic, ExprId, Limit, OrderedMap, Set, Span, VarId,
@@ -17,7 +18,10 @@ impl Lowering<'_> {
             let on_step = this.handler("step", &[])?;
             if this.tables.lockstep { this.lockstep(moves, on_step) } else { this.interleave(moves, on_step) }
         })?;
-        self.model.faults = self.faults(&hazards);
+        let (frozen, errors): (Vec<_>, Vec<_>) =
+            hazards.into_iter().partition(|hazard| matches!(hazard.cause, Cause::Frozen(_)));
+        self.model.faults = self.faults(&errors);
+        self.watch_rounding(&frozen);
         Ok(())
     }
 
@@ -116,7 +120,10 @@ impl Lowering<'_> {
         let (mut updates, hazards) = self.catch(|this| Ok(this.followed_by(updates, &handled)))?;
         for hazard in hazards {
             let in_a_step = self.exprs().and([anyone_moves, hazard.condition]);
-            let condition = self.possible(in_a_step, hazard.span)?;
+            let condition = match (self.possible(in_a_step, hazard.span), hazard.cause) {
+                (Err(_), Cause::Frozen(_)) => continue,
+                (condition, _) => condition?,
+            };
             let value = hazard.value.filter(|&value| self.model.exprs.last_command(value).is_none());
             self.raise(condition, hazard.cause, hazard.span, value);
         }

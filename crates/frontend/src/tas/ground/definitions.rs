@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Code, Diagnostic, ExprId, Map, Set, Span};
+use trust2smv_ir::{Code, Diagnostic, ExprId, Gauge, Map, Set, Span};
 
 use super::hazards::Hazard;
 use super::value::{Actors, Scope, Value, not_constant};
@@ -16,7 +16,7 @@ type CallKey = (Span, Vec<Value>, Stage, Option<Actors>);
 
 #[derive(Default)]
 pub struct Definitions<'a> {
-    calls: Map<CallKey, Rc<(Value, Vec<Hazard>)>>,
+    calls: Map<CallKey, Rc<(Value, Vec<Hazard>, Vec<Gauge>)>>,
     /// By name, and whether it is the trust model's.
     params: Map<(&'a str, bool), Value>,
     /// What is being worked out now: a place in the source, and for whom.
@@ -204,6 +204,7 @@ impl<'a> Lowering<'a> {
             if let Some(known) = self.definitions.calls.get(&key).cloned() {
                 self.definitions.actor_reads += usize::from(key.3.is_some());
                 self.hazards.extend(&known.1);
+                self.shown.note(known.2.iter().cloned());
                 return Ok(known.0.clone());
             }
         }
@@ -212,31 +213,41 @@ impl<'a> Lowering<'a> {
         };
         let scope = def.parameters.iter().zip(arguments).fold(Scope::empty(in_model), bind);
         let (actor_reads, group_reads) = (self.definitions.actor_reads, self.membership.early_reads.len());
+        let read_before = self.shown.reads.len();
         let (value, hazards) = self.catch(|this| this.eval(&def.body, &scope))?;
         self.hazards.extend(&hazards);
-        if let Value::Bool(id) | Value::Number(id) = value {
-            self.name_expansion(id, def, &key.1);
+        if let Value::Bool(id) | Value::Number(id) = value
+            && let Some(call) = self.name_expansion(id, def, &key.1)
+        {
+            if self.stage == Stage::Formula
+                && !in_model
+                && !self.sources.name(def.name.span.file as usize).starts_with("std/")
+            {
+                self.show_def(&call, id, &hazards);
+            }
+            self.model.quotes.insert(id, call);
         }
         // What read a group's first members must do so again, since that is checked afterwards.
         if reusable && group_reads == self.membership.early_reads.len() {
             key.3 = (actor_reads != self.definitions.actor_reads).then(|| self.actors.clone());
-            self.definitions.calls.insert(key, Rc::new((value.clone(), hazards)));
+            self.definitions
+                .calls
+                .insert(key, Rc::new((value.clone(), hazards, self.shown.reads[read_before..].to_vec())));
         }
         Ok(value)
     }
 
-    fn name_expansion(&mut self, id: ExprId, def: &Def, arguments: &[Value]) {
+    fn name_expansion(&self, id: ExprId, def: &Def, arguments: &[Value]) -> Option<String> {
         if self.model.exprs.args(id).is_empty() || !arguments.iter().all(|argument| self.is_fixed(argument)) {
-            return;
+            return None;
         }
-        let shown = match arguments {
+        Some(match arguments {
             [] => def.name.text.clone(),
             _ => format!(
                 "{}({})",
                 def.name.text,
                 arguments.iter().map(|argument| self.show(argument)).join(", ")
             ),
-        };
-        self.model.quotes.insert(id, shown);
+        })
     }
 }

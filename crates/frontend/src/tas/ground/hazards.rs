@@ -19,6 +19,8 @@ pub enum Cause {
     Absent,
     /// No error: the premise of an implication, which is only noted.
     Premise,
+    /// No error: rounding undoes an assignment that would go on moving the variable.
+    Frozen(VarId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -173,6 +175,14 @@ impl Lowering<'_> {
                     .advise("test the membership first, with `in`")
             }
             Cause::Premise => return crate::vacuous_premise("the property", hazard.span),
+            Cause::Frozen(variable) => {
+                let title = format!(
+                    "rounding undoes this change of `{}`, so it stops short of where the formula leads",
+                    name(variable)
+                );
+                Diagnostic::of(Code::FrozenDecay, title)
+                    .advise("a change of less than half a step is lost; give the variable a finer `step`")
+            }
         };
         diagnostic.at(hazard.span)
     }

@@ -22,6 +22,7 @@ mod population;
 mod process;
 mod questions;
 mod sets;
+mod shown_defs;
 mod trust;
 mod value;
 mod variables;
@@ -29,7 +30,7 @@ mod watches;
 mod weights;
 
 use trust2smv_ir::passes::{Selection, Slice, fold_constants};
-use trust2smv_ir::{AgentId, Chance, Diagnostic, Exprs, Map, Model, OnDeadlock, Sources};
+use trust2smv_ir::{AgentId, Annex, Chance, Diagnostic, Exprs, Map, Model, OnDeadlock, Sources};
 
 use super::tables::{Global, Tables};
 pub use guests::construct;
@@ -71,6 +72,7 @@ pub struct Lowering<'a> {
     participation: Vec<action_sets::Participation>,
     open: parameters::OpenParameters<'a>,
     hosting: guests::Hosting<'a>,
+    shown: shown_defs::ShownDefs,
     errors: Vec<Diagnostic>,
 }
 
@@ -79,7 +81,7 @@ pub fn lower<'a>(
     tables: &'a Tables<'a>,
     sources: &'a Sources,
     open_parameters: bool,
-) -> Result<Model, Vec<Diagnostic>> {
+) -> Result<(Model, Annex), Vec<Diagnostic>> {
     let (mut model, mut open) = (lower_with(tables, sources, &[])?, Vec::new());
     let params = tables.values.iter().filter(|(_, (_, global))| matches!(global, Global::Param(_)));
     for (name, _) in params.filter(|_| open_parameters && tables.chance.is_some()) {
@@ -96,7 +98,7 @@ fn lower_with<'a>(
     tables: &'a Tables<'a>,
     sources: &'a Sources,
     open: &[&'a str],
-) -> Result<Model, Vec<Diagnostic>> {
+) -> Result<(Model, Annex), Vec<Diagnostic>> {
     let mut lowering = Lowering::new(tables, sources);
     lowering.open.names = open.to_vec();
     let outcome = lowering.run();
@@ -133,6 +135,7 @@ impl<'a> Lowering<'a> {
             participation: Vec::new(),
             open: Default::default(),
             hosting: Default::default(),
+            shown: Default::default(),
             errors: Vec::new(),
         }
     }
@@ -177,11 +180,16 @@ impl<'a> Lowering<'a> {
     }
 
     /// Sorts the variables by owner, and drops the marks, counts and pairs that were named but never change.
-    fn finish(self) -> Model {
+    fn finish(self) -> (Model, Annex) {
         let (variables, shown) = self.variables_in_order();
-        let sorted = Slice::new(&self.model, &Selection { variables, ..Selection::all(&self.model) });
-        let mut model = fold_constants(&sorted.model, |variable| shown[variable.index()]).model;
+        let mut annex = Annex::default();
+        let (mut model, defs) = self.shown.carry(self.model, |model| {
+            let sorted = Slice::new(&model, &Selection { variables, ..Selection::all(&model) });
+            fold_constants(&sorted.model, |variable| shown[variable.index()]).model
+        });
+        annex.defs =
+            defs.into_iter().filter(|(_, def)| model.exprs.as_constant(def.value).is_none()).collect();
         model.gauges.retain(|gauge| model.exprs.as_constant(gauge.value).is_none());
-        model
+        (model, annex)
     }
 }

@@ -17,6 +17,7 @@ impl<'a> Lowering<'a> {
                 break;
             }
             let property = self.question(question);
+            self.shown.finish_property(&question.name.text);
             let property = self.attempt(property);
             self.model.properties.extend(property);
         }

@@ -1,6 +1,8 @@
 //! The variables of the state, made when they are first named, and the constant attributes.
 
-use trust2smv_ir::{AgentId, Code, Diagnostic, Domain, ExprId, Map, Num, OrderedMap, Span, VarId, Variable};
+use trust2smv_ir::{
+    AgentId, Code, Diagnostic, Domain, ExprId, Exprs, Map, Num, OrderedMap, Span, VarId, Variable,
+};
 
 use super::hazards::Cause;
 use super::value::{Actors, GroupId, Scope, Value, not_constant};
@@ -231,7 +233,36 @@ impl<'a> Lowering<'a> {
         let value = value.number(span)?;
         let outside = self.outside(&grid, value);
         self.raise(outside, Cause::OutOfRange(variable), span, Some(value));
-        Ok(self.round(&grid, value))
+        let stored = self.round(&grid, value);
+        let frozen = self.frozen(variable, &grid, value, stored);
+        self.raise(frozen, Cause::Frozen(variable), span, None);
+        Ok(stored)
+    }
+
+    /// Where `value` rounds back to what `variable` holds, though from the next value of the grid it would
+    /// lead on the same way. So a decay that ends within one step of its limit is not frozen.
+    fn frozen(&mut self, variable: VarId, grid: &Grid, value: ExprId, stored: ExprId) -> ExprId {
+        let exact = |exprs: &mut Exprs, integer| match &grid.domain {
+            Domain::Grid { low, step, .. } => exprs.linear(low.clone(), [(step.clone(), integer)]),
+            _ => integer,
+        };
+        let (now, exprs) = (self.model.read(variable), &mut self.model.exprs);
+        if exact(exprs, stored) == value || !exprs.support([value]).contains(&variable) {
+            return ExprId::FALSE;
+        }
+        let (first, last) = grid.domain.bounds();
+        let ways = [(-1, first), (1, last)].map(|(way, end)| {
+            let next = exprs.linear(Num::int(way), [(Num::ONE, now)]);
+            let (end, from_next) = (exprs.int(end.into()), exprs.substitute(value, now, next));
+            let [here, there] = [(now, value), (next, from_next)].map(|(from, to)| {
+                let from = exact(exprs, from);
+                if way < 0 { exprs.lt(to, from) } else { exprs.lt(from, to) }
+            });
+            let has_room = exprs.ne(now, end);
+            exprs.and([has_room, here, there])
+        });
+        let (stays, leads_on) = (exprs.eq(stored, now), exprs.or(ways));
+        exprs.and([stays, leads_on])
     }
 
     /// The value of an attribute, or the first value of a variable, rounded.

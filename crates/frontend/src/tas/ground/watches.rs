@@ -1,9 +1,10 @@
-//! The warnings that depend on what is reachable: counts at their bound, actions that never fire, and
+//! The warnings that depend on what is reachable: counts at their bound, frozen decays, actions that never fire, and
 //! ratings that may go to the wrong agent.
 
 use std::sync::Arc;
 
-use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Map, OrderedMap, Set, Span, Watch, WatchKind};
+use super::hazards::Hazard;
+use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Exprs, Map, OrderedMap, Set, Span, Watch, WatchKind};
 
 use super::Lowering;
 use super::process::Act;
@@ -20,6 +21,15 @@ impl Site {
     fn of(act: Act, span: Span) -> Site {
         if matches!(act, Act::Named(_)) { Site::Named(act) } else { Site::Placed(span) }
     }
+}
+
+/// Holds where at least two of `conditions` do.
+fn two_of(exprs: &mut Exprs, conditions: Vec<ExprId>) -> ExprId {
+    let count = |(one, two), this| {
+        let both = exprs.and([one, this]);
+        (exprs.or([one, this]), exprs.or([two, both]))
+    };
+    conditions.into_iter().fold((ExprId::FALSE, ExprId::FALSE), count).1
 }
 
 impl Lowering<'_> {
@@ -42,13 +52,8 @@ impl Lowering<'_> {
         for (span, raters) in sites {
             let exprs = &mut self.model.exprs;
             let has_a_choice = |guards: ByRated| {
-                let (_, two) =
-                    guards.into_values().fold((ExprId::FALSE, ExprId::FALSE), |(one, two), guards| {
-                        let this = exprs.or(guards);
-                        let both = exprs.and([one, this]);
-                        (exprs.or([one, this]), exprs.or([two, both]))
-                    });
-                Some(two).filter(|&two| two != ExprId::FALSE)
+                let ways: Vec<_> = guards.into_values().map(|guards| exprs.or(guards)).collect();
+                Some(two_of(exprs, ways)).filter(|&two| two != ExprId::FALSE)
             };
             let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
             let title =
@@ -61,19 +66,51 @@ impl Lowering<'_> {
         }
     }
 
+    /// One warning for each assignment, in the name of the first variable that it freezes.
+    pub(super) fn watch_rounding(&mut self, frozen: &[Hazard]) {
+        let mut sites: OrderedMap<Span, Watch> = OrderedMap::default();
+        for hazard in frozen {
+            let watch = || Watch {
+                kind: WatchKind::IfReached,
+                conditions: Vec::new(),
+                diagnostic: Arc::new(self.describe_hazard(hazard)),
+            };
+            sites.entry(hazard.span).or_insert_with(watch).conditions.push(hazard.condition);
+        }
+        self.model.watches.extend(sites.into_values());
+    }
+
     fn watch_counts(&mut self) {
         let Some((span, Ok(bound))) = self.tables.bound.map(|bound| (bound.span, self.bound(bound.span)))
         else {
             return;
         };
-        let counts = self.variables.slots.iter().filter(|(slot, _)| matches!(slot, Slot::Opinion(..)));
-        let conditions = counts.map(|(_, &count)| self.model.has_value(count, bound)).collect();
+        let mut by_pair: OrderedMap<(AgentId, AgentId), Vec<ExprId>> = OrderedMap::default();
+        for (slot, &count) in &self.variables.slots {
+            if let &Slot::Opinion(rater, rated, _) = slot {
+                by_pair.entry((rater, rated)).or_default().push(self.model.has_value(count, bound));
+            }
+        }
+        let conditions = by_pair.values().flatten().copied().collect();
         let title = format!(
             "an opinion count reaches the bound of {bound}, so the results speak of the bounded system"
         );
         let warning = Diagnostic::of(Code::CountAtBound, title)
             .at(span)
             .advise("raise the bound to see whether they change");
+        self.model.watches.push(Watch {
+            kind: WatchKind::IfReached,
+            conditions,
+            diagnostic: Arc::new(warning),
+        });
+        let pairs = by_pair.into_values().filter(|_| bound > 0);
+        let conditions = pairs.map(|at_bound| two_of(self.exprs(), at_bound)).collect();
+        let title = format!(
+            "two counts of one opinion both reach the bound of {bound}, so in the long run trust tells the bound and not the behaviour"
+        );
+        let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).advise(
+            "a higher bound only puts this off; ask about a horizon shorter than the bound, or use a model that forgets, such as std/aging",
+        );
         self.model.watches.push(Watch {
             kind: WatchKind::IfReached,
             conditions,

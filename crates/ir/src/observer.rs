@@ -1,14 +1,6 @@
-//! What a language can say about the steps of its models, beyond their labels.
+//! What a tester sees of the steps of a model, where that is less than their labels.
 
 use std::fmt::Debug;
-
-use crate::{Model, Run, Trace};
-
-/// Tells runs in the manner of its language.
-pub trait Narrator: Debug + Send + Sync {
-    /// Rewrites `trace`, which tells `run` of `model` by its labels.
-    fn retell(&self, model: &Model, run: &Run, trace: &mut Trace);
-}
 
 /// A tester who sees less than the labels show, and remembers what it saw.
 pub trait Observer: Debug + Send + Sync {

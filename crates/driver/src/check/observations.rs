@@ -1,0 +1,30 @@
+//! What the jobs of one check have seen, from which its warnings are made.
+
+use trust2smv_ir::{Diagnostic, Model, Trace};
+
+pub struct Observations {
+    /// For each watch of the source, whether one of its conditions was reached.
+    pub reached: Vec<bool>,
+    /// The watch that shows its run, with the shortest such run.
+    pub shown: Option<(usize, Trace)>,
+    /// Whether every job got as far as its watches.
+    pub is_complete: bool,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Observations {
+    pub fn new(model: &Model) -> Observations {
+        Observations {
+            reached: vec![false; model.watches.len()],
+            shown: None,
+            is_complete: true,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn note(&mut self, watch: usize, is_reached: bool, trace: Option<Trace>) {
+        self.reached[watch] |= is_reached;
+        let candidates = self.shown.take().into_iter().chain(trace.map(|trace| (watch, trace)));
+        self.shown = candidates.min_by_key(|(_, trace)| trace.steps.len());
+    }
+}
