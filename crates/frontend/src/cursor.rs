@@ -11,6 +11,7 @@ pub type Parsed<T> = Result<T, Diagnostic>;
 /// The declarations that mean the same as in `.tas`.
 pub const BORROWED: &[&str] = &["import", "param", "def", "property", "query"];
 
+#[derive(Clone)]
 pub struct Cursor<'a> {
     pub file: FileId,
     pub text: &'a str,
@@ -30,6 +31,11 @@ impl Cursor<'_> {
 
     pub fn word(&self, ahead: usize) -> Option<&str> {
         if let Some(Token::Name(word)) = self.peek(ahead) { Some(word) } else { None }
+    }
+
+    /// To the first token that starts at this byte or later.
+    pub fn go_to(&mut self, byte: usize) {
+        self.at = self.tokens.partition_point(|token| token.0 < byte);
     }
 
     /// Moves on by one token, if `wanted`.
@@ -90,24 +96,6 @@ impl Cursor<'_> {
             Name { text: self.word(0).ok_or_else(|| self.expected(what))?.to_owned(), span: self.here() };
         self.at += 1;
         Ok(name)
-    }
-
-    /// One or more, with commas between them.
-    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.eat(",") {
-            items.push(item(self)?);
-        }
-        Ok(items)
-    }
-
-    /// A list in parentheses, if one follows.
-    pub fn parenthesised<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        if !self.eat("(") || self.eat(")") {
-            return Ok(Vec::new());
-        }
-        let items = self.list(item)?;
-        self.expect(")").map(|()| items)
     }
 
     /// The tokens up to a `;`, an unmatched bracket, or one outside all brackets at which it `stops`.

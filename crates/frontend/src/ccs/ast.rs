@@ -1,6 +1,6 @@
 //! The syntax tree. Messages, patterns and conditions are expressions of `.tas`.
 
-use trust2smv_ir::Span;
+use trust2smv_ir::{Diagnostic, Limit, Span};
 
 pub use crate::tas::ast::{Expr, ExprKind, Name};
 
@@ -49,6 +49,8 @@ pub struct Applied {
 pub struct Process {
     pub kind: ProcessKind,
     pub span: Span,
+    /// Its prefixes, tests and brackets inside each other. Work on the tree recurses over them.
+    levels: usize,
 }
 
 #[derive(Debug)]
@@ -85,4 +87,64 @@ pub enum Action {
 pub enum Test {
     Condition(Expr),
     Inference { premises: Vec<Expr>, rule: Name, result: Name },
+}
+
+impl Process {
+    pub fn new(kind: ProcessKind, span: Span) -> Result<Process, Diagnostic> {
+        let levels = kind.parts().map(|part| part.levels).max().unwrap_or(0);
+        Process { kind, span, levels }.bracketed(span)
+    }
+
+    /// One level deeper, and as wide as `span`.
+    pub fn bracketed(self, span: Span) -> Result<Process, Diagnostic> {
+        Limit::Nesting.allow(self.levels + 1, span, "levels of nesting")?;
+        Ok(Process { span, levels: self.levels + 1, ..self })
+    }
+
+    /// One part is itself.
+    pub fn several(in_parallel: bool, mut parts: Vec<Process>) -> Process {
+        let [first, .., last] = &parts[..] else { return parts.remove(0) };
+        let span = Span { end: last.span.end, ..first.span };
+        let levels = parts.iter().map(|part| part.levels).max().unwrap_or(0);
+        Process { kind: ProcessKind::Several { in_parallel, parts }, span, levels }
+    }
+
+    /// With channels that are listed up to the byte `end`.
+    pub fn restricted(self, channels: Vec<Name>, end: usize) -> Process {
+        let (span, levels) = (Span { end: end as u32, ..self.span }, self.levels);
+        Process { kind: ProcessKind::Restricted(Box::new(self), channels), span, levels }
+    }
+}
+
+impl ProcessKind {
+    /// The processes directly inside it.
+    pub fn parts(&self) -> impl Iterator<Item = &Process> {
+        let (parts, otherwise): (&[Process], _) = match self {
+            ProcessKind::Nil | ProcessKind::Call(_) => (&[], None),
+            ProcessKind::Several { parts, .. } => (parts, None),
+            ProcessKind::Prefix(_, inner)
+            | ProcessKind::Each { body: inner, .. }
+            | ProcessKind::Restricted(inner, _) => (std::slice::from_ref(inner), None),
+            ProcessKind::Test(_, then, otherwise) => (std::slice::from_ref(then), otherwise.as_deref()),
+        };
+        parts.iter().chain(otherwise)
+    }
+
+    /// The expressions that it reads before any of its parts.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            ProcessKind::Call(applied) | ProcessKind::Prefix(Action::Event(applied), _) => {
+                applied.arguments.iter().collect()
+            }
+            ProcessKind::Prefix(Action::Output(channel, message) | Action::Input(channel, message), _) => {
+                channel.arguments.iter().chain([message]).collect()
+            }
+            ProcessKind::Each { binders, filter, .. } => {
+                binders.iter().map(|(_, set)| set).chain(filter).collect()
+            }
+            ProcessKind::Test(Test::Condition(condition), ..) => vec![condition],
+            ProcessKind::Test(Test::Inference { premises, .. }, ..) => premises.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
 }

@@ -177,31 +177,9 @@ impl<'a> Calculus<'a, '_> {
         if let Some(known) = self.free.get(&process.span) {
             return known.clone();
         }
-        let (exprs, inner): (Vec<&Expr>, Vec<&Process>) = match &process.kind {
-            ProcessKind::Nil => (Vec::new(), Vec::new()),
-            ProcessKind::Call(call) => (call.arguments.iter().collect(), Vec::new()),
-            ProcessKind::Prefix(Action::Tau, then) | ProcessKind::Restricted(then, _) => {
-                (Vec::new(), vec![then])
-            }
-            ProcessKind::Prefix(Action::Event(event), then) => (event.arguments.iter().collect(), vec![then]),
-            ProcessKind::Prefix(Action::Output(channel, message) | Action::Input(channel, message), then) => {
-                (channel.arguments.iter().chain([message]).collect(), vec![then])
-            }
-            ProcessKind::Several { parts, .. } => (Vec::new(), parts.iter().collect()),
-            ProcessKind::Each { body, binders, filter, .. } => {
-                (binders.iter().map(|(_, set)| set).chain(filter).collect(), vec![body])
-            }
-            ProcessKind::Test(test, then, otherwise) => {
-                let read = match test {
-                    Test::Condition(condition) => std::slice::from_ref(condition),
-                    Test::Inference { premises, .. } => premises,
-                };
-                (read.iter().collect(), otherwise.as_deref().into_iter().chain([&**then]).collect())
-            }
-        };
         let mut free = Set::default();
-        exprs.into_iter().for_each(|expr| mentions(expr, &mut free));
-        inner.into_iter().for_each(|inner| free.extend(self.free_names(inner).iter()));
+        process.kind.expressions().into_iter().for_each(|expr| mentions(expr, &mut free));
+        process.kind.parts().for_each(|inner| free.extend(self.free_names(inner).iter()));
         self.free.entry(process.span).or_insert(Rc::new(free)).clone()
     }
 }

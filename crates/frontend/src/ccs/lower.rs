@@ -20,8 +20,6 @@ use crate::tas::Host;
 use crate::tas::guest::{Guest, Reply};
 use crate::term::{PAIR, SEALED, Term};
 
-pub const QUESTIONS: &[(&str, usize)] = &[("knows", 1), ("happened", 1), ("just", 1), ("times", 1)];
-
 pub struct Network<'a> {
     names: &'a Names<'a>,
     sources: &'a Sources,

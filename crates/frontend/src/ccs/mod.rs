@@ -8,6 +8,7 @@ mod automata;
 mod calculus;
 mod commands;
 mod deduction;
+mod expressions;
 mod knowledge;
 mod library;
 mod lower;
@@ -18,6 +19,7 @@ mod patterns;
 mod rules;
 mod state;
 mod steps;
+mod terminals;
 mod tester;
 
 use trust2smv_ir::{Code, Diagnostic, Sources};

@@ -3,7 +3,6 @@
 use trust2smv_ir::{Code, Diagnostic, Map, OrderedMap, Set, Span};
 
 use super::ast::*;
-use super::lower::QUESTIONS;
 use crate::suggest::unknown;
 use crate::tas::ast::Declaration;
 use crate::tas::guest::{Lexicon, Use};
@@ -11,6 +10,8 @@ use crate::tas::tables::twice;
 
 /// The intruder of a file that declares none.
 pub const INTRUDER: &str = "I";
+/// What formulas can ask, each with its number of arguments.
+const QUESTIONS: &[(&str, usize)] = &[("knows", 1), ("happened", 1), ("just", 1), ("times", 1)];
 
 pub struct Names<'a> {
     pub lexicon: Lexicon,

@@ -1,21 +1,10 @@
 //! The agents, their variables, and what each sees.
 
-use trust2smv_ir::{Agent, AgentId, Code, Diagnostic, Domain, OrderedMap, OrderedSet, Span, VarId, Variable};
+use trust2smv_ir::{Agent, AgentId, Code, Diagnostic, Domain, OrderedSet, Span, VarId, Variable};
 
 use super::ast::{self, ENVIRONMENT, Name, Type};
-use super::lower::{Lowered, Lowering};
+use super::lowering::{Lowered, Lowering, Member};
 use crate::suggest::unknown;
-
-#[derive(Default)]
-pub struct Member<'a> {
-    /// `None` for an Environment that the file does not write.
-    pub declaration: Option<&'a ast::Agent>,
-    pub variables: OrderedMap<&'a str, VarId>,
-    /// The Environment's variables that it sees.
-    pub observed: OrderedSet<VarId>,
-    /// Each action, with its command once the protocol is lowered.
-    pub actions: OrderedMap<&'a str, trust2smv_ir::CommandId>,
-}
 
 impl<'a> Lowering<'a> {
     pub fn repeated(&mut self, name: &Name, winner: &str) {
@@ -92,7 +81,10 @@ impl<'a> Lowering<'a> {
             }
             Type::Range(low, high) => {
                 let bound = |bound: &trust2smv_ir::Num| {
-                    bound.to_i64().filter(|bound| bound.abs() <= Domain::LARGEST).map(|bound| bound as i32)
+                    bound
+                        .to_i64()
+                        .filter(|bound| (-Domain::LARGEST..=Domain::LARGEST).contains(bound))
+                        .map(|bound| bound as i32)
                 };
                 let (low, high) = bound(low)
                     .zip(bound(high))

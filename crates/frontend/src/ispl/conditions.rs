@@ -6,7 +6,7 @@ use trust2smv_ir::{AgentId, Code, Diagnostic, Domain, ExprId, Span, VarId};
 
 use super::ast::{ENVIRONMENT, Expr, ExprKind, Name, Operator, Relation};
 use super::doubles::Quantity;
-use super::lower::{Lowered, Lowering};
+use super::lowering::{Lowered, Lowering};
 use crate::suggest::unknown;
 
 /// Where an expression stands.

@@ -6,7 +6,7 @@ use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{Code, Diagnostic, Domain, Quantifier, Set, Span, Watch, WatchKind};
 
 use super::ast::{ENVIRONMENT, Formula, FormulaKind, Temporal};
-use super::lower::Lowering;
+use super::lowering::Lowering;
 
 const BRACKETS: &str = "brackets make both read it alike";
 

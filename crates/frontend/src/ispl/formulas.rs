@@ -8,7 +8,7 @@ use trust2smv_ir::{
 };
 
 use super::ast::{Epistemic, Formula, FormulaKind, Name, Temporal};
-use super::lower::{Lowered, Lowering};
+use super::lowering::{Lowered, Lowering};
 use crate::suggest::unknown;
 
 /// What may stand in a place.

@@ -1,9 +1,10 @@
 //! Text to tokens.
 
 use logos::Logos;
-use trust2smv_ir::{Diagnostic, FileId, Span};
+use trust2smv_ir::{Code, Diagnostic, FileId, Span};
 
-use crate::syntax::{Located, Token, number, plain_name, stray_character};
+use crate::suggest::did_you_mean;
+use crate::syntax::{Located, Name, Token, number, plain_name, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{FEFF}\u{200B}-\u{200D}\u{2060}\u{AD}]+")]
@@ -121,4 +122,12 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic
         Ok((range.start, token, range.end))
     };
     crate::syntax::all_or_errors(file, Lexeme::lexer(text).spanned().map(token))
+}
+
+/// `Trust` is not reserved, so the grammar takes any name where that section can stand.
+pub fn trust_keyword(words: [Name; 2]) -> Result<(), Diagnostic> {
+    words.iter().find(|word| word.text != "Trust").map_or(Ok(()), |word| {
+        let error = Diagnostic::of(Code::Syntax, format!("expected `Trust`, found `{}`", word.text));
+        Err(error.at(word.span).hint(did_you_mean(&word.text, ["Trust", "Vars", "RedStates"])))
+    })
 }

@@ -2,55 +2,18 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{
-    AgentId, Code, Diagnostic, ExprId, Goal, Model, OnDeadlock, OrderedMap, Property, Set, Severity, Sources,
-    Span,
-};
+use trust2smv_ir::{Code, Diagnostic, ExprId, Goal, Property, Sources};
 
-use super::agents::Member;
 use super::ast::{Formula, FormulaKind, System};
 use super::conditions::Context;
 use super::formulas::Logic;
+use super::lowering::{Lowered, Lowering};
 use crate::{Compiled, formula_name, vacuous_premise};
-
-pub type Lowered<T> = Result<T, Diagnostic>;
 
 const GLOBAL: Context = Context { agent: None, sees_actions: false };
 
-pub struct Lowering<'a> {
-    pub system: &'a System,
-    pub sources: &'a Sources,
-    pub model: Model,
-    /// In the order of their ids.
-    pub members: OrderedMap<&'a str, Member<'a>>,
-    /// Each agent's RedStates.
-    pub red: Vec<ExprId>,
-    pub propositions: OrderedMap<&'a str, ExprId>,
-    pub groups: OrderedMap<&'a str, Vec<AgentId>>,
-    /// The agents whose action some evolution line tests.
-    pub tested_actions: Set<AgentId>,
-    pub inferred_visions: Set<(AgentId, AgentId)>,
-    /// Of the implications in the formula in hand.
-    pub premises: Vec<(ExprId, Span)>,
-    pub depth: usize,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
 pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnostic>> {
-    let mut lowering = Lowering {
-        system,
-        sources,
-        model: Model::new(OnDeadlock::Stop),
-        members: OrderedMap::default(),
-        red: Vec::new(),
-        propositions: OrderedMap::default(),
-        groups: OrderedMap::default(),
-        tested_actions: Set::default(),
-        inferred_visions: Set::default(),
-        premises: Vec::new(),
-        depth: 0,
-        diagnostics: Vec::new(),
-    };
+    let mut lowering = Lowering::new(system, sources);
     lowering.declare_agents();
     lowering.stop_at_errors()?;
     lowering
@@ -76,18 +39,6 @@ pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnos
 }
 
 impl<'a> Lowering<'a> {
-    /// Notes an error and lets the work go on, so that one run reports several.
-    pub fn attempt<T>(&mut self, outcome: Lowered<T>) -> Option<T> {
-        outcome.map_err(|error| self.diagnostics.push(error)).ok()
-    }
-
-    fn stop_at_errors(&self) -> Result<(), Vec<Diagnostic>> {
-        let mut errors: Vec<_> =
-            self.diagnostics.iter().filter(|each| each.severity() == Severity::Error).cloned().collect();
-        errors.sort_by_key(|error| error.labels.first().map(|label| label.0));
-        if errors.is_empty() { Ok(()) } else { Err(errors) }
-    }
-
     fn add_atoms(&mut self) {
         self.red = vec![ExprId::FALSE; self.members.len()];
         for (agent, red) in self

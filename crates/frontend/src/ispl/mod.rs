@@ -8,6 +8,7 @@ mod doubles;
 mod formulas;
 mod lexer;
 mod lower;
+mod lowering;
 mod parse;
 mod steps;
 

@@ -1,10 +1,9 @@
 //! Tokens to a syntax tree.
 
-use trust2smv_ir::{Code, Diagnostic, FileId};
+use trust2smv_ir::{Diagnostic, FileId};
 
-use super::ast::{Formula, Name, System};
+use super::ast::{Formula, System};
 use super::lexer;
-use crate::did_you_mean;
 use crate::syntax::{Located, MAX_ERRORS, Phrase, Token, syntax_error};
 
 lalrpop_util::lalrpop_mod!(
@@ -94,12 +93,4 @@ pub fn formula(file: FileId, text: &str) -> Result<Formula, Vec<Diagnostic>> {
     tokens.pop_if(|(_, token, _)| token.is(&[";"]));
     let parsed = grammar::FormulaParser::new().parse(file, tokens.into_iter().map(Ok));
     parsed.map_err(|error| vec![syntax_error(error, file, text, PHRASES).0])
-}
-
-/// `Trust` is not reserved, so the grammar takes any name where that section can stand.
-pub fn trust_keyword(words: [Name; 2]) -> Result<(), Diagnostic> {
-    words.iter().find(|word| word.text != "Trust").map_or(Ok(()), |word| {
-        let error = Diagnostic::of(Code::Syntax, format!("expected `Trust`, found `{}`", word.text));
-        Err(error.at(word.span).hint(did_you_mean(&word.text, ["Trust", "Vars", "RedStates"])))
-    })
 }

@@ -10,7 +10,7 @@ use trust2smv_ir::{
 
 use super::ast::{Agent, ENVIRONMENT, Expr, ExprKind, Line, Name, Operator, Relation};
 use super::conditions::{Context, Term, operands};
-use super::lower::{Lowered, Lowering};
+use super::lowering::{Lowered, Lowering};
 
 /// An evolution line. It is enabled where `condition` holds, but has a successor only where it `fits`.
 struct Change {
