@@ -145,6 +145,8 @@ codes! {
         OpaqueMessage = "W0303",
         NotKnownToIntruder = "W0304",
         NarrowForwarding = "W0305",
+        NoWildcard = "W0306",
+        IndependentWildcards = "W0307",
     }
     Note {
         WarningsIncomplete = "N0101",

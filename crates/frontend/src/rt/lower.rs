@@ -10,7 +10,7 @@ use trust2smv_ir::{
 use super::conditions::Conditions;
 use super::ladder::MAX_VARIABLES;
 use super::policy::{Body, NameId, Policy, RoleId, Standing};
-use super::undefined_role;
+use super::warnings::undefined_role;
 use crate::did_you_mean;
 use crate::tas::Host;
 use crate::tas::guest::{Guest, Reply};

@@ -7,10 +7,11 @@ mod lower;
 mod members;
 mod parse;
 mod policy;
+mod warnings;
 
 pub use members::{Member, Members, Reason, Role};
-use policy::{Body, Policy, RoleId};
-use trust2smv_ir::{Code, Diagnostic, Set, Sources, Span};
+use policy::{Body, Policy};
+use trust2smv_ir::{Code, Diagnostic, Set, Sources};
 
 use crate::syntax::MAX_ERRORS;
 use crate::tas::Host;
@@ -18,7 +19,7 @@ use crate::tas::guest::{self, Lexicon};
 use crate::tas::parse::Dialect;
 use crate::tas::program::Reader;
 use crate::tas::tables::Tables;
-use crate::{Compiled, File, Loader, Settings, did_you_mean};
+use crate::{Compiled, File, Loader, Settings};
 
 type Read<T> = Result<T, Vec<Diagnostic>>;
 
@@ -74,7 +75,7 @@ fn with_policy<T>(
     if !errors.is_empty() {
         return Err(errors);
     }
-    let warnings = undefined_roles(&policy);
+    let warnings = warnings::about(&policy);
     work(policy, warnings, &tables, sources)
 }
 
@@ -99,53 +100,4 @@ fn misfits(policy: &Policy, tables: &Tables) -> Vec<Diagnostic> {
         policy.semiring.check(credential.weight.as_ref()?, credential.span).err()
     };
     policy.credentials.iter().filter_map(check).take(MAX_ERRORS).collect()
-}
-
-fn undefined_role(
-    policy: &Policy,
-    name: &str,
-    span: Span,
-    defined: impl Iterator<Item = RoleId>,
-) -> Diagnostic {
-    /// Guessing among more would take longer than reading them did.
-    const GUESSES: usize = 10_000;
-    let known: Vec<String> = defined.take(GUESSES).map(|role| policy.role_name(role)).collect();
-    Diagnostic::of(
-        Code::UndefinedRole,
-        format!("the role `{name}` is used and never defined, so it has no members"),
-    )
-    .at(span)
-    .hint(did_you_mean(name, known.iter().map(String::as_str)))
-}
-
-fn undefined_roles(policy: &Policy) -> Vec<Diagnostic> {
-    let heads = || policy.credentials.iter().map(|credential| credential.head);
-    let (mut is_known, mut is_role_name) = (vec![false; policy.roles.len()], vec![false; policy.names.len()]);
-    for head in heads() {
-        (is_known[head as usize], is_role_name[policy.roles[head as usize].1 as usize]) = (true, true);
-    }
-    let mut undefined = Vec::new();
-    for credential in &policy.credentials {
-        let unknown = credential
-            .body
-            .roles()
-            .iter()
-            .filter(|&&role| !std::mem::replace(&mut is_known[role as usize], true));
-        undefined.extend(unknown.map(|&role| (policy.role_name(role), credential.span)));
-        if let Body::Linking(_, name) = credential.body
-            && !std::mem::replace(&mut is_role_name[name as usize], true)
-        {
-            undefined.push((format!("_.{}", policy.name(name)), credential.span));
-        }
-    }
-    let more = undefined.len().checked_sub(MAX_ERRORS).filter(|&more| more > 0);
-    let more = more.map(|more| {
-        Diagnostic::of(Code::UndefinedRole, format!("{more} more roles are used and never defined"))
-    });
-    undefined
-        .iter()
-        .take(MAX_ERRORS)
-        .map(|(name, span)| undefined_role(policy, name, *span, heads()))
-        .chain(more)
-        .collect()
 }

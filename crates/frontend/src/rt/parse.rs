@@ -1,4 +1,7 @@
-//! Text to credentials, a statement at a time, since there may be millions.
+//! Text to credentials, a statement at a time.
+//!
+//! This reader is not generated from a grammar, because a file may hold millions of credentials. It interns each name
+//! as it passes, and keeps no tokens and no tree. Also, whether a line ends a statement depends on the next line.
 
 use trust2smv_ir::{Code, Diagnostic, FileId, Limit, Map, Span};
 
