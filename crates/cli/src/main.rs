@@ -7,6 +7,7 @@ mod console;
 mod files;
 mod flags;
 mod json;
+mod memory_gauge;
 mod plot;
 mod report;
 mod resources;

@@ -13,7 +13,7 @@ use crate::resources;
 impl Common {
     pub fn options(&self, console: &Console) -> Options {
         let mut options = Options::default();
-        options.budget = resources::budget(self, console);
+        options.budget = crate::memory_gauge::gauged(resources::budget(self, console));
         options.properties = self.properties.clone();
         options.reduce = !self.no_reduce;
         options.threads = self.jobs.map(usize::from);

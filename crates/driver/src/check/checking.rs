@@ -141,7 +141,9 @@ impl<'a> Checking<'a> {
         };
         let bounded =
             self.options.engine != Engine::NuSmv || self.options.trust_encoding == TrustEncoding::Symbolic;
-        let Some(Split { jobs, mut left }) = may_split.then(|| plan::split(whole, bounded)).flatten() else {
+        let Some(Split { jobs, mut left }) =
+            may_split.then(|| plan::split(whole, bounded)).transpose()?.flatten()
+        else {
             return Ok(None);
         };
         let mut works: Vec<_> = jobs.iter().zip(self.portfolio.run_all(&jobs)).collect();

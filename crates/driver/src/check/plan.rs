@@ -1,7 +1,7 @@
 //! Cutting a check into jobs: each is a smaller model, with the properties that it settles.
 
 use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
-use trust2smv_ir::{ExprId, Goal, Map, Model, OrderedMap, Set, VarId};
+use trust2smv_ir::{Answer, ExprId, Goal, Map, Model, OrderedMap, Set, VarId, platform};
 
 /// One model for one engine.
 #[derive(Clone)]
@@ -62,7 +62,7 @@ pub struct Split {
 
 /// A job for each set of independent parts that some property reads. `None` if that gains nothing.
 /// Trust formulas go to a part only if they may be `bounded` there.
-pub fn split(whole: &Slice, bounded: bool) -> Option<Split> {
+pub fn split(whole: &Slice, bounded: bool) -> Answer<Option<Split>> {
     let (model, parts) = (&whole.model, Parts::of(&whole.model));
     let mut groups: OrderedMap<Vec<usize>, Vec<usize>> = OrderedMap::default();
     for (position, property) in model.properties.iter().enumerate() {
@@ -73,7 +73,7 @@ pub fn split(whole: &Slice, bounded: bool) -> Option<Split> {
     if parts.parts.len() < 2
         || (groups.len() == 1 && groups.keys().all(|read| read.len() == parts.parts.len()))
     {
-        return None;
+        return Ok(None);
     }
     let mut covered = vec![false; parts.parts.len()];
     groups.keys().flatten().for_each(|&part| covered[part] = true);
@@ -81,13 +81,14 @@ pub fn split(whole: &Slice, bounded: bool) -> Option<Split> {
 
     let mut split = Split { jobs: Vec::new(), left: Vec::new() };
     for (read, properties) in groups {
+        platform::checkpoint()?;
         let mut job = Job::from(whole.narrow(&parts.select(&read, properties)));
         if read.len() < parts.parts.len() {
             split.left.extend(bound_trust(&mut job, bounded));
         }
         split.jobs.push(job);
     }
-    Some(split)
+    Ok(Some(split))
 }
 
 /// Replaces each trust formula by its bounds. Takes out, and returns, the properties that have none.

@@ -4,7 +4,7 @@
 //! clearing denominators where the numbers stay small, else by a table.
 
 use super::tabulate::tabulate;
-use crate::{Answer, Control, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId};
+use crate::{Answer, Control, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId, platform};
 
 /// Rewrites expressions so that all arithmetic in them is [plain](Exprs::is_plain), and no modal operator
 /// stands inside it.
@@ -97,7 +97,9 @@ impl Integers {
     }
 
     fn table(&mut self, model: &mut Model, id: ExprId) -> Answer<ExprId> {
-        let table = tabulate(&mut model.exprs, id).ok_or_else(|| too_large(model, id))?;
+        let table = tabulate(&mut model.exprs, id);
+        let table =
+            table.ok_or_else(|| platform::checkpoint().err().unwrap_or_else(|| too_large(model, id)))?;
         // Modal atoms are left whole by the table, and may hold fractions of their own.
         let mut converted = Map::default();
         for leaf in model.exprs.modal_leaves(&[table]) {

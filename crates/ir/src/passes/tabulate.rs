@@ -1,6 +1,6 @@
 //! Tabulating an expression over its integer subexpressions, into a reduced decision diagram.
 
-use crate::{Evaluator, ExprId, Exprs, Limit, Map, Num, Op};
+use crate::{Evaluator, ExprId, Exprs, Limit, Map, Num, Op, platform};
 
 /// The largest parts of `id` that need no fractions: plain or modal subexpressions, other than constants.
 /// Their values decide its value.
@@ -17,7 +17,7 @@ pub fn atoms(exprs: &Exprs, id: ExprId) -> Vec<ExprId> {
 }
 
 /// The same function as `id`, as choices on its [`atoms`] that end in constants. `None` past
-/// [`Limit::Table`].
+/// [`Limit::Table`], or if the call must stop.
 pub(super) fn tabulate(exprs: &mut Exprs, id: ExprId) -> Option<ExprId> {
     let node_limit = exprs.count() + Limit::Table.get() / 2;
     Table { exprs, entries: 0, node_limit, done: Map::default() }.expand(id)
@@ -55,6 +55,7 @@ impl Table<'_> {
         }
         let mut rows: Vec<(i64, ExprId)> = Vec::new();
         for value in low..=high {
+            platform::checkpoint_now_and_then().ok()?;
             let remainder = self.fix(id, atom, value, atoms.len() == 1);
             let entry = self.expand(remainder)?;
             match rows.last_mut() {

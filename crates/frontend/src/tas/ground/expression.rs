@@ -32,10 +32,7 @@ impl<'a> Lowering<'a> {
         if self.effort.work > Limit::Expansion.get() {
             return Err(Limit::Expansion.exceeded(span, "steps of expanding the model"));
         }
-        if self.model.exprs.count() > Limit::Subexpressions.get() {
-            return Err(Limit::Subexpressions.exceeded(span, "distinct subexpressions"));
-        }
-        Ok(())
+        Limit::Subexpressions.allow(self.model.exprs.count(), span, "distinct subexpressions")
     }
 
     /// Runs one level of a recursive expansion.

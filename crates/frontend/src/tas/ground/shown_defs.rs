@@ -48,7 +48,7 @@ impl Lowering<'_> {
     pub(super) fn show_def(&mut self, call: &str, value: ExprId, hazards: &[Hazard]) {
         let errors = hazards.iter().filter(|hazard| hazard.cause != Cause::Premise);
         let undefined = self.exprs().or(errors.map(|hazard| hazard.condition));
-        if [value, undefined].iter().all(|&id| self.model.exprs.is_plain(id)) {
+        if [value, undefined].iter().all(|&id| !self.model.exprs.is_modal(id)) {
             self.shown.note([Gauge { name: format!("{}{call}", Gauge::DEF), value, undefined }]);
         }
     }

@@ -1,5 +1,8 @@
 //! The models of `tests/models` and `examples`, which state their own answers, on every engine.
 
+mod doubts;
+mod embedding;
+#[path = "../support/mod.rs"]
 mod support;
 
 use std::path::PathBuf;
