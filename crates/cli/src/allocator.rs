@@ -6,7 +6,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::Status;
+use crate::status::Status;
 
 macro_rules! message {
     () => {

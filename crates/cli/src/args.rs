@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use trust2smv_driver::Limit;
 
-use crate::words::{definition, limit, seconds, shard, size};
+use crate::values::{definition, limit, seconds, shard, size};
 
 #[derive(Parser)]
 #[command(
@@ -20,7 +20,7 @@ use crate::words::{definition, limit, seconds, shard, size};
     override_usage = "trust2smv <MODEL> [OPTIONS]      SMV on standard output\n       trust2smv <COMMAND> [OPTIONS]"
 )]
 #[command(
-    after_help = "Examples:\n  trust2smv check examples/dsr.tas\n  trust2smv examples/tim.tas | NuSMV /dev/stdin"
+    after_help = "Examples:\n  trust2smv check examples/shop.tas\n  trust2smv examples/first.tas | NuSMV /dev/stdin"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -221,6 +221,9 @@ pub struct Equiv {
     /// What it means to look the same [default: weak; for protocols trace, which is may testing]
     #[arg(long, value_enum)]
     pub relation: Option<RelationName>,
+    /// Read `i` in an .aut file as an action, as mCRL2 does, and not as CADP's silent step
+    #[arg(long)]
+    pub visible_i: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -272,6 +275,9 @@ pub struct Target {
     /// What --to aut calls a silent step: tau for mCRL2, i for CADP [default: tau]
     #[arg(long, value_name = "LABEL", value_parser = ["tau", "i"])]
     pub silent_label: Option<String>,
+    /// Read `i` in an .aut file as an action, as mCRL2 does, and not as CADP's silent step
+    #[arg(long)]
+    pub visible_i: bool,
 }
 
 #[derive(Args)]
@@ -330,6 +336,16 @@ pub struct Output {
     /// When to use colour
     #[arg(long, value_enum, value_name = "WHEN", default_value = "auto", num_args = 0..=1, default_missing_value = "always")]
     pub color: Colour,
+    /// How much to say of each warning: one line, or also its place in the source and the run behind it
+    #[arg(long, value_enum, value_name = "DETAIL", default_value = "brief")]
+    pub warnings: Detail,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Detail {
+    #[default]
+    Brief,
+    Full,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -6,14 +6,15 @@ use std::time::Duration;
 
 use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::SimpleFiles;
-use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice, WriteColor};
+use codespan_reporting::term::termcolor::{BufferedStandardStream, Color, ColorChoice, WriteColor};
 use codespan_reporting::term::{Config, emit_to_write_style};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use trust2smv_driver::ir::Progress;
 use trust2smv_driver::{Diagnostic, Error, ErrorKind, Severity, Sources, Trace};
 
-use crate::args::{Colour, Output};
-use crate::{json, story};
+use crate::args::{Colour, Detail, Output};
+use crate::story;
+use crate::text::coloured;
 
 /// A run shorter than this shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -21,13 +22,19 @@ const QUIET_START: Duration = Duration::from_millis(500);
 pub struct Console {
     pub json: bool,
     colour: Colour,
+    warnings: Detail,
     /// Draws only on a terminal.
     spinner: ProgressBar,
 }
 
 impl Console {
     pub fn new(output: Output) -> Console {
-        Console { json: output.json, colour: output.color, spinner: ProgressBar::new_spinner() }
+        Console {
+            json: output.json,
+            colour: output.color,
+            warnings: output.warnings,
+            spinner: ProgressBar::new_spinner(),
+        }
     }
 
     pub fn progress(&self) -> Option<Progress> {
@@ -85,7 +92,11 @@ impl Console {
         let _ = write(&mut out).and_then(|()| out.flush());
     }
 
+    /// Warnings and notes.
     pub fn diagnose(&self, diagnostics: &[Diagnostic], sources: &Sources) {
+        if self.warnings == Detail::Brief {
+            return self.complain(|out| in_brief(out, diagnostics, sources));
+        }
         for run in diagnostics.split_inclusive(|diagnostic| diagnostic.trace.is_some()) {
             self.render(run, sources);
             if let Some(trace) = run.last().and_then(|last| last.trace.as_ref()) {
@@ -138,9 +149,23 @@ impl Console {
         self.render(&error.diagnostics, &error.sources);
         error.trace.iter().for_each(|trace| self.show_run(trace, story::write));
         if self.json {
-            let _ = self.print_json(&json::error(error));
+            let _ = self.print_json(error);
         }
     }
+}
+
+fn in_brief(out: &mut dyn WriteColor, diagnostics: &[Diagnostic], sources: &Sources) -> io::Result<()> {
+    for diagnostic in diagnostics {
+        let (word, colour) = match diagnostic.severity() {
+            Severity::Error => ("error", Color::Red),
+            Severity::Warning => ("warning", Color::Yellow),
+            Severity::Note => ("note", Color::Green),
+        };
+        coloured(out, colour, &format!("{word}[{}]", diagnostic.code))?;
+        let run = if diagnostic.trace.is_some() { "; --warnings full shows the run" } else { "" };
+        writeln!(out, ": {}{run}", without_controls(&diagnostic.in_one_line(sources)))?;
+    }
+    Ok(())
 }
 
 /// A terminal would obey an escape in a quoted line. Each stand-in has as many bytes, so spans stay right.

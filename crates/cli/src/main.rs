@@ -4,18 +4,16 @@ mod allocator;
 mod args;
 mod commands;
 mod console;
-mod files;
 mod flags;
-mod json;
 mod memory_gauge;
-mod plot;
-mod report;
 mod resources;
 mod settings;
+mod status;
 mod story;
 mod sweep;
 mod table;
 mod text;
+mod values;
 mod words;
 
 use std::process::ExitCode;
@@ -23,17 +21,8 @@ use std::process::ExitCode;
 use args::{Cli, Command, Output};
 use clap::Parser;
 use console::Console;
-use trust2smv_driver::{Budget, Error, ErrorKind};
-
-/// The exit codes of `docs/cli.md`.
-#[derive(Clone, Copy, PartialEq)]
-enum Status {
-    Holds = 0,
-    Fails = 1,
-    Wrong = 2,
-    NoAnswer = 3,
-    Interrupted = 130,
-}
+use status::{Status, usage};
+use trust2smv_driver::Budget;
 
 fn main() -> ExitCode {
     // oxidd starts a worker that is never used here, with a 1 GiB stack unless this says otherwise.
@@ -52,8 +41,7 @@ fn main() -> ExitCode {
             if error.use_stderr() && wants_json.json {
                 let message = error.render().to_string();
                 let first = message.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-                let _ =
-                    Console::new(wants_json).print_json(&json::error(&Error::new(ErrorKind::Usage, first)));
+                let _ = Console::new(wants_json).print_json(&usage(first));
             }
             return ExitCode::from(error.exit_code() as u8);
         }
@@ -69,11 +57,7 @@ fn main() -> ExitCode {
         .apply(|| commands::run(cli, &console))
         .unwrap_or_else(|error| {
             console.fail(&error);
-            match error.kind {
-                ErrorKind::Usage | ErrorKind::Input | ErrorKind::Model => Status::Wrong,
-                ErrorKind::Interrupted => Status::Interrupted,
-                _ => Status::NoAnswer,
-            }
+            Status::from(&error)
         });
     ExitCode::from(status as u8)
 }

@@ -7,9 +7,9 @@ use std::time::Duration;
 use sysinfo::System;
 use trust2smv_driver::Budget;
 
-use crate::Status;
 use crate::args::Common;
 use crate::console::Console;
+use crate::status::Status;
 
 /// After Ctrl-C, how long the run gets to stop its solver and remove its files.
 const CLEAN_UP: Duration = Duration::from_secs(1);

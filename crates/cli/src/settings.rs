@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use trust2smv_driver::{
-    Engine, Error, ErrorKind, Input, Language, Options, Relation, Settings, System, TrustEncoding,
+    Disk, Engine, Error, ErrorKind, Input, LabelI, Language, Options, Relation, Settings, System,
+    TrustEncoding,
 };
 
 use crate::args::{Common, EncodingName, EngineName, LanguageName, Method, RelationName};
@@ -46,6 +47,7 @@ impl Common {
         &self,
         path: &Path,
         settings: &[Settings],
+        visible_i: bool,
         options: &Options,
     ) -> Result<Vec<System>, Error> {
         if self.from.is_some()
@@ -63,7 +65,8 @@ impl Common {
             );
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        Ok(vec![System::read_aut(path)?; settings.len()])
+        let i = if visible_i { LabelI::Visible } else { LabelI::Silent };
+        Ok(vec![System::read_aut_from(&Disk::default(), path, i)?; settings.len()])
     }
 }
 

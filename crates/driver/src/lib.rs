@@ -20,21 +20,29 @@ mod equivalence;
 mod error;
 mod load;
 mod options;
+mod overall;
+mod report;
 mod simulation;
 mod solvers;
+mod stored;
 mod sweep;
 
-pub use attacks::{AttackResult, Resistance};
+pub use attacks::{AttackReport, AttackResult};
 pub use check::Report;
 #[allow(deprecated)]
 pub use deprecated::*;
 pub use emit::Emitted;
-pub use equivalence::{Comparison, Difference, Export, Exported, Size, System};
+pub use equivalence::{Comparison, Difference, Export, Exported, LabelI, Size, System};
 pub use error::{Error, ErrorKind};
 pub use load::{Disk, Files, Input, Loaded, NoFiles, read_text_file};
 pub use options::{Engine, Options, TrustEncoding};
+pub use overall::Overall;
+pub use report::{SweepResults, phrases};
 pub use simulation::{Move, SavedStep, SavedTrace, Simulation};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
+pub use stored::{
+    Batch, BatchFormat, JSON_SCHEMA, Journal, JournalMode, OutputClaim, ToJson, check_outputs, replace_file,
+};
 pub use sweep::{Axis, Grid, Sweep};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use trust2smv_driver::ir::{Extreme, Goal, Property};
-use trust2smv_driver::{Error, Outcome, Value};
+use trust2smv_driver::{Error, check_outputs, replace_file};
 
-use super::usage;
 use crate::args::Check;
 use crate::console::Console;
-use crate::{Status, files, json, plot, report, text};
+use crate::status::{Status, usage};
+use crate::text;
 
 pub fn run(arguments: &Check, console: &Console) -> Result<Status, Error> {
     let Check { model, method, no_traces, report: page, plot, common } = arguments;
@@ -25,27 +25,23 @@ pub fn run(arguments: &Check, console: &Console) -> Result<Status, Error> {
             "--plot draws the queries that have a `by`, and there is none; to plot against a param, use `sweep`",
         ));
     }
-    files::check_targets(
+    check_outputs(
         &[plot, page].into_iter().filter_map(Option::as_deref).collect::<Vec<&Path>>(),
-        &model.path,
+        &loaded.sources,
     )?;
     let report = loaded.check(&options)?;
-    console.diagnose(&report.diagnostics, &loaded.sources);
     if console.json {
-        console.print_json(&json::report(&report, &loaded.sources))?;
+        console.print_json(&report)?;
     } else {
         console.print(|out| text::report(out, &report, options.engine))?;
     }
+    console.diagnose(&report.diagnostics, &report.sources);
+    let save = |target, text: String| replace_file(target, |out| out.write_all(text.as_bytes()));
     if let Some(target) = page {
-        files::save(&[(target, &report::page(&loaded, &report, common)?)], &model.path)?;
+        save(target, loaded.html(&report)?)?;
     }
     if let Some(target) = plot {
-        files::save(&[(target, &plot::curves(&loaded, &report.outcomes)?)], &model.path)?;
+        save(target, loaded.plot(&report)?)?;
     }
-    let has_no_answer = |outcome: &Outcome| matches!(outcome.value, Value::Unsupported(_));
-    Ok(match &report.outcomes {
-        outcomes if outcomes.iter().any(Outcome::fails) => Status::Fails,
-        outcomes if outcomes.iter().any(has_no_answer) => Status::NoAnswer,
-        _ => Status::Holds,
-    })
+    Ok(report.overall().into())
 }

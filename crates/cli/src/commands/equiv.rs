@@ -3,19 +3,18 @@
 use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
-use serde_json::{Value as Json, json};
-use trust2smv_driver::{Comparison, Difference, Error, Relation};
+use trust2smv_driver::{Comparison, Difference, Error, Relation, Sources};
 
-use super::usage;
 use crate::args::Equiv;
 use crate::console::Console;
+use crate::status::{Status, usage};
+use crate::story;
 use crate::text::{coloured, kinship, size};
-use crate::{Status, json, story};
 
 const LONGEST_FORMULA: usize = 600;
 
 pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
-    let Equiv { model, other, vs_defines, vs_trust, vs_attack, relation, common } = arguments;
+    let Equiv { model, other, vs_defines, vs_trust, vs_attack, relation, visible_i, common } = arguments;
     if other.is_none() && vs_defines.is_empty() && vs_trust.is_none() && vs_attack.is_none() {
         return Err(usage(
             "give a second file, or say how the second system differs with --vs-define, --vs-trust or --vs-attack",
@@ -29,10 +28,10 @@ pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
     settings[1].trust = vs_trust.clone().or(common.trust.clone());
     settings[1].attack = vs_attack.clone().or(common.attack.clone()).filter(|attack| !attack.is_empty());
     let systems = match other.as_ref().filter(|other| **other != model.path) {
-        None => common.systems(&model.path, &settings, &options)?,
+        None => common.systems(&model.path, &settings, *visible_i, &options)?,
         Some(other) => [
-            common.systems(&model.path, &settings[..1], &options)?,
-            common.systems(other, &settings[1..], &options)?,
+            common.systems(&model.path, &settings[..1], *visible_i, &options)?,
+            common.systems(other, &settings[1..], *visible_i, &options)?,
         ]
         .concat(),
     };
@@ -42,31 +41,15 @@ pub fn run(arguments: &Equiv, console: &Console) -> Result<Status, Error> {
         &options,
     )?;
     if console.json {
-        let mut object = json!({"schema": json::SCHEMA, "equivalent": comparison.difference.is_none()});
-        add_json(&mut object, &comparison);
-        console.print_json(&object)?;
+        console.print_json(&comparison)?;
     } else {
         console.print(|out| write(out, &comparison))?;
     }
-    Ok(if comparison.difference.is_none() { Status::Holds } else { Status::Fails })
-}
-
-pub fn add_json(object: &mut Json, comparison: &Comparison) {
-    object["relation"] = comparison.relation.name().into();
-    object["sizes"] = comparison.sizes.iter().map(|size| size.map_or(Json::Null, json::size)).collect();
-    if let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference {
-        object["difference"] = json!({
-            "runs": runs.iter().map(json::trace).collect::<Json>(),
-            "able": able,
-            "action": action,
-            "formula": formula.as_ref().map(|formula| &formula.0),
-            "formula_holds_in": formula.as_ref().map(|formula| formula.1),
-        });
-    }
+    console.diagnose(&comparison.diagnostics, &Sources::default());
+    Ok(Status::of_verdict(comparison.difference.is_none()))
 }
 
 fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
-    write_difference(out, comparison, ["the first system", "the second system"])?;
     let (colour, word) =
         if comparison.difference.is_none() { (Color::Green, "") } else { (Color::Red, "not ") };
     coloured(out, colour, &format!("{word}equivalent"))?;
@@ -84,7 +67,9 @@ fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
     }
     let [first, second] =
         comparison.sizes.map(|known| known.map_or("listed only as far as the difference".to_owned(), size));
-    writeln!(out, "first: {first}; second: {second}")
+    writeln!(out, "first: {first}; second: {second}")?;
+    comparison.difference.iter().try_for_each(|_| writeln!(out))?;
+    write_difference(out, comparison, ["the first system", "the second system"])
 }
 
 /// Nothing, if there is none.
@@ -116,5 +101,5 @@ pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names
         )?,
         None => {}
     }
-    writeln!(out)
+    Ok(())
 }

@@ -5,9 +5,9 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use trust2smv_driver::Error;
 
-use crate::Status;
 use crate::args::Cli;
 use crate::console::Console;
+use crate::status::Status;
 
 const EXIT_STATUS: &str = ".SH EXIT STATUS
 .TP

@@ -5,12 +5,11 @@ use std::io::{BufWriter, Result as Written, Write};
 use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
-use trust2smv_driver::{Error, Member, Reason, Sources};
+use trust2smv_driver::{Error, JSON_SCHEMA, Member, Reason, Sources, ToJson};
 
-use super::usage;
 use crate::args::Members;
 use crate::console::Console;
-use crate::{Status, json};
+use crate::status::{Status, usage};
 
 pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> Result<Status, Error> {
     if !common.properties.is_empty() || !common.formulas.is_empty() {
@@ -19,7 +18,6 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
     let (members, sources) =
         common.input(path)?.within(&common.options(console).budget).members(&common.settings())?;
     let failure = |diagnostic| Error::diagnosed(vec![diagnostic], sources.clone());
-    console.diagnose(&members.diagnostics, &sources);
     let listed = members.list(role.as_deref(), why.as_deref()).map_err(failure)?;
     let chains: Vec<_> = listed
         .clone()
@@ -32,11 +30,11 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
         let out = &mut BufWriter::with_capacity(1 << 16, out);
         if console.json {
             // Written piece by piece, since there may be millions.
-            let notes = json::notes(&members.diagnostics, &sources);
+            let notes: Json = members.diagnostics.iter().map(|note| note.in_one_line(&sources)).collect();
             write!(
                 out,
                 r#"{{"schema":{},"semiring":"{}","notes":{notes},"members":["#,
-                json::SCHEMA,
+                JSON_SCHEMA,
                 members.semiring()
             )?;
             for (position, member) in listed.enumerate() {
@@ -57,6 +55,7 @@ pub fn run(Members { path, role, why, common }: &Members, console: &Console) -> 
         }?;
         out.flush()
     })?;
+    console.diagnose(&members.diagnostics, &sources);
     if is_empty && why.is_none() && !console.json {
         console.remark("There are no members.");
     }
@@ -78,7 +77,7 @@ impl<'a> Entry<'a> {
         Entry {
             role: role.to_string(),
             member: name,
-            weight: json::number(weight),
+            weight: weight.to_json(),
             exact: weight.to_string(),
             why: None,
         }

@@ -2,21 +2,19 @@
 
 mod attack;
 mod check;
+mod doctor;
 mod emit;
 mod equiv;
 mod manual;
 mod members;
 mod simulate;
 
-use trust2smv_driver::{Error, ErrorKind, find_nusmv, find_prism, find_storm};
+use trust2smv_driver::Error;
 
 use crate::args::{Cli, Command, Emit, Target};
 use crate::console::Console;
-use crate::{Status, json, sweep, text};
-
-fn usage(message: &str) -> Error {
-    Error::new(ErrorKind::Usage, message)
-}
+use crate::status::{Status, usage};
+use crate::sweep;
 
 pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
     match (cli.command, cli.model) {
@@ -24,7 +22,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         (Some(Command::Emit(arguments)), _) => emit::run(&arguments, console),
         (Some(Command::Equiv(arguments)), _) => equiv::run(&arguments, console),
         (Some(Command::Attack(arguments)), _) => attack::run(&arguments, console),
-        (Some(Command::Doctor(_)), _) => doctor(console),
+        (Some(Command::Doctor(_)), _) => doctor::run(console),
         (Some(Command::Members(arguments)), _) => members::run(&arguments, console),
         (Some(Command::Simulate(arguments)), _) => simulate::run(&arguments, console),
         (Some(Command::Completions { shell }), _) => manual::completions(shell, console),
@@ -35,14 +33,4 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         }
         (None, None) => Err(usage("give a model or a command; `trust2smv --help` lists them")),
     }
-}
-
-fn doctor(console: &Console) -> Result<Status, Error> {
-    let solvers = [("NuSMV", find_nusmv()), ("PRISM", find_prism()), ("Storm", find_storm())];
-    if console.json {
-        console.print_json(&json::doctor(&solvers))?;
-    } else {
-        console.print(|out| text::doctor(out, &solvers))?;
-    }
-    Ok(Status::Holds)
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use trust2smv_driver::{Error, ErrorKind};
 
 use crate::console::Console;
-use crate::{files, words};
+use crate::words;
 
 fn usage(message: &str) -> Error {
     Error::new(ErrorKind::Usage, message)
@@ -37,7 +37,7 @@ pub fn submit(
     let text = script(journal, is_journal_named, tasks)
         .ok_or_else(|| usage("--slurm needs a command line in UTF-8"))?;
     let path = journal.join("slurm-job.sh");
-    files::replace(&path, |out| out.write_all(text.as_bytes()))?;
+    trust2smv_driver::replace_file(&path, |out| out.write_all(text.as_bytes()))?;
     let array = missing.iter().map(|point| point % tasks + 1).sorted().dedup().collect_vec();
     let logs = format!("--output={}/slurm-%A_%a.out", journal.display().to_string().replace('%', "%%"));
     let mut sbatch = Command::new("sbatch");

@@ -3,7 +3,7 @@
 use crate::run_on;
 
 fn said(source: &str) -> String {
-    let output = run_on(source, &["check", "-", "--no-traces"]);
+    let output = run_on(source, &["check", "-", "--no-traces", "--warnings", "full"]);
     format!("{source}\n--- exit {} ---\n{}", output.code, output.err)
 }
 

@@ -1,7 +1,8 @@
 //! Whether two systems look the same, and if not, how they differ.
 
+use itertools::Itertools;
 use trust2smv_engine::lts::{self, Relation};
-use trust2smv_ir::{Observer, Set, Trace};
+use trust2smv_ir::{Diagnostic, Observer, Set, Trace};
 
 use super::system::Listing;
 use super::system::{Size, System};
@@ -23,6 +24,8 @@ pub struct Comparison {
     pub sizes: [Option<Size>; 2],
     /// Whether it is about what a tester sees of two protocols.
     pub is_by_testers: bool,
+    /// Notes on how the systems were read. They have no place in a file.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// How two systems differ.
@@ -71,6 +74,7 @@ impl System {
             difference,
             sizes: listings.each_ref().map(|listing| Some(Size::of(listing.lts()))),
             is_by_testers: true,
+            diagnostics: Vec::new(),
         })
     }
 
@@ -103,7 +107,8 @@ impl System {
                     .map(|listing| (!listing.lts().is_partial()).then(|| Size::of(listing.lts())));
                 if found.is_some() || sizes.iter().all(Option::is_some) {
                     let difference = found.map(|found| tell(found, systems, &listings)).transpose()?;
-                    return Ok(Comparison { relation, difference, sizes, is_by_testers: false });
+                    let diagnostics = systems.into_iter().filter_map(System::note).dedup().collect();
+                    return Ok(Comparison { relation, difference, sizes, is_by_testers: false, diagnostics });
                 }
                 let extent = further.next().unwrap_or(usize::MAX);
                 for side in (0..2).filter(|&side| sizes[side].is_none()) {
@@ -131,7 +136,7 @@ impl System {
         )
     }
 
-    /// Whether `check -f` takes the formula on this system.
+    /// Whether the formula can be checked on this system.
     fn understands(&self, formula: &str) -> bool {
         self.loaded().is_some_and(|loaded| {
             let (input, mut settings) = (&loaded.origin.0, loaded.origin.1.clone());

@@ -6,4 +6,4 @@ mod may_testing;
 mod system;
 
 pub use comparison::{Comparison, Difference};
-pub use system::{Export, Exported, Size, System};
+pub use system::{Export, Exported, LabelI, Size, System};

@@ -1,16 +1,19 @@
 //! A model or an `.aut` file as a transition system: listing it, minimising it, and writing it out.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use trust2smv_engine::Behaviour;
 use trust2smv_engine::lts::{Lts, Relation, Step, TAU};
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Budget, Deed, ExprId, Reading, Trace, TraceStep, platform};
+use trust2smv_ir::{
+    Budget, Code, Control, Deed, Diagnostic, ExprId, Reading, Sources, Trace, TraceStep, platform,
+};
 
 use crate::check::plan;
 use crate::check::source_trace::SourceTracer;
-use crate::{Error, ErrorKind, Loaded, Options};
+use crate::{Disk, Error, ErrorKind, Files, Loaded, Options};
 
 /// A picture of more states has no tooltips.
 const MAX_DESCRIBED_STATES: usize = 5000;
@@ -22,7 +25,18 @@ pub struct System(pub(crate) Source);
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Model(Box<Loaded>),
-    Listed(Arc<Lts>),
+    Listed { lts: Arc<Lts>, name: String, hid_i: bool },
+}
+
+/// What the label `i` means in an `.aut` file. `tau` is always silent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LabelI {
+    /// A silent step, as for CADP.
+    #[default]
+    Silent,
+    /// An action like any other, as for mCRL2.
+    Visible,
 }
 
 /// How large a [`System`] is.
@@ -52,6 +66,8 @@ pub struct Exported {
     pub text: String,
     /// Before and after minimising.
     pub sizes: [Size; 2],
+    /// Notes on how the system was read. They have no place in a file.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 pub(crate) enum Listing<'a> {
@@ -72,19 +88,49 @@ impl Size {
 }
 
 impl System {
-    /// Reads a file in the Aldebaran format.
+    /// Reads a file in the Aldebaran format from the [`Disk`]. The label `i` is silent.
     pub fn read_aut(path: &Path) -> Result<System, Error> {
+        System::read_aut_from(&Disk, path, LabelI::Silent)
+    }
+
+    /// The same from the host's `files`. It is no model, so no limit on a file's size holds for it.
+    pub fn read_aut_from(files: &dyn Files, path: &Path, i: LabelI) -> Result<System, Error> {
         let failure = |message| Error::new(ErrorKind::Input, message);
-        let bytes = std::fs::read(path)
-            .map_err(|error| failure(format!("cannot read {}: {error}", path.display())))?;
+        let (name, mut bytes) = (path.display().to_string(), Vec::new());
+        files
+            .open(path)
+            .and_then(|mut file| file.read_to_end(&mut bytes))
+            .map_err(|error| failure(format!("cannot read {name}: {error}")))?;
         let is_plain = |text: &&str| text.starts_with("des") && !text.contains('\r');
         let text = str::from_utf8(&bytes)
             .ok()
             .filter(is_plain)
             .map_or_else(|| trust2smv_frontend::decode(&bytes).into(), std::borrow::Cow::from);
-        let lts = Lts::from_aut(&text)
-            .map_err(|(line, reason)| failure(format!("{}:{line}: {reason}", path.display())))?;
-        Ok(System(Source::Listed(Arc::new(lts))))
+        let (lts, hid_i) = Lts::from_aut(&text, i == LabelI::Silent)
+            .map_err(|(line, reason)| failure(format!("{name}:{line}: {reason}")))?;
+        Ok(System(Source::Listed { lts: Arc::new(lts), name, hid_i }))
+    }
+
+    /// The files that it came from. An `.aut` file is there by its name alone.
+    pub fn sources(&self) -> Arc<Sources> {
+        match &self.0 {
+            Source::Model(loaded) => loaded.sources.clone(),
+            Source::Listed { name, .. } => {
+                let mut sources = Sources::default();
+                sources.add(name, "");
+                Arc::new(sources)
+            }
+        }
+    }
+
+    /// Says so, if reading it took a label for silent that its author may have meant to be seen.
+    pub(crate) fn note(&self) -> Option<Diagnostic> {
+        let Source::Listed { name, hid_i: true, .. } = &self.0 else { return None };
+        let note = Diagnostic::of(
+            Code::SilentI,
+            format!("{name}: `i` is read as the silent step, as CADP means it"),
+        );
+        Some(note.hint(format!("if it is an action, as for mCRL2, use {}", Control::VisibleI)))
     }
 
     /// As [`Loaded::call`].
@@ -112,7 +158,7 @@ impl System {
     ) -> Result<Listing<'_>, Error> {
         let loaded = match &self.0 {
             Source::Model(loaded) => loaded,
-            Source::Listed(lts) => return Ok(Listing::Listed(lts)),
+            Source::Listed { lts, .. } => return Ok(Listing::Listed(lts)),
         };
         let labels =
             loaded.model.commands.iter().filter_map(|command| command.label.as_ref()?.partners.as_ref());
@@ -140,6 +186,12 @@ impl System {
                 minimise.map(|relation| listing.lts().minimise(relation, &options.budget)).transpose()?;
             let lts = minimal.as_ref().unwrap_or(listing.lts());
             let text = match format {
+                Export::Aut(silent) if lts.labels.iter().skip(1).any(|label| label == silent) => {
+                    let message = format!(
+                        "`{silent}` cannot name the silent step, since a visible action has that name"
+                    );
+                    return Err(Error::new(ErrorKind::Usage, message));
+                }
                 Export::Aut(silent) => lts.to_aut(silent),
                 Export::Dot => lts.to_dot(|state| {
                     listing.describe(
@@ -147,7 +199,11 @@ impl System {
                     )
                 }),
             };
-            Ok(Exported { text, sizes: [listing.lts(), lts].map(Size::of) })
+            Ok(Exported {
+                text,
+                sizes: [listing.lts(), lts].map(Size::of),
+                diagnostics: self.note().into_iter().collect(),
+            })
         })
     }
 }

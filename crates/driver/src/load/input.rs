@@ -15,7 +15,7 @@ use crate::options::Options;
 /// The text of a model, not yet compiled.
 #[derive(Clone)]
 pub struct Input {
-    files: Arc<dyn Files>,
+    pub(super) files: Arc<dyn Files>,
     budget: Option<Budget>,
     name: String,
     text: Arc<str>,

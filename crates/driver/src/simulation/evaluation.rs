@@ -3,11 +3,11 @@
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::{ExprId, Extreme, Goal, Map, Modal, Model, NoAnswer, Property, State, Stepper, Value};
 
-use super::Simulation;
+use super::run::Simulation;
 use crate::{Error, Language, Loaded, Options};
 
 impl Simulation<'_> {
-    /// `text` is what `-f` takes. A temporal formula is checked from here; `highest` and `lowest` range over all
+    /// `text` is a formula or a query. A temporal formula is checked from here; `highest` and `lowest` range over all
     /// reachable states, as always.
     pub fn evaluate(&self, text: &str, options: &Options) -> Result<Value, Error> {
         let (input, settings) = &*self.loaded.origin;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use trust2smv_ir::{BlockId, Choices, OrderedMap, Run, Stepper, Trace, TraceStep};
 
-use super::Simulation;
+use super::run::Simulation;
 use crate::Error;
 
 /// Where agents move together in more ways than this, they choose one after the other.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use trust2smv_ir::{Choices, CommandId, Control, Domain, Map, Num, Reading, Run, Stepper, Trace, VarId};
 
-use super::Simulation;
+use super::run::Simulation;
 use crate::{Error, ErrorKind};
 
 /// What is needed of a trace to follow it again.

@@ -1,6 +1,6 @@
 //! The points of a sweep: every combination of one value from each axis.
 
-use trust2smv_ir::{Control, Num};
+use trust2smv_ir::{Code, Control, Diagnostic, Num};
 
 use crate::{Error, ErrorKind, Settings};
 
@@ -19,7 +19,7 @@ enum Knob {
 pub struct Axis {
     /// That of the `param`, or else `trust` or `attack`.
     pub name: String,
-    /// As `-D`, `--trust` or `--attack` takes each.
+    /// Each as [`Settings`] takes it.
     pub values: Vec<String>,
     knob: Knob,
 }
@@ -29,6 +29,7 @@ pub struct Axis {
 pub struct Grid {
     axes: Vec<Axis>,
     base: Settings,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A decimal or a fraction, with its sign.
@@ -37,6 +38,9 @@ fn number(text: &str) -> Option<Num> {
     match (text.strip_prefix(['-', '−']), text.split_once('/')) {
         (Some(rest), _) => Some(-&number(rest)?),
         (None, Some((numerator, denominator))) => number(numerator)?.divide(&number(denominator)?),
+        (None, None) if text.strip_prefix('.').is_some_and(|rest| !rest.is_empty()) => {
+            Num::parse(&format!("0{text}"))
+        }
         (None, None) => {
             Num::parse(Some(text).filter(|text| text.starts_with(|first: char| first.is_ascii_digit()))?)
         }
@@ -53,8 +57,8 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(is_separator).map(str::trim)
 }
 
-/// The values that one item of a list stands for.
-fn expand(item: &str) -> Result<Vec<String>, String> {
+/// The values that one item of a list stands for. `warn` hears of a range that seems to lack its step.
+fn expand(item: &str, mut warn: impl FnMut(String, String)) -> Result<Vec<String>, String> {
     let numbers =
         |separator| item.split(separator).map(number).collect::<Option<Vec<_>>>().unwrap_or_default();
     let (first, step, last) = match (&numbers("..")[..], &numbers(":")[..]) {
@@ -68,7 +72,16 @@ fn expand(item: &str) -> Result<Vec<String>, String> {
     match steps.floor().to_i64().filter(|&steps| steps < MAX_POINTS as i64) {
         _ if steps.is_negative() => Err(format!("the range `{item}` is empty")),
         Some(steps) => {
-            Ok((0..=steps).map(|count| (&first + &(&step * &Num::int(count))).to_string()).collect())
+            let value = |count| &first + &(&step * &Num::int(count));
+            if value(steps) != last && (steps == 0 || item.contains("..")) {
+                let extent = if steps == 0 { "has only the value" } else { "ends at" };
+                let finer = &(&last - &first) * &Num::ratio(1, 4);
+                warn(
+                    format!("`{item}` goes in steps of {step}, so it {extent} {}", value(steps)),
+                    format!("give a step, as in `{first}:{finer}:{last}`"),
+                );
+            }
+            Ok((0..=steps).map(|count| value(count).to_string()).collect())
         }
         None => Err(format!("`{item}` has more than {MAX_POINTS} values, which is the limit of a sweep")),
     }
@@ -96,7 +109,7 @@ impl Grid {
     /// Reads each define, the trust instance and the attack of `lists` as a list. The attack `none` is no attack.
     pub fn new(lists: &Settings) -> Result<Grid, Error> {
         let usage = |message| Error::new(ErrorKind::Usage, message);
-        let mut axes: Vec<Axis> = Vec::new();
+        let (mut axes, mut warnings) = (Vec::<Axis>::new(), Vec::new());
         for (name, list) in &lists.defines {
             if axes.iter().any(|axis| axis.name == *name) {
                 return Err(usage(format!(
@@ -104,8 +117,14 @@ impl Grid {
                     Control::Define(name)
                 )));
             }
+            let mut warn = |title, hint| {
+                warnings.push(
+                    Diagnostic::of(Code::RangeMissesEnd, format!("{}: {title}", Control::Define(name)))
+                        .hint(hint),
+                );
+            };
             let values = items(list)
-                .map(expand)
+                .map(|item| expand(item, &mut warn))
                 .collect::<Result<Vec<_>, _>>()
                 .map_err(|reason| usage(format!("{}: {reason}", Control::Define(name))))?;
             axes.push(Axis { name: name.clone(), values: values.concat(), knob: Knob::Param });
@@ -127,7 +146,12 @@ impl Grid {
         }
         let mut base = lists.clone();
         base.defines.clear();
-        Ok(Grid { axes, base })
+        Ok(Grid { axes, base, warnings })
+    }
+
+    /// One for each range that stops short of its last value for want of a finer step.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The last one varies fastest.

@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::grid::Grid;
 use trust2smv_ir::{Class, Sources, platform};
 
+use super::grid::Grid;
 use crate::{Error, ErrorKind, Input, Loaded, Options, SharedSpaces};
 
 /// One model, to be checked at every point of a grid.
@@ -15,14 +15,15 @@ pub struct Sweep {
     pub grid: Grid,
     /// The model and its imports.
     pub sources: Arc<Sources>,
-    options: Options,
+    pub(crate) options: Options,
     shared: Arc<SharedSpaces>,
 }
 
 impl Sweep {
     /// Fails if the text, or a name in the grid, is wrong. What only some values cause is left to their points.
+    /// The imports are read now, and never again.
     pub fn new(input: Input, grid: Grid, options: &Options) -> Result<Sweep, Error> {
-        let mut sources = Arc::default();
+        let (input, mut sources) = (input.reading_once(), Arc::default());
         for point in grid.samples().into_iter().rev() {
             let loaded = options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
             sources = match loaded.and_then(|loaded| loaded.select(&options.properties).map(|_| loaded)) {

@@ -16,8 +16,9 @@ fn bracketed(text: &str) -> Option<(&str, &str, &str)> {
 }
 
 impl Lts {
-    /// Both `tau` and `i` are silent. The error has the number of its line.
-    pub fn from_aut(text: &str) -> Result<Lts, (usize, String)> {
+    /// `tau` is silent, and so is `i` if `hides_i`. It comes with whether an `i` was hidden. The error has the
+    /// number of its line.
+    pub fn from_aut(text: &str, hides_i: bool) -> Result<(Lts, bool), (usize, String)> {
         let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim_ascii().is_empty());
         let header = lines.next().and_then(|(_, line)| bracketed(line.trim_ascii().strip_prefix("des")?));
         let header = header.and_then(|(initial, steps, states)| {
@@ -29,13 +30,14 @@ impl Lts {
                 "expected `des (INITIAL, STEPS, STATES)`, with the initial state below STATES".to_owned(),
             ))?;
         let (mut labels, mut steps) = (Lts::silent_labels(), Vec::new());
-        let mut known: Map<&str, u32> = [("tau", TAU), ("i", TAU)].into_iter().collect();
+        let mut known: Map<&str, u32> = [("tau", TAU)].into_iter().collect();
         for (number, line) in lines {
             let state = |text: &str| text.parse().ok().filter(|&state: &u32| state < states);
             let step = bracketed(line).and_then(|(source, label, target)| {
                 let label = label.strip_prefix('"').map_or(Some(label), |label| label.strip_suffix('"'))?;
-                let label =
-                    *known.entry(label).or_insert_with(|| labels.insert_full(label.to_owned()).0 as u32);
+                let label = *known.entry(label).or_insert_with(|| {
+                    if hides_i && label == "i" { TAU } else { labels.insert_full(label.to_owned()).0 as u32 }
+                });
                 Some((state(source)?, Step { label, target: state(target)? }))
             });
             steps.push(step.ok_or_else(|| {
@@ -51,12 +53,8 @@ impl Lts {
                 ),
             ));
         }
-        Ok(Lts::new(
-            labels,
-            states as usize,
-            initial,
-            steps.iter().map(|&(source, step)| (source as usize, step)),
-        ))
+        let steps = steps.iter().map(|&(source, step)| (source as usize, step));
+        Ok((Lts::new(labels, states as usize, initial, steps), known.get("i") == Some(&TAU)))
     }
 
     /// `silent` is the name of a silent step.

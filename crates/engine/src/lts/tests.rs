@@ -208,7 +208,8 @@ fn merc_agrees() {
             merc_reduction::compare_lts(theirs, read(0), read(1), false, timing),
             "seed {seed}, {relation:?}"
         );
-        let minimal = Lts::from_aut(&systems[0].to_aut("i")).unwrap().minimise(relation, &budget).unwrap();
+        let minimal =
+            Lts::from_aut(&systems[0].to_aut("i"), true).unwrap().0.minimise(relation, &budget).unwrap();
         assert_eq!(
             minimal.states(),
             merc_reduction::reduce_lts(read(0), theirs, false, timing).num_of_states(),

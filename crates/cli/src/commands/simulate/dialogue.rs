@@ -4,11 +4,14 @@ use std::io::{BufRead, IsTerminal};
 use std::path::Path;
 
 use serde_json::json;
-use trust2smv_driver::{Error, ErrorKind, Move, Options, Simulation, Value};
+use trust2smv_driver::{
+    Error, ErrorKind, JSON_SCHEMA, Move, Options, Simulation, Sources, ToJson, Value, check_outputs, phrases,
+    replace_file,
+};
 
-use crate::commands::usage;
 use crate::console::Console;
-use crate::{files, json, story, text};
+use crate::status::usage;
+use crate::story;
 
 const HELP: &str = "  NUMBER      take that move
   r [N]       take one random step, or N
@@ -30,7 +33,12 @@ enum Turn {
     Quit,
 }
 
-pub fn hold(simulation: &mut Simulation, options: &Options, console: &Console) -> Result<(), Error> {
+pub fn hold(
+    simulation: &mut Simulation,
+    sources: &Sources,
+    options: &Options,
+    console: &Console,
+) -> Result<(), Error> {
     let (mut lines, is_typed) = (std::io::stdin().lock().split(b'\n'), std::io::stdin().is_terminal());
     let now = simulation.latest(0)?;
     console.print(|out| {
@@ -44,7 +52,7 @@ pub fn hold(simulation: &mut Simulation, options: &Options, console: &Console) -
         let line = String::from_utf8_lossy(&line);
         console.print(|out| if is_typed { Ok(()) } else { writeln!(out, "{}", line.trim()) })?;
         let before = simulation.steps();
-        match turn(line.trim(), simulation, &moves, options, console) {
+        match turn(line.trim(), simulation, &moves, sources, options, console) {
             Ok(Turn::Quit) => return Ok(()),
             Ok(Turn::Stayed) => continue,
             Ok(Turn::Moved) => {}
@@ -81,6 +89,7 @@ fn turn(
     line: &str,
     simulation: &mut Simulation,
     moves: &[Move],
+    sources: &Sources,
     options: &Options,
     console: &Console,
 ) -> Result<Turn, Error> {
@@ -110,12 +119,16 @@ fn turn(
                 .map(|()| Turn::Stayed)
         }
         ("save", path) if !path.is_empty() => {
-            let saved = json!({"schema": json::SCHEMA, "trace": json::trace(&simulation.trace()?)});
+            let saved = json!({"schema": JSON_SCHEMA, "trace": simulation.trace()?.to_json()});
             let path = Path::new(path);
             if path.exists() && path.extension().is_none_or(|extension| extension != "json") {
-                return Err(files::cannot_write(path, "it exists, and is no .json file"));
+                return Err(usage(&format!(
+                    "cannot write {}: it exists, and is no .json file",
+                    path.display()
+                )));
             }
-            files::replace(path, |out| writeln!(out, "{saved}")).and_then(|()| say("Saved.\n"))
+            check_outputs(&[path], sources)?;
+            replace_file(path, |out| writeln!(out, "{saved}")).and_then(|()| say("Saved.\n"))
         }
         (number, "") if let Ok(number) = number.parse::<usize>() => {
             let chosen = moves
@@ -128,7 +141,7 @@ fn turn(
             options.budget = options.budget.restarted(None).without_progress();
             match simulation.evaluate(line.strip_prefix('=').unwrap_or(line).trim(), &options)? {
                 Value::Unsupported(reason) => say(&format!("no answer: {reason}\n")),
-                value => say(&format!("{}\n", text::brief(&value))),
+                value => say(&format!("{}\n", phrases::brief(&value))),
             }
         }
     }

@@ -1,21 +1,26 @@
 //! `simulate`.
 
 mod dialogue;
-mod saved;
 
 use std::io::IsTerminal;
+use std::path::Path;
 
 use codespan_reporting::term::termcolor::Color;
 use serde_json::{Value as Json, json};
-use trust2smv_driver::{Error, Trace};
+use trust2smv_driver::{Error, JSON_SCHEMA, SavedTrace, ToJson, Trace, read_text_file};
 
-use super::usage;
 use crate::args::Simulate;
 use crate::console::Console;
+use crate::status::{Status, usage};
+use crate::story;
 use crate::text::coloured;
-use crate::{Status, json, story};
 
 const STEPS: u32 = 20;
+
+fn saved_traces(path: &Path, names: &[String]) -> Result<Vec<(String, SavedTrace)>, Error> {
+    SavedTrace::from_json(&read_text_file(path)?, names)
+        .map_err(|error| Error::new(error.kind, format!("cannot replay {}: {error}", path.display())))
+}
 
 pub fn run(
     Simulate { model, steps, seed, interactive, replay, common }: &Simulate,
@@ -46,7 +51,7 @@ pub fn run(
     let mut replayed: Vec<(String, Trace)> = Vec::new();
     for (name, trace) in replay
         .iter()
-        .map(|path| saved::read(path, &common.properties))
+        .map(|path| saved_traces(path, &common.properties))
         .next()
         .transpose()?
         .unwrap_or_default()
@@ -55,8 +60,8 @@ pub fn run(
     }
     if console.json && replay.is_some() {
         let all: Json =
-            replayed.iter().map(|(name, trace)| json!({"name": name, "trace": json::trace(trace)})).collect();
-        console.print_json(&json!({"schema": json::SCHEMA, "results": all}))?;
+            replayed.iter().map(|(name, trace)| json!({"name": name, "trace": trace.to_json()})).collect();
+        console.print_json(&json!({"schema": JSON_SCHEMA, "results": all}))?;
         return Ok(Status::Holds);
     }
     for (name, trace) in &replayed {
@@ -66,12 +71,12 @@ pub fn run(
         })?;
     }
     if interactive {
-        dialogue::hold(&mut simulation, &options, console)?;
+        dialogue::hold(&mut simulation, &loaded.sources, &options, console)?;
     } else if replay.is_none() {
         let wanted = steps.unwrap_or(STEPS) as usize;
         let (is_stuck, trace) = (simulation.wander(wanted)? < wanted, simulation.trace()?);
         match console.json {
-            true => console.print_json(&json!({"schema": json::SCHEMA, "seed": seed.unwrap_or(0), "deadlock": is_stuck, "trace": json::trace(&trace)}))?,
+            true => console.print_json(&json!({"schema": JSON_SCHEMA, "seed": seed.unwrap_or(0), "deadlock": is_stuck, "trace": trace.to_json()}))?,
             false => console.print(|out| story::write(out, &trace).and_then(|()| write!(out, "{}", if is_stuck { "  Nobody can move.\n" } else { "" })))?,
         }
     }

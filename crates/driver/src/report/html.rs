@@ -1,62 +1,69 @@
 //! A check as one HTML page. The template escapes every text; only our own pictures go in as they are.
 
-use codespan_reporting::term::termcolor::NoColor;
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use trust2smv_driver::ir::{Deed, OrderedSet};
-use trust2smv_driver::{Error, ErrorKind, Loaded, Outcome, Reading, Report, Trace, Value};
+use trust2smv_ir::{Control, Deed, OrderedSet, Outcome, Reading, Trace, TraceStep, Value};
 use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
-use crate::args::Common;
-use crate::{plot, text};
+use super::{phrases, plot};
+use crate::stored::results::notes;
+use crate::{Error, ErrorKind, Loaded, Report, Settings};
 
 /// A browser slows down on more. The page says what it leaves out.
 const MOST_DEEDS: usize = 5000;
 const MOST_SOURCE_BYTES: usize = 200_000;
 
-pub fn page(loaded: &Loaded, report: &Report, common: &Common) -> Result<String, Error> {
-    let (mut traces, mut rows) = (Vec::new(), Vec::new());
-    for outcome in &report.outcomes {
-        rows.push(row(loaded, outcome, outcome.trace.as_ref().map(|_| traces.len() + 1)));
-        let all = std::iter::successors(outcome.trace.as_ref(), |trace| trace.detour.as_deref());
-        for (position, trace) in all.enumerate() {
-            let whence = if position == 0 { "" } else { ", from the state where the loop starts" };
-            traces.push(diagram(format!("{}{whence}", text::trace_title(outcome)), trace)?);
+impl Loaded {
+    /// The results of checking this model, with their traces and curves, as one page that needs no other file.
+    pub fn html(&self, report: &Report) -> Result<String, Error> {
+        let (mut traces, mut rows) = (Vec::new(), Vec::new());
+        for outcome in &report.outcomes {
+            rows.push(row(self, outcome, outcome.trace.as_ref().map(|_| traces.len() + 1)));
+            let all = std::iter::successors(outcome.trace.as_ref(), |trace| trace.detour.as_deref());
+            for (position, trace) in all.enumerate() {
+                let whence = if position == 0 { "" } else { ", from the state where the loop starts" };
+                traces.push(diagram(format!("{}{whence}", phrases::trace_title(outcome)), trace)?);
+            }
         }
+        for (diagnostic, trace) in
+            report.diagnostics.iter().filter_map(|diagnostic| Some((diagnostic, diagnostic.trace.as_ref()?)))
+        {
+            traces.push(diagram(format!("The run behind warning {}", diagnostic.code), trace)?);
+        }
+        let has_curves = report.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Curve(_)));
+        let (name, source) = self.sources.files().next().unwrap_or_default();
+        let page = json!({
+            "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
+            "version": env!("CARGO_PKG_VERSION"),
+            "method": format!("Engine {}{}", report.engine.name(), phrases::states(report)),
+            "settings": settings(&self.origin.1),
+        "json": Control::Json.to_string(),
+            "rows": rows,
+            "notes": notes(&report.diagnostics, &report.sources),
+            "curves": has_curves.then(|| self.plot(report)).transpose()?,
+            "traces": traces,
+            "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
+            "source_is_cut": source.len() > MOST_SOURCE_BYTES,
+            "style": REPORT_STYLE,
+            "script": REPORT_SCRIPT,
+        });
+        let text = tera::Context::from_serialize(&page)
+            .and_then(|context| tera::Tera::one_off(REPORT, &context, true));
+        text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
     }
-    for (diagnostic, trace) in
-        report.diagnostics.iter().filter_map(|diagnostic| Some((diagnostic, diagnostic.trace.as_ref()?)))
-    {
-        traces.push(diagram(format!("The run behind warning {}", diagnostic.code), trace)?);
-    }
-    let has_curves = report.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Curve(_)));
-    let named = [("--trust", &common.trust), ("--attack", &common.attack)]
-        .into_iter()
-        .filter_map(|(flag, value)| Some(format!("{flag} {}", value.as_ref()?)));
-    let (name, source) = loaded.sources.files().next().unwrap_or_default();
-    let page = json!({
-        "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
-        "version": env!("CARGO_PKG_VERSION"),
-        "method": format!("Engine {}{}", report.engine.name(), text::states(report)),
-        "settings": common.defines.iter().map(|(key, value)| format!("-D {key}={value}")).chain(named).join(" "),
-        "rows": rows,
-        "notes": crate::json::notes(&report.diagnostics, &loaded.sources),
-        "curves": has_curves.then(|| plot::curves(loaded, &report.outcomes)).transpose()?,
-        "traces": traces,
-        "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
-        "source_is_cut": source.len() > MOST_SOURCE_BYTES,
-        "style": REPORT_STYLE,
-        "script": REPORT_SCRIPT,
-    });
-    let text =
-        tera::Context::from_serialize(&page).and_then(|context| tera::Tera::one_off(REPORT, &context, true));
-    text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
+}
+
+fn settings(settings: &Settings) -> String {
+    let defines = settings.defines.iter().map(|(key, value)| format!("{}={value}", Control::Define(key)));
+    let named = [(Control::Trust, &settings.trust), (Control::Attack, &settings.attack)];
+    defines
+        .chain(
+            named.into_iter().filter_map(|(control, value)| Some(format!("{control} {}", value.as_ref()?))),
+        )
+        .join(" ")
 }
 
 fn row(loaded: &Loaded, outcome: &Outcome, trace: Option<usize>) -> Json {
-    let mut result = NoColor::new(Vec::new());
-    let result = text::result(&mut result, outcome)
-        .map(|()| String::from_utf8_lossy(result.get_ref()).trim().to_owned());
     let kind = match outcome.value {
         Value::Verdict(_) if outcome.fails() => "fails",
         Value::Verdict(_) => "holds",
@@ -69,7 +76,7 @@ fn row(loaded: &Loaded, outcome: &Outcome, trace: Option<usize>) -> Json {
         .iter()
         .find(|property| property.name == outcome.name)
         .map(|property| &property.text);
-    json!({"name": outcome.name, "formula": formula, "result": result.unwrap_or_default(), "kind": kind, "trace": trace})
+    json!({"name": outcome.name, "formula": formula, "result": phrases::result(outcome), "kind": kind, "trace": trace})
 }
 
 /// The columns of a grid with two for each agent, so that an arrow runs from the middle of one to that of another.
@@ -100,7 +107,7 @@ fn diagram(title: String, trace: &Trace) -> Result<Json, Error> {
     let remarks = |after: usize| {
         trace.remarks.iter().filter(move |remark| remark.0 == after).map(|remark| remark.1.clone())
     };
-    let step = |(position, step): (usize, &&trust2smv_driver::TraceStep)| {
+    let step = |(position, step): (usize, &&TraceStep)| {
         let moved = step.gauges.iter().map(|(name, before, after)| format!("{name}: {before} → {after}"));
         let changes = step
             .gauges
@@ -122,6 +129,6 @@ fn diagram(title: String, trace: &Trace) -> Result<Json, Error> {
         "steps": steps.iter().enumerate().map(step).collect::<Json>(),
         "left_out": trace.steps.len() - steps.len(),
         "loop_to": trace.loop_start.map(|start| start + 1),
-        "chart": plot::trust(trace)?,
+        "chart": plot::trust::chart(trace)?,
     }))
 }

@@ -1,25 +1,23 @@
-//! Results as a picture: a panel for each, one below the other.
-
-mod render;
+//! Curves, numbers and verdicts over a grid.
 
 use itertools::Itertools;
 use serde_json::Value as Json;
-use trust2smv_driver::ir::{Map, OrderedMap, Set};
-use trust2smv_driver::{Error, ErrorKind, Grid, Loaded, Outcome, Reading, Settings, Trace, Value};
+use trust2smv_ir::{Map, OrderedMap, Value};
 
-struct Panel {
-    title: String,
-    across: String,
-    /// What the positions 0, 1, ... across stand for, unless they are numbers.
-    columns: Vec<String>,
-    content: Content,
-}
+use super::panel::{Content, Panel};
+use super::svg::picture;
+use crate::{Error, Grid, Loaded, Report, Settings, ToJson};
 
-enum Content {
-    /// Each line has its name, and `None` where it has a gap.
-    Lines(OrderedMap<String, Vec<Option<(f64, f64)>>>),
-    /// With what the rows differ in, and each row's name and verdicts.
-    Verdicts(String, OrderedMap<String, Vec<Option<bool>>>),
+impl Loaded {
+    /// The curves among the results of checking this model, as SVG. It is an error if there is none.
+    pub fn plot(&self, report: &Report) -> Result<String, Error> {
+        let curves = report.outcomes.iter().filter(|outcome| matches!(outcome.value, Value::Curve(_)));
+        draw(
+            &Grid::new(&Settings::default())?,
+            &key_names(self),
+            &[(0, curves.map(ToJson::to_json).collect())],
+        )
+    }
 }
 
 /// For each query that has a `by`, what follows that.
@@ -33,60 +31,7 @@ pub fn key_names(loaded: &Loaded) -> Map<String, String> {
         .collect()
 }
 
-/// Those of these results that are curves.
-pub fn curves(loaded: &Loaded, outcomes: &[Outcome]) -> Result<String, Error> {
-    let results = outcomes
-        .iter()
-        .filter(|outcome| matches!(outcome.value, Value::Curve(_)))
-        .map(crate::json::outcome)
-        .collect();
-    draw(&Grid::new(&Settings::default())?, &key_names(loaded), &[(0, results)])
-}
-
-/// The trust values along a trace: the first few of those that move, or if none does of all.
-pub fn trust(trace: &Trace) -> Result<Option<String>, Error> {
-    const MOST_LINES: usize = 12;
-    let number = |reading: &Reading| match reading {
-        Reading::Number(value) => Some(value.to_f64()),
-        Reading::Bool(value) => Some(f64::from(*value)),
-        _ => None,
-    };
-    let moved: Set<&str> =
-        trace.steps.iter().flat_map(|step| &step.gauges).map(|gauge| gauge.0.as_str()).collect();
-    let line = |(name, first): &(String, Reading)| {
-        let later = trace.steps.iter().scan(first, |value, step| {
-            *value = step.gauges.iter().find(|gauge| gauge.0 == *name).map_or(*value, |gauge| &gauge.2);
-            Some(*value)
-        });
-        let points = [first]
-            .into_iter()
-            .chain(later)
-            .enumerate()
-            .map(|(step, value)| Some((step as f64, number(value)?)));
-        (name.clone(), points.collect())
-    };
-    let shown =
-        trace.initial_gauges.iter().filter(|(name, _)| moved.is_empty() || moved.contains(name.as_str()));
-    let lines: OrderedMap<_, _> = shown.take(MOST_LINES).map(line).collect();
-    let panel = (!lines.is_empty()).then(|| Panel {
-        title: "trust".to_owned(),
-        across: "step".to_owned(),
-        columns: Vec::new(),
-        content: Content::Lines(lines),
-    });
-    panel.map(|panel| picture(&[panel])).transpose()
-}
-
-fn picture(panels: &[Panel]) -> Result<String, Error> {
-    let failure = |reason| Error::new(ErrorKind::Limit, format!("cannot draw the plot: {reason}"));
-    if panels.is_empty() {
-        Err(failure("there is no result".to_owned()))
-    } else {
-        render::svg(panels).map_err(|error| failure(error.to_string()))
-    }
-}
-
-/// `rows` has each point with its results, as `check --json` gives them.
+/// `rows` has each point with its results, as JSON.
 pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]) -> Result<String, Error> {
     let axes = grid.axes();
     let varying = (0..axes.len()).filter(|&axis| axes[axis].values.len() > 1).collect_vec();

@@ -7,9 +7,10 @@ use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use trust2smv_driver::ir::OrderedMap;
+use trust2smv_ir::OrderedMap;
 
-use super::{Content, Panel};
+use super::panel::{Content, Panel};
+use crate::{Error, ErrorKind};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
@@ -93,7 +94,16 @@ fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
     low - margin..high + margin
 }
 
-pub fn svg(panels: &[Panel]) -> Drawn<String> {
+pub fn picture(panels: &[Panel]) -> Result<String, Error> {
+    let failure = |reason| Error::new(ErrorKind::Limit, format!("cannot draw the plot: {reason}"));
+    if panels.is_empty() {
+        Err(failure("there is no result".to_owned()))
+    } else {
+        svg(panels).map_err(|error| failure(error.to_string()))
+    }
+}
+
+fn svg(panels: &[Panel]) -> Drawn<String> {
     let names = |panel: &Panel| {
         if let Content::Lines(lines) = &panel.content {
             width(lines.keys(), MAX_LEGEND_LABEL)

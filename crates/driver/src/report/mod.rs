@@ -1,0 +1,9 @@
+//! Results for people and for spreadsheets: in words, as a table, as a picture and as a page.
+
+mod html;
+pub mod phrases;
+mod plot;
+mod sweep_results;
+mod sweep_table;
+
+pub use sweep_results::SweepResults;

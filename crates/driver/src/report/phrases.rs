@@ -1,0 +1,60 @@
+//! Results in words, as the command line and the HTML page give them.
+
+use itertools::Itertools;
+use trust2smv_ir::{BigUint, Estimate, Outcome, Quantity, Value};
+
+use crate::Report;
+
+/// A value without any reason.
+pub fn brief(value: &Value) -> String {
+    match value {
+        Value::Verdict(verdict) => verdict.to_string(),
+        Value::Number(value) => value.as_ref().map_or("no value".to_owned(), Quantity::to_string),
+        Value::Curve(curve) => {
+            curve.iter().map(|(key, value)| format!("{}: {value}", key.rounded())).join(", ")
+        }
+        Value::Unsupported(_) => "no answer".to_owned(),
+    }
+}
+
+/// A value, with what was expected, why there is none, or how it was estimated.
+pub fn result(outcome: &Outcome) -> String {
+    let text = match (&outcome.value, outcome.expect) {
+        (Value::Verdict(verdict), Some(expect)) if outcome.fails() => {
+            format!("{verdict}, but expected {expect}")
+        }
+        (Value::Verdict(verdict), Some(_)) => format!("{verdict}, as expected"),
+        (Value::Unsupported(reason), _) => format!("unsupported: {reason}"),
+        (value, _) => brief(value),
+    };
+    let Some(Estimate { confidence, runs, .. }) = outcome.estimate else { return text };
+    let range = match outcome.value {
+        Value::Number(Some(Quantity::Near { low, high, .. })) => {
+            let digits = (1.0 - (high - low).log10().floor()).clamp(0.0, 12.0) as usize;
+            format!("{:.digits$} to {high:.digits$}, ", low.next_up() + 0.0)
+        }
+        _ => String::new(),
+    };
+    format!("{text} (estimate: {range}confidence {confidence}, {runs} runs)")
+}
+
+/// Such as `Counterexample to safe`.
+pub fn trace_title(outcome: &Outcome) -> String {
+    format!(
+        "{} {}",
+        if outcome.value == Value::Verdict(true) { "Witness for" } else { "Counterexample to" },
+        outcome.name
+    )
+}
+
+/// Such as `, 50 states`, to follow the name of the engine. It is empty where they were not counted.
+pub fn states(report: &Report) -> String {
+    let count = |count: &BigUint| {
+        format!(
+            ", {count} state{}{}",
+            if count.bits() == 1 { "" } else { "s" },
+            if report.reduced { " after reduction" } else { "" }
+        )
+    };
+    report.states.as_ref().map_or(String::new(), count)
+}

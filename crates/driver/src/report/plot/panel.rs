@@ -1,0 +1,18 @@
+//! What one panel of a picture shows.
+
+use trust2smv_ir::OrderedMap;
+
+pub struct Panel {
+    pub title: String,
+    pub across: String,
+    /// What the positions 0, 1, ... across stand for, unless they are numbers.
+    pub columns: Vec<String>,
+    pub content: Content,
+}
+
+pub enum Content {
+    /// Each line has its name, and `None` where it has a gap.
+    Lines(OrderedMap<String, Vec<Option<(f64, f64)>>>),
+    /// With what the rows differ in, and each row's name and verdicts.
+    Verdicts(String, OrderedMap<String, Vec<Option<bool>>>),
+}

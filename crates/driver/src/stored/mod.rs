@@ -1,0 +1,19 @@
+//! What outlives a run: results and traces as JSON, a sweep's journal, and a batch's manifest.
+//!
+//! Fields may be added to these formats, and are never changed. Only paths that the caller gives are written.
+
+mod file;
+mod journal;
+mod lock;
+pub(crate) mod manifest;
+mod plan;
+pub(crate) mod results;
+pub(crate) mod rows;
+mod trace;
+pub(crate) mod values;
+
+pub use file::{check_outputs, replace_file};
+pub use journal::{Journal, JournalMode};
+pub use lock::OutputClaim;
+pub use manifest::{Batch, BatchFormat};
+pub use values::{JSON_SCHEMA, ToJson};

@@ -1,0 +1,144 @@
+//! Results and errors as JSON. `docs/cli.md` describes the fields.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Value as Json, json};
+use trust2smv_ir::{Diagnostic, Outcome, Quantity, Sources, Value};
+
+use super::values::{JSON_SCHEMA, ToJson};
+use crate::{AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Report, Size};
+
+impl ToJson for Outcome {
+    fn to_json(&self) -> Json {
+        let mut object = json!({"name": self.name});
+        match &self.value {
+            Value::Verdict(verdict) => object["verdict"] = (*verdict).into(),
+            Value::Number(value) => object["value"] = value.as_ref().map_or(Json::Null, ToJson::to_json),
+            Value::Curve(curve) => {
+                object["curve"] =
+                    curve.iter().map(|(key, value)| json!([key.to_json(), value.to_json()])).collect()
+            }
+            Value::Unsupported(reason) => object["unsupported"] = reason.as_str().into(),
+        }
+        if let Value::Number(Some(Quantity::Near { low, high, .. })) = self.value {
+            // The ends of an estimate are open only for the sake of comparisons.
+            let is_closed = self.estimate.is_some();
+            object["interval"] =
+                if is_closed { json!([low.next_up() + 0.0, high.next_down()]) } else { json!([low, high]) };
+        }
+        if let Some(estimate) = self.estimate {
+            object["estimate"] =
+                json!({"confidence": estimate.confidence, "runs": estimate.runs, "seed": estimate.seed});
+        }
+        if let Some(expect) = self.expect {
+            object["expect"] = expect.into();
+        }
+        if let Some(trace) = &self.trace {
+            object["trace"] = trace.to_json();
+        }
+        object
+    }
+}
+
+pub fn notes(diagnostics: &[Diagnostic], sources: &Sources) -> Json {
+    diagnostics.iter().map(|diagnostic| diagnostic.in_one_line(sources)).collect()
+}
+
+/// Each result becomes JSON only as it is written, since the traces of a large system are many.
+struct Results<'a>(&'a [Outcome]);
+
+impl Serialize for Results<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(ToJson::to_json))
+    }
+}
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_map(None)?;
+        object.serialize_entry("schema", &JSON_SCHEMA)?;
+        object.serialize_entry("engine", self.engine.name())?;
+        object.serialize_entry("states", &self.states.as_ref().map(ToString::to_string))?;
+        object.serialize_entry("notes", &notes(&self.diagnostics, &self.sources))?;
+        let with_its_run = |diagnostic: &Diagnostic| {
+            let (trace, message) = (diagnostic.trace.as_ref()?, diagnostic.in_one_line(&self.sources));
+            Some(json!({"code": diagnostic.code, "message": message, "trace": trace.to_json()}))
+        };
+        let shown: Vec<Json> = self.diagnostics.iter().filter_map(with_its_run).collect();
+        if !shown.is_empty() {
+            object.serialize_entry("warning_traces", &shown)?;
+        }
+        object.serialize_entry("results", &Results(&self.outcomes))?;
+        object.end()
+    }
+}
+
+impl Serialize for Error {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let kind = match self.kind {
+            ErrorKind::Usage => "usage",
+            ErrorKind::Input => "input",
+            ErrorKind::Model => "model",
+            ErrorKind::Solver => "solver",
+            ErrorKind::Limit | ErrorKind::Interrupted => "limit",
+        };
+        let mut object = json!({"kind": kind, "message": self.message});
+        if !self.diagnostics.is_empty() {
+            object["codes"] = self.diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
+        }
+        if let Some(trace) = &self.trace {
+            object["trace"] = trace.to_json();
+        }
+        json!({"schema": JSON_SCHEMA, "error": object}).serialize(serializer)
+    }
+}
+
+impl Serialize for Size {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        json!({"states": self.states.to_string(), "steps": self.steps.to_string()}).serialize(serializer)
+    }
+}
+
+fn add_comparison(object: &mut Json, comparison: &Comparison) {
+    object["relation"] = comparison.relation.name().into();
+    object["sizes"] = json!(comparison.sizes);
+    if let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference {
+        object["difference"] = json!({
+            "runs": runs.iter().map(ToJson::to_json).collect::<Json>(),
+            "able": able,
+            "action": action,
+            "formula": formula.as_ref().map(|formula| &formula.0),
+            "formula_holds_in": formula.as_ref().map(|formula| formula.1),
+        });
+    }
+}
+
+impl Serialize for Comparison {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = json!({"schema": JSON_SCHEMA, "equivalent": self.difference.is_none()});
+        add_comparison(&mut object, self);
+        object["notes"] = notes(&self.diagnostics, &Sources::default());
+        object.serialize(serializer)
+    }
+}
+
+impl Serialize for AttackResult {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = json!({"attack": self.attack, "trust": self.trust, "resists": self.is_resisted()});
+        match &self.comparison {
+            Ok(comparison) => add_comparison(&mut object, comparison),
+            Err(reason) => object["unsupported"] = reason.as_str().into(),
+        }
+        let pair = |[before, after]: &[Outcome; 2]| json!({"name": before.name, "without": before.to_json(), "with": after.to_json()});
+        object["results"] = self.outcomes.iter().map(pair).collect();
+        object["changed"] = self.changes().map(|[before, _]| before.name.as_str()).collect();
+        object["does_not_apply"] = json!(self.does_not_apply);
+        object.serialize(serializer)
+    }
+}
+
+impl Serialize for AttackReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        json!({"schema": JSON_SCHEMA, "resists": self.is_resisted(), "attacks": self.results()})
+            .serialize(serializer)
+    }
+}
