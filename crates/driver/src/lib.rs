@@ -52,3 +52,7 @@ pub use trust2smv_ir::{
     Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
     Sources, Trace, TraceStep, Value,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust-library.md")]
+struct Manual;
