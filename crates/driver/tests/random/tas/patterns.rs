@@ -4,7 +4,7 @@ use crate::dice::Dice;
 
 const AGENTS: [&str; 3] = ["Ann", "Bob", "Cy"];
 
-const TRUST_MODELS: &[&str] = &[
+pub const TRUST_MODELS: &[&str] = &[
     "import \"std/beta\"; trust t = Beta(th = 0.$D);",
     "import \"std/rfsn\"; trust t = Rfsn(th = 0.$D);",
     "model M() { scores -1, 1; local threshold = 0.$D;
@@ -16,18 +16,24 @@ const TRUST_MODELS: &[&str] = &[
        on step do { a.age := floor(a.age / 2) + (a.x = 2 ? 1 : 0) for a in agents if a.age > 0 or id(a) = 1; } } trust t = M();",
 ];
 
-struct Generator {
-    agents: usize,
-    lockstep: bool,
-    has_trust_operators: bool,
+pub struct Generator {
+    pub agents: usize,
+    pub lockstep: bool,
+    pub has_trust_operators: bool,
     /// `dtmc`, `mdp` or `ctmc`, or else empty.
-    chance: &'static str,
+    pub chance: &'static str,
 }
 
 impl Generator {
-    /// `who` is the owner of the variables that it reads.
-    fn fill(&self, dice: &mut Dice, kind: char, depth: usize, who: &[&str]) -> String {
-        let patterns: &[&str] = match (kind, depth) {
+    /// What may stand for `$kind`. `who` is the owner of the variables that it reads.
+    pub fn patterns<'a>(
+        &self,
+        dice: &mut Dice,
+        kind: char,
+        depth: usize,
+        who: &'a [&'a str],
+    ) -> &'a [&'a str] {
+        match (kind, depth) {
             ('D', _) => &["3", "4", "5", "6"],
             ('k', _) => &["0", "1", "2", "3"],
             ('M', _) if self.chance == "mdp" => &["min", "max"],
@@ -178,14 +184,28 @@ impl Generator {
                 "K($A, $f)",
                 "($f ? 1 : $n) > 0.5",
             ],
-        };
-        dice.expand(patterns, |dice, inner| {
-            let depth =
-                if "ncsf".contains(kind) && inner == kind { depth.saturating_sub(1) } else { depth.min(1) };
-            let text = self.fill(dice, inner, depth, who);
-            if "cf".contains(inner) { format!("({text})") } else { text }
-        })
+        }
     }
+
+    fn fill(&self, dice: &mut Dice, kind: char, depth: usize, who: &[&str]) -> String {
+        fill(dice, kind, depth, &|dice, kind, depth| self.patterns(dice, kind, depth, who))
+    }
+}
+
+/// A text of that kind, from the patterns that `choose` offers. Only a kind inside itself uses up `depth`.
+pub fn fill<'a>(
+    dice: &mut Dice,
+    kind: char,
+    depth: usize,
+    choose: &dyn Fn(&mut Dice, char, usize) -> &'a [&'a str],
+) -> String {
+    let patterns = choose(dice, kind, depth);
+    dice.expand(patterns, |dice, inner| {
+        let depth =
+            if "ncsf".contains(kind) && inner == kind { depth.saturating_sub(1) } else { depth.min(1) };
+        let text = fill(dice, inner, depth, choose);
+        if "cf".contains(inner) { format!("({text})") } else { text }
+    })
 }
 
 pub fn model(seed: u64, has_trust_operators: bool) -> String {
