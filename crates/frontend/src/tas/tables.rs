@@ -116,6 +116,9 @@ impl<'a> Tables<'a> {
             [] => questions.values().map(|(_, question)| *question).collect(),
             given => given.iter().collect(),
         };
+        let names = tables.questions.iter().map(|question| question.name.text.as_str());
+        errors.extend(crate::check_selection(&settings.only, names).err());
+        tables.questions.retain(|question| settings.selects(&question.name.text));
         for (name, (span, _)) in tables.values.iter().filter(|(name, _)| ACTORS.contains(name)) {
             errors.push(
                 Diagnostic::of(Code::DeclaredTwice, format!("`{name}` is built in, and cannot be declared"))
@@ -124,6 +127,11 @@ impl<'a> Tables<'a> {
         }
         tables.apply(program, settings, &mut errors);
         (tables, errors)
+    }
+
+    /// The parameters and the definitions that have none.
+    pub fn declared(&self) -> impl Iterator<Item = (&str, Span)> {
+        self.values.iter().map(|(name, (span, _))| (*name, *span))
     }
 
     pub fn model(&self) -> Option<&ModelTables<'a>> {

@@ -67,6 +67,7 @@ impl<'a> Lowering<'a> {
                     .advise(hint));
             }
             for agent in attackers {
+                self.attackers.push((name.to_owned(), agent));
                 let mut misconduct =
                     self.misconduct.remove(&agent).unwrap_or(Misconduct { span, ..Misconduct::default() });
                 match name {

@@ -73,6 +73,7 @@ pub struct Lowering<'a> {
     open: parameters::OpenParameters<'a>,
     hosting: guests::Hosting<'a>,
     shown: shown_defs::ShownDefs,
+    attackers: Vec<(String, AgentId)>,
     errors: Vec<Diagnostic>,
 }
 
@@ -136,6 +137,7 @@ impl<'a> Lowering<'a> {
             open: Default::default(),
             hosting: Default::default(),
             shown: Default::default(),
+            attackers: Vec::new(),
             errors: Vec::new(),
         }
     }
@@ -183,6 +185,7 @@ impl<'a> Lowering<'a> {
     fn finish(self) -> (Model, Annex) {
         let (variables, shown) = self.variables_in_order();
         let mut annex = Annex::default();
+        annex.attackers = self.attackers;
         let (mut model, defs) = self.shown.carry(self.model, |model| {
             let sorted = Slice::new(&model, &Selection { variables, ..Selection::all(&model) });
             fold_constants(&sorted.model, |variable| shown[variable.index()]).model

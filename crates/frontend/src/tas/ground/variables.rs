@@ -180,7 +180,10 @@ impl<'a> Lowering<'a> {
         };
         let steps = steps.floor().to_i64().filter(|&steps| steps < Domain::LARGEST);
         let steps = steps.ok_or_else(|| crate::too_many_values(span, "values of one variable"))?;
-        let domain = match low.to_i64().filter(|low| low.abs() <= Domain::LARGEST && step == Num::ONE) {
+        let domain = match low
+            .to_i64()
+            .filter(|low| (-Domain::LARGEST..=Domain::LARGEST).contains(low) && step == Num::ONE)
+        {
             Some(low) => Domain::Range { low: low as i32, high: (low + steps) as i32 },
             None => Domain::Grid { low: low.clone(), step: step.clone(), count: steps as u32 + 1 },
         };

@@ -1,0 +1,53 @@
+//! What compiling depends on besides the text.
+
+use itertools::Itertools;
+use trust2smv_ir::{Code, Control, Diagnostic};
+
+use crate::suggest::did_you_mean;
+
+/// What a caller changes about a model.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// New values for parameters, as expressions.
+    pub defines: Vec<(String, String)>,
+    /// The trust instance to use, in place of the first.
+    pub trust: Option<String>,
+    /// The name of an attack, or what would follow its `=`.
+    pub attack: Option<String>,
+    /// Whether to give the system that the attack is compared with: there is no attack, but its liars trust everyone.
+    pub is_control: bool,
+    /// Formulas to check in place of the file's own.
+    pub formulas: Vec<String>,
+    /// The properties and queries that will be asked for; all, if empty. Compiling may leave out the others.
+    pub only: Vec<String>,
+}
+
+impl Settings {
+    pub(crate) fn selects(&self, result: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|name| name == result)
+    }
+}
+
+/// Fails if one of `names` is not among the `known` properties and queries.
+pub fn check_selection<'a>(
+    names: &[String],
+    mut known: impl Iterator<Item = &'a str> + Clone,
+) -> Result<(), Diagnostic> {
+    let Some(name) = names.iter().find(|name| known.clone().all(|known| known != *name)) else {
+        return Ok(());
+    };
+    let hint =
+        did_you_mean(name, known.clone()).unwrap_or_else(|| format!("the model has: {}", known.join(", ")));
+    let title = format!("{}: there is no property or query of that name", Control::Property(name));
+    Err(Diagnostic::of(Code::UnknownSetting, title).hint(hint))
+}
+
+/// What becomes of a `param` that only sets weights or horizons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parameters {
+    /// It is replaced by its value, as every engine needs.
+    Fixed,
+    /// It stays a name, for PRISM text.
+    Open,
+}
