@@ -1,7 +1,11 @@
 //! Exact rational numbers that stay in machine words while they fit.
 
+mod functions;
+mod printing;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Ordering;
-use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
 
@@ -196,43 +200,6 @@ impl Num {
             }
         }
     }
-
-    /// Exact for a whole exponent, else through `f64`. `None` if there is no real value within
-    /// [`Num::max_bits`].
-    pub fn pow(&self, exponent: &Num) -> Option<Num> {
-        if !exponent.is_integer() {
-            return if self.is_negative() {
-                None
-            } else {
-                Num::from_f64(self.to_f64().powf(exponent.to_f64()))
-            };
-        }
-        if exponent.is_zero() || *self == Num::ONE {
-            return Some(Num::ONE);
-        }
-        if self.is_zero() {
-            return exponent.is_positive().then_some(Num::ZERO);
-        }
-        if *self == Num::int(-1) {
-            return Some(if exponent.modulo(&Num::int(2))?.is_zero() { Num::ONE } else { self.clone() });
-        }
-        let exponent = i32::try_from(exponent.to_i64()?).ok()?;
-        ((self.bits() - 1) * u64::from(exponent.unsigned_abs()) <= Num::max_bits())
-            .then(|| Num::from_big(self.big().pow(exponent)))
-    }
-
-    /// Four significant digits, with no trailing zeros; whole numbers in full.
-    pub fn rounded(&self) -> String {
-        let value = self.to_f64();
-        if self.is_integer() || !value.is_normal() {
-            return self.to_string();
-        }
-        let decimals = (3 - value.abs().log10().floor() as i32).max(4) as usize;
-        let text = format!("{value:.decimals$}");
-        let short = text.trim_end_matches('0').trim_end_matches('.');
-        // Padding stays when digits were lost, so that 0.99999 does not read as exactly 1.
-        if short.parse() == Ok(value) { short.to_owned() } else { text }
-    }
 }
 
 /// `denominator` is above 0. One division first makes this linear where either number is short.
@@ -316,81 +283,5 @@ impl Ord for Num {
 impl PartialOrd for Num {
     fn partial_cmp(&self, other: &Num) -> Option<Ordering> {
         Some(self.cmp(other))
-    }
-}
-
-/// Exact: a short decimal where there is one, else a fraction.
-impl fmt::Display for Num {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const DECIMALS: usize = 10;
-        const SCALE: i128 = 10i128.pow(DECIMALS as u32);
-        match self.small() {
-            Some((whole, 1)) => write!(f, "{whole}"),
-            Some((numerator, denominator)) if SCALE % denominator == 0 => {
-                let (sign, scaled) =
-                    (if numerator < 0 { "-" } else { "" }, numerator.abs() * (SCALE / denominator));
-                write!(
-                    f,
-                    "{sign}{}.{}",
-                    scaled / SCALE,
-                    format!("{:0DECIMALS$}", scaled % SCALE).trim_end_matches('0')
-                )
-            }
-            _ => write!(f, "{}", self.big()),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn machine_words_agree_with_big_numbers() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let mut number = || {
-            let shift = random.u32(0..64);
-            Num::ratio(random.i64(..) >> shift, (random.i64(..) >> random.u32(0..64)) | 1)
-        };
-        for _ in 0..5000 {
-            let (a, b) = (number(), number());
-            assert_eq!(&a + &b, Num::from_big(a.big() + b.big()));
-            assert_eq!(&a - &b, Num::from_big(a.big() - b.big()));
-            assert_eq!(&a * &b, Num::from_big(a.big() * b.big()));
-            assert_eq!(a.cmp(&b), a.big().cmp(&b.big()));
-            let (long, short) = (&(&a * &b) * &a, &a * &b);
-            assert_eq!(
-                (&long * &short, long.cmp(&short)),
-                (Num::from_big(long.big() * short.big()), long.big().cmp(&short.big()))
-            );
-            assert_eq!(a.floor(), Num::from_big(a.big().floor()));
-            assert_eq!(a.divide(&b), (!b.is_zero()).then(|| Num::from_big(a.big() / b.big())));
-        }
-    }
-
-    #[test]
-    fn decimals_are_exact() {
-        assert_eq!(Num::parse("0.4"), Some(Num::ratio(2, 5)));
-        assert_eq!(Num::parse("2.5e-3"), Some(Num::ratio(1, 400)));
-        assert!(Num::parse("0.4000000000000000001").unwrap() > Num::ratio(2, 5));
-        assert_eq!(Num::parse("1e999999999"), None);
-    }
-
-    #[test]
-    fn powers_without_a_value() {
-        assert_eq!(Num::ZERO.pow(&Num::ZERO), Some(Num::ONE));
-        assert_eq!(Num::ZERO.pow(&Num::int(-1)), None);
-        assert_eq!(Num::int(-8).pow(&Num::ratio(1, 3)), None);
-        assert_eq!(Num::int(2).pow(&Num::int(1_000_000)), None);
-        assert_eq!(Num::int(-1).pow(&Num::int(1_000_001)), Some(Num::int(-1)));
-    }
-
-    #[test]
-    fn printing() {
-        assert_eq!(Num::ratio(-3, 4).to_string(), "-0.75");
-        assert_eq!(Num::ratio(1, 3).to_string(), "1/3");
-        assert_eq!(Num::ratio(1, 3).rounded(), "0.3333");
-        assert_eq!(Num::ratio(1, 2).rounded(), "0.5");
-        assert_eq!(Num::ratio(999_999, 1_000_000).rounded(), "1.0000");
     }
 }

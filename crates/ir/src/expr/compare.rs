@@ -33,6 +33,21 @@ impl Exprs {
         self.equals(term, constant)
     }
 
+    /// Where [`Op::Sqrt`], [`Op::Log`] or [`Op::Exp`] has no value on `operand`.
+    #[doc(hidden)]
+    pub fn outside_domain(&mut self, function: &Op, operand: ExprId) -> ExprId {
+        match function {
+            Op::Sqrt => self.lt(operand, ExprId::ZERO),
+            Op::Log => self.le(operand, ExprId::ZERO),
+            _ => {
+                let largest = Num::largest_exponent();
+                let [least, largest] = [-&largest, largest].map(|end| self.number(end));
+                let sides = [self.lt(operand, least), self.lt(largest, operand)];
+                self.or(sides)
+            }
+        }
+    }
+
     pub fn ne(&mut self, a: ExprId, b: ExprId) -> ExprId {
         let equal = self.eq(a, b);
         self.not(equal)

@@ -192,7 +192,6 @@ impl Op {
     /// The value on these operands, with truth values as 0 and 1. Leaves and modal operators have none
     /// here, and give 0.
     pub fn apply(&self, values: &[Num]) -> Num {
-        let through_float = |function: fn(f64) -> f64| Num::from_f64(function(values[0].to_f64()));
         let value = match (self, values) {
             (Op::Bool(value), _) => Some((*value).into()),
             (Op::Number(value), _) => Some(value.clone()),
@@ -216,9 +215,9 @@ impl Op {
             (Op::Max, [a, b]) => Some(a.max(b).clone()),
             (Op::Abs, [a]) => Some(a.abs()),
             (Op::Floor, [a]) => Some(a.floor()),
-            (Op::Sqrt, [_]) => through_float(f64::sqrt),
-            (Op::Exp, [_]) => through_float(f64::exp),
-            (Op::Log, [_]) => through_float(f64::ln),
+            (Op::Sqrt, [a]) => a.sqrt(),
+            (Op::Exp, [a]) => a.exp(),
+            (Op::Log, [a]) => a.log(),
             _ => None,
         };
         value.unwrap_or(Num::ZERO)
