@@ -52,7 +52,7 @@ pub use num_bigint::BigUint;
 pub use observer::{Observer, Sight, View};
 pub use platform::stack_bytes;
 pub use property::{Curve, Estimate, Extreme, Goal, Outcome, Property, Value};
-pub use quantity::Quantity;
+pub use quantity::{Offset, Quantity, Shown};
 pub use run::{Choices, Run, State};
 pub use source::{FileId, Sources, Span};
 pub use stepper::Stepper;

@@ -255,7 +255,8 @@ impl Model {
 
     /// The expression that reads a variable's integer, or its truth value.
     pub fn read(&mut self, id: VarId) -> ExprId {
-        self.exprs.variable(id, &self.variables[id.index()].domain)
+        let domain = &self.variables[id.index()].domain;
+        self.exprs.variable(id, domain.bounds(), *domain == Domain::Bool)
     }
 
     /// The constant that stands for one value of a variable.

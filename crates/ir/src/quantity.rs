@@ -1,9 +1,13 @@
 //! Numbers that may be known only within bounds, and arithmetic that keeps the bounds true.
 
-use std::cmp::Ordering;
-use std::fmt;
+mod enclose;
+mod shown;
 
-use crate::{Answer, ExprId, Exprs, Num, Op};
+use std::cmp::Ordering;
+
+use crate::{Interval, Num, Op};
+pub use enclose::Offset;
+pub use shown::Shown;
 
 /// What `exp`, `log` and `pow` of the standard library may be off by, relatively, with room to spare.
 const FUNCTION_ERROR: f64 = 8.0 * f64::EPSILON;
@@ -82,6 +86,20 @@ impl Quantity {
         }
     }
 
+    /// The same, knowing that it lies in `range`.
+    #[doc(hidden)]
+    pub fn inside(self, range: &Interval) -> Quantity {
+        let Quantity::Near { value, low, high } = self else { return self };
+        let least = range.low.as_ref().map_or(f64::NEG_INFINITY, Num::to_f64);
+        let greatest = range.high.as_ref().map_or(f64::INFINITY, Num::to_f64);
+        let clamp = |number: f64| number.max(least).min(greatest);
+        Quantity::Near {
+            value: clamp(value),
+            low: if low < least { least.next_down() } else { low.min(greatest.next_down()) },
+            high: if high > greatest { greatest.next_up() } else { high.max(least.next_up()) },
+        }
+    }
+
     /// An operation that is monotone in each operand between their bounds.
     fn corners(&self, other: &Quantity, error: f64, operation: impl Fn(f64, f64) -> f64) -> Option<Quantity> {
         let ([a_low, a, a_high], [b_low, b, b_high]) = (self.ends(), other.ends());
@@ -95,7 +113,9 @@ impl Quantity {
                 high + high.abs() * error,
             ));
         }
-        let is_infinite = (a.is_infinite() || b.is_infinite()) && corners.iter().all(|&corner| corner == low);
+        // An exact number past the range of floats is not infinite.
+        let is_infinite = [self, other].iter().any(|operand| matches!(operand, Quantity::Infinite { .. }))
+            && corners.iter().all(|&corner| corner == low);
         is_infinite.then_some(Quantity::Infinite { negative: low < 0.0 })
     }
 
@@ -127,6 +147,7 @@ impl Quantity {
             ),
             (Op::Mul, [a, b]) => a.corners(b, 0.0, |a, b| a * b),
             (Op::Div | Op::Mod, [_, b]) if sign(b)?.is_eq() => Some(zero),
+            (Op::Div, [_, b]) if b.ends()[0] < 0.0 && b.ends()[2] > 0.0 => None,
             (Op::Div, [a, b]) => a.corners(b, 0.0, |a, b| a / b),
             (Op::Quotient, _) => Quantity::apply(&Op::Floor, &[Quantity::apply(&Op::Div, operands)?]),
             (Op::Mod, [a, b]) => {
@@ -147,60 +168,6 @@ impl Quantity {
             (Op::Exp, [a]) => function(a, f64::exp),
             (Op::Log, [a]) => function(a, f64::ln),
             _ => None,
-        }
-    }
-}
-
-/// Seven significant digits of what is not exact, or as many as the bounds support.
-impl fmt::Display for Quantity {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match *self {
-            Quantity::Exact(ref value) => f.write_str(&value.rounded()),
-            Quantity::Infinite { negative } => f.write_str(if negative { "-infinite" } else { "infinite" }),
-            Quantity::Near { value, low, high } => {
-                let digits = ((value.abs() / (high - low)).log10() + 3.0).clamp(2.0, 7.0) as usize;
-                let short: f64 = format!("{value:.*e}", digits.max(2) - 1).parse().unwrap_or(value);
-                match short {
-                    // A probability that is known to be below 1 must not read as 1.
-                    1.0 if high <= 1.0 => f.write_str("0.9999999"),
-                    _ if short != 0.0 && short.abs() < 1e-5 => write!(f, "{short:e}"),
-                    _ => write!(f, "{short}"),
-                }
-            }
-        }
-    }
-}
-
-impl Exprs {
-    /// The largest parts of `id` that are a measure, or hold none outside a truth value.
-    pub fn measured_leaves(&self, id: ExprId) -> Vec<ExprId> {
-        let roots = if self.compares_measures(id) { self.args(id) } else { std::slice::from_ref(&id) };
-        self.outermost(roots, |id| !self.is_measured(id) || self.as_measure(id).is_some())
-    }
-
-    /// The value of a number or a comparison, given that of each of its [`Exprs::measured_leaves`].
-    /// `None` if their bounds leave it open.
-    pub fn enclose(
-        &self,
-        id: ExprId,
-        leaf: &mut impl FnMut(ExprId) -> Answer<Quantity>,
-    ) -> Answer<Option<Quantity>> {
-        let mut operand = |id| match self.is_measured(id) {
-            true => self.enclose(id, leaf),
-            false => leaf(id).map(Some),
-        };
-        match self.view(id) {
-            _ if self.as_measure(id).is_some() || !(self.is_measured(id) || self.compares_measures(id)) => {
-                leaf(id).map(Some)
-            }
-            (Op::Ite, &[condition, then, otherwise]) => {
-                let fails = operand(condition)? == Some(Num::ZERO.into());
-                operand(if fails { otherwise } else { then })
-            }
-            (op, args) => {
-                let operands = args.iter().map(|&arg| operand(arg)).collect::<Answer<Option<Vec<_>>>>()?;
-                Ok(operands.and_then(|operands| Quantity::apply(op, &operands)))
-            }
         }
     }
 }
@@ -232,10 +199,15 @@ mod tests {
     }
 
     #[test]
+    fn a_long_number_is_not_infinite() {
+        let operands = [Num::parse("1e400").unwrap().into(), Quantity::within(2.0, 1.9, 2.1)];
+        assert_eq!(Quantity::apply(&Op::Mul, &operands), None);
+    }
+
+    #[test]
     fn an_open_end_settles_a_comparison() {
         let almost = Quantity::Near { value: 1.0, low: 1.0 - 1e-9, high: 1.0 };
         assert_eq!(almost.compare(&Num::ONE.into()), Some(Ordering::Less));
-        assert_eq!(almost.to_string(), "0.9999999");
         assert_eq!(Quantity::within(0.5, 0.5, 0.5).compare(&Num::ratio(1, 2).into()), None);
     }
 }

@@ -1,6 +1,6 @@
 //! Exact bounds on the value of an expression.
 
-use super::{Exprs, Op};
+use super::op::Op;
 use crate::{ExprId, Num};
 
 /// A bound with more binary digits than this is dropped, so that nested products stay cheap.
@@ -111,9 +111,10 @@ impl Interval {
         real && base_bits.zip(reach).is_some_and(fits)
     }
 
-    pub(super) fn of(op: &Op, args: &[ExprId], exprs: &Exprs) -> Interval {
-        let operand = |position: usize| exprs.interval(args[position]);
-        let integer = args.iter().all(|&arg| exprs.interval(arg).integer);
+    /// Given the `interval` of each operand.
+    pub(super) fn of<'a>(op: &Op, args: &[ExprId], interval: impl Fn(ExprId) -> &'a Interval) -> Interval {
+        let operand = |position: usize| interval(args[position]);
+        let integer = args.iter().all(|&arg| interval(arg).integer);
         let both = |a: &Option<Num>, b: &Option<Num>| a.clone().zip(b.clone());
         match op {
             Op::Bool(value) => Interval::integers((*value).into(), (*value).into()),
@@ -130,7 +131,7 @@ impl Interval {
                     linear.weights.iter().zip(args).try_fold(
                         linear.constant.clone(),
                         |sum, (weight, &arg)| {
-                            let term = exprs.interval(arg);
+                            let term = interval(arg);
                             let bound = if upper == weight.is_negative() { &term.low } else { &term.high };
                             Some(&sum + &(weight * bound.as_ref()?))
                         },

@@ -8,6 +8,7 @@ mod evaluate;
 mod interval;
 mod logic;
 mod op;
+mod range;
 mod temporal;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -17,7 +18,7 @@ pub use evaluate::Evaluator;
 pub use interval::Interval;
 pub use op::{Linear, Measure, Measured, Modal, Op, Quantifier, Trust, TrustKind};
 
-use crate::{CommandId, Domain, ExprId, Num, OrderedSet, VarId};
+use crate::{CommandId, ExprId, Num, OrderedSet, VarId};
 
 /// The greatest magnitude of a plain integer. NuSMV wraps silently at 32 bits.
 const PLAIN_LIMIT: i64 = 1 << 30;
@@ -154,15 +155,14 @@ impl Exprs {
         self.intern(Op::Fires(command), &[])
     }
 
-    pub(crate) fn variable(&mut self, id: VarId, domain: &Domain) -> ExprId {
-        let (low, high) = domain.bounds();
+    pub(crate) fn variable(&mut self, id: VarId, (low, high): (i32, i32), boolean: bool) -> ExprId {
         let (index, new) = self.nodes.insert_full(Node { op: Op::Var(id), args: Box::new([]) });
         if new {
             self.facts.push(Facts {
                 interval: Interval::integers(low.into(), high.into()),
                 size: 1,
                 last_command: None,
-                boolean: *domain == Domain::Bool,
+                boolean,
                 modal: false,
                 measured: false,
                 open: false,
@@ -209,7 +209,7 @@ impl Exprs {
         let constants: Option<Vec<Num>> = args.iter().map(|&arg| self.as_number(arg).cloned()).collect();
         let known = match constants {
             Some(values) => Some(op.apply(&values)),
-            None => Interval::of(&op, args, self).point().cloned(),
+            None => Interval::of(&op, args, |arg| self.interval(arg)).point().cloned(),
         };
         match known {
             Some(value) if op.is_boolean() => ExprId::of_bool(!value.is_zero()),
@@ -229,7 +229,7 @@ impl Exprs {
 
     fn facts_of(&self, op: &Op, args: &[ExprId]) -> Facts {
         let operands = || args.iter().map(|arg| &self.facts[arg.index()]);
-        let interval = Interval::of(op, args, self);
+        let interval = Interval::of(op, args, |arg| self.interval(arg));
         let plain = operands().all(|facts| facts.plain)
             && interval.integer
             && interval.magnitude().is_some_and(|magnitude| magnitude <= Num::int(PLAIN_LIMIT))

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::{Domain, ExprId, Model, Num, OnDeadlock, Op, Span, VarId, Variable};
+use crate::{Domain, ExprId, Interval, Model, Num, OnDeadlock, Op, Span, VarId, Variable};
 
 /// A random expression, with its value in each of [`states`] worked out without simplification.
 pub(crate) struct Sample {
@@ -85,11 +85,14 @@ fn simplification_keeps_values_and_intervals_hold_them() {
         let (mut model, mut random) = (model(), Rng::with_seed(seed));
         let make = if seed % 2 == 0 { number } else { condition };
         let sample = make(&mut model, &mut random, 3);
-        let interval = model.exprs.interval(sample.id);
+        let (interval, range) =
+            (model.exprs.interval(sample.id), model.exprs.range(sample.id, seed % 8 * 20));
         for (state, value) in states().iter().zip(&sample.values) {
             assert_eq!(&model.exprs.in_state(state).value(sample.id), value, "seed {seed}, state {state:?}");
-            assert!(interval.low.as_ref().is_none_or(|low| low <= value), "seed {seed}");
-            assert!(interval.high.as_ref().is_none_or(|high| high >= value), "seed {seed}");
+            for Interval { low, high, .. } in [interval, &range] {
+                assert!(low.as_ref().is_none_or(|low| low <= value), "seed {seed}");
+                assert!(high.as_ref().is_none_or(|high| high >= value), "seed {seed}");
+            }
             assert!(!interval.integer || value.is_integer(), "seed {seed}");
         }
     }
@@ -101,4 +104,15 @@ fn a_guard_against_zero_cancels_the_zero() {
     let x = model.read(VarId(0));
     let parts = [model.exprs.lt(ExprId::ZERO, x), model.exprs.eq(x, ExprId::ZERO)];
     assert_eq!(model.exprs.and(parts), ExprId::FALSE);
+}
+
+#[test]
+fn a_share_ranges_from_zero_to_one() {
+    let mut model = model();
+    let [part, rest] = [0, 2].map(|variable| model.read(VarId(variable)));
+    let whole = model.exprs.sum([part, rest]);
+    let share = model.exprs.div(part, whole);
+    assert_eq!(model.exprs.interval(share).high, Some(Num::int(3)));
+    assert_eq!(model.exprs.range(share, 0).high, Some(Num::ONE));
+    assert_eq!(model.exprs.range(share, 1000).high, Some(Num::ratio(3, 4)));
 }
