@@ -2,9 +2,10 @@
 
 use trust2smv_engine::{Sampled, Sampler};
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Code, Diagnostic, NoAnswer, Value};
+use trust2smv_ir::{Code, Diagnostic, NoAnswer, Value, Watch, WatchKind};
 
 use super::checking::Checking;
+use super::questions::Basics;
 use crate::{Error, ErrorKind};
 
 impl Checking<'_> {
@@ -18,7 +19,13 @@ impl Checking<'_> {
                 "sampling needs two runs or more, and a confidence between 0 and 1, such as 0.99",
             ));
         }
-        let mut sampler = Sampler::new(whole.model.clone(), options.sampling, &options.budget);
+        let mut sampler = match Sampler::new(whole.model.clone(), options.sampling, &options.budget) {
+            Err(NoAnswer::Limit(reason)) => {
+                self.refuse(whole.properties, &reason);
+                return Ok(());
+            }
+            sampler => sampler?,
+        };
         for (property, &position) in whole.model.properties.iter().zip(&whole.properties) {
             match sampler.answer(property) {
                 Ok(Sampled::Value(value)) => self.record(position, value, None),
@@ -31,8 +38,34 @@ impl Checking<'_> {
                 Err(other) => return Err(other.into()),
             }
         }
-        let note = "these results are estimates, and only the states on the sampled runs were checked for model errors";
+        self.warn_of_runs(&whole, sampler)?;
+        let note = "these results are estimates, and only the states on the sampled runs were checked for model \
+                    errors and warnings";
         self.observations.diagnostics.push(Diagnostic::of(Code::Estimated, note));
+        Ok(())
+    }
+
+    /// Runs show that a state is reachable, but never that it is not.
+    fn warn_of_runs(&mut self, whole: &Slice, Sampler { seen, .. }: Sampler) -> Result<(), Error> {
+        for (position, (is_met, way)) in seen.watches.into_iter().zip(seen.ways).enumerate() {
+            let way = way.filter(|_| self.options.traces);
+            let trace = way.map(|run| self.tracer.trace(whole, &run.into(), None)).transpose()?;
+            self.observations.note(position, is_met, trace);
+        }
+        self.observations.is_complete = false;
+        let basics = Basics {
+            states: None,
+            has_initial_state: true,
+            has_fair_initial_state: true,
+            has_deadlock: seen.deadlock.then_some(true),
+        };
+        self.finish_watches(whole, &[basics]);
+        let is_hopeless =
+            |watch: &&Watch| watch.kind == WatchKind::IfNeverReached && watch.conditions.is_empty();
+        let hopeless = self.model().watches.iter().filter(is_hopeless);
+        self.observations.diagnostics.extend(hopeless.map(|watch| Diagnostic::clone(&watch.diagnostic)));
+        // The note on estimates says so already.
+        self.observations.diagnostics.retain(|note| !note.is(Code::WarningsIncomplete));
         Ok(())
     }
 }

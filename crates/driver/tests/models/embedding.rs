@@ -102,10 +102,7 @@ fn compiling_stops_when_it_is_cancelled_or_takes_too_much_memory() {
 #[test]
 fn imports_come_from_the_hosts_files_alone() {
     let files: HashMap<PathBuf, String> = [
-        (
-            "work/model.tas",
-            "import \"../parts/agents\"; import \"./../parts/agents.tas\"; query n = 3;",
-        ),
+        ("work/model.tas", "import \"../parts/agents\"; import \"./../parts/agents.tas\"; query n = 3;"),
         ("parts/agents.tas", "import \"std/beta\"; agent A[i in 1..3] : 0;"),
     ]
     .map(|(path, text)| (path.into(), text.into()))

@@ -1,6 +1,5 @@
 //! The commonest guards, as one test without a branch.
 
-use super::code::Code;
 use super::layout::Field;
 
 /// Whether the difference of two variables lies in a range. The range may wrap round, so its opposite is one too.
@@ -20,20 +19,10 @@ impl Comparison {
         Comparison { fields: [field, Field::ZERO], first: value, span: 0 }
     }
 
-    /// `None` unless `term` is a variable, or one less another.
-    pub fn at_most(term: &Code, bound: i64) -> Option<Comparison> {
-        let fields = match term {
-            Code::Read(field) => [*field, Field::ZERO],
-            Code::Sum(0, terms) => match &terms[..] {
-                [(1, Code::Read(a)), (-1, Code::Read(b))] | [(-1, Code::Read(b)), (1, Code::Read(a))] => {
-                    [*a, *b]
-                }
-                _ => return None,
-            },
-            _ => return None,
-        };
+    /// Of the first field less the second.
+    pub fn at_most(fields: [Field; 2], bound: i64) -> Comparison {
         let last = bound.clamp(-Self::FAR, Self::FAR);
-        Some(Comparison { fields, first: -Self::FAR, span: last.abs_diff(-Self::FAR) })
+        Comparison { fields, first: -Self::FAR, span: last.abs_diff(-Self::FAR) }
     }
 
     pub fn opposite(self) -> Comparison {

@@ -17,7 +17,7 @@ impl Field {
 
     /// The value, counted from the low end of the domain.
     #[inline]
-    pub fn offset(&self, words: &[u64]) -> u64 {
+    fn offset(&self, words: &[u64]) -> u64 {
         words[self.word as usize] >> self.shift & u64::from(self.mask)
     }
 

@@ -1,10 +1,18 @@
-//! Packed states, and expressions compiled to run on them.
+//! Packed states, and models and expressions compiled to run on them.
 
 mod code;
 mod comparison;
+mod compiler;
+mod frame;
 mod layout;
+mod order;
+mod program;
 mod real;
 
-pub use code::{Code, Compiler, Frame, STAYS, Scratch};
+pub use code::Code;
+pub use comparison::Comparison;
+pub use compiler::SHARE_ABOVE;
+pub use frame::{Frame, STAYS, Scratch};
 pub use layout::{Field, Layout};
-pub use real::Real;
+pub use program::{Command, Program, Worker};
+pub use real::Float;

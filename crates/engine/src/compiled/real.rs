@@ -5,38 +5,63 @@ use std::sync::Arc;
 
 use trust2smv_ir::{ExprId, Model, Num, Op};
 
-use super::code::{Code, Compiler, Frame, SHARE_ABOVE};
+use super::code::{Code, Real};
+use super::compiler::{Compiler, SHARE_ABOVE};
+use super::frame::Frame;
 use super::layout::Layout;
 
-pub enum Real {
-    Constant(f64),
-    Whole(Code),
-    /// Code whose value is the bits of the float.
-    Bits(Code),
-    Ite(Code, Box<[Real; 2]>),
-    Sum(f64, Box<[(f64, Real)]>),
-    Binary(fn(f64, f64) -> f64, Box<[Real; 2]>),
+/// Any number, compiled.
+pub struct Float {
+    id: ExprId,
+    real: Real,
+    /// How many its relative error can amount to.
+    pub roundings: u32,
 }
 
-impl Real {
+impl Float {
+    /// Only a number that is 0 gives 0.
     #[inline]
-    pub fn value(&self, frame: &mut Frame) -> f64 {
-        match self {
-            Real::Constant(value) => *value,
-            Real::Whole(code) => code.value(frame) as f64,
-            Real::Bits(code) => f64::from_bits(code.value(frame) as u64),
-            Real::Ite(condition, branches) => branches[usize::from(!condition.holds(frame))].value(frame),
-            Real::Sum(constant, terms) => {
-                terms.iter().fold(*constant, |sum, (weight, term)| sum + weight * term.value(frame))
+    pub fn value(&self, layout: &Layout, frame: &mut Frame) -> f64 {
+        let value = self.real.value(frame);
+        if value.is_nan() { self.rounded_once(layout, frame) } else { value }
+    }
+
+    #[cold]
+    fn rounded_once(&self, layout: &Layout, frame: &mut Frame) -> f64 {
+        let exact = layout.exact_value(self.id, frame);
+        match exact.to_f64() {
+            0.0 if !exact.is_zero() => {
+                f64::MIN_POSITIVE.copysign(if exact.is_negative() { -1.0 } else { 1.0 })
             }
-            Real::Binary(apply, operands) => apply(operands[0].value(frame), operands[1].value(frame)),
+            value => value,
         }
     }
 }
 
+impl Layout {
+    /// A number in fractions.
+    pub fn exact_value(&self, id: ExprId, frame: &mut Frame) -> Num {
+        let (words, choices) = (frame.words, frame.choices.to_vec());
+        let known = |_, op: &Op| match op {
+            Op::Var(variable) => Some(self.field(*variable).get(words)),
+            Op::Fires(command) => Some(choices.contains(&command.0).into()),
+            _ => None,
+        };
+        frame.exactly(id, known).unwrap_or(Num::ONE)
+    }
+}
+
 impl Compiler {
-    /// Any number, and how many roundings its relative error can amount to.
-    pub fn real(&mut self, model: &Model, layout: &Layout, id: ExprId) -> (Real, u32) {
+    pub fn float(&mut self, model: &Model, layout: &Layout, id: ExprId) -> Float {
+        let (real, roundings) = self.real(model, layout, id);
+        Float { id, real, roundings }
+    }
+
+    /// With its roundings.
+    fn real(&mut self, model: &Model, layout: &Layout, id: ExprId) -> (Real, u32) {
+        if self.must_stop(1) {
+            return (Real::Constant(0.0), 0);
+        }
         if model.exprs.is_plain(id) && model.exprs.as_number(id).is_none() {
             return (Real::Whole(self.compile(model, layout, id)), 0);
         }
@@ -49,7 +74,7 @@ impl Compiler {
             self.reals.insert(id, (slot, Arc::new(Code::Real(Box::new(real))), roundings));
         }
         let (slot, code, roundings) = self.reals[&id].clone();
-        (Real::Bits(Code::Shared(Some(slot), code)), roundings)
+        (Real::Bits(Code::Shared(model.exprs.last_command(id).is_none().then_some(slot), code)), roundings)
     }
 
     fn real_node(&mut self, model: &Model, layout: &Layout, id: ExprId) -> (Real, u32) {
@@ -63,7 +88,7 @@ impl Compiler {
         };
         let (op, args) = exprs.view(id);
         let apply: fn(f64, f64) -> f64 = match (op, args) {
-            (Op::Number(value), _) => return (Real::Constant(value.to_f64()), 1),
+            (Op::Number(value), _) => return (Real::Constant(Real::of(value)), 1),
             (Op::Ite, &[condition, a, b]) => {
                 let (branches, roundings) = pair(a, b);
                 return (Real::Ite(self.compile(model, layout, condition), branches), roundings);
@@ -77,13 +102,13 @@ impl Compiler {
                     args.iter().map(|&arg| self.real(model, layout, arg)).unzip();
                 let roundings =
                     roundings.into_iter().max().unwrap_or(0).saturating_add(args.len() as u32 + 2);
-                let terms = linear.weights.iter().map(Num::to_f64).zip(terms).collect();
-                return (Real::Sum(linear.constant.to_f64(), terms), roundings);
+                let terms = linear.weights.iter().map(Real::of).zip(terms).collect();
+                return (Real::Sum(Real::of(&linear.constant), terms), roundings);
             }
-            (Op::Mul, _) => |a, b| a * b,
-            (Op::Div, _) => |a, b| if b == 0.0 { 0.0 } else { a / b },
-            (Op::Min, _) => f64::min,
-            (Op::Max, _) => f64::max,
+            (Op::Mul, _) => |a, b| Real::checked(a * b),
+            (Op::Div, _) => |a, b| if b == 0.0 { 0.0 } else { Real::checked(a / b) },
+            (Op::Min, _) => |a, b| if a < b || a.is_nan() { a } else { b },
+            (Op::Max, _) => |a, b| if a > b || a.is_nan() { a } else { b },
             _ => return (Real::Bits(self.exact(model, layout, id, true)), 1),
         };
         let (operands, roundings) = pair(args[0], args[1]);

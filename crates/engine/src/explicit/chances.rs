@@ -2,13 +2,11 @@
 
 use std::ops::{ControlFlow, Range};
 
-use trust2smv_ir::{Answer, Chance, NoAnswer, Num, OrderedSet};
+use trust2smv_ir::{Answer, Budget, Chance, Model, NoAnswer, Num, OrderedSet};
 
-use super::Explicit;
-use super::program::Worker;
-use super::space::{BATCH, in_chunks};
+use super::space::{BATCH, Space, in_chunks};
 use super::store::StateId;
-use crate::compiled::{Frame, STAYS};
+use crate::compiled::{Float, Frame, Program, STAYS, Worker};
 use crate::markov::{Matrix, ROUNDING, Scalar};
 
 /// What an entry takes, in the matrix and in the copies that solving it makes.
@@ -31,10 +29,18 @@ struct Listed<S> {
     ends: Vec<usize>,
 }
 
-impl Explicit {
-    pub(super) fn float_matrix(&mut self) -> Answer<Matrix<f64>> {
-        let (weights, roundings) = self.program.weights(&self.model);
-        let (mut matrix, most_steps) = self.matrix(|command, frame| weights[command].value(frame))?;
+pub struct Chances<'a> {
+    pub model: &'a Model,
+    pub program: &'a Program,
+    pub space: &'a Space,
+    pub budget: &'a Budget,
+}
+
+impl Chances<'_> {
+    pub fn in_floats(&self, weights: &[Float]) -> Answer<Matrix<f64>> {
+        let roundings = weights.iter().map(|weight| weight.roundings).max().unwrap_or(0);
+        let (mut matrix, most_steps) =
+            self.matrix(|command, frame| weights[command].value(&self.program.layout, frame))?;
         matrix.error = 2.0
             * ROUNDING
             * (self.model.blocks.len() as f64 * (f64::from(roundings) + 1.0) + most_steps as f64 + 1.0);
@@ -48,7 +54,7 @@ impl Explicit {
         Ok(matrix)
     }
 
-    pub(super) fn exact_matrix(&self) -> Answer<Matrix<Num>> {
+    pub fn in_fractions(&self) -> Answer<Matrix<Num>> {
         if self.space.count() > MAX_EXACT_STATES {
             return Err(NoAnswer::Limit(format!(
                 "exact fractions are not tried on more than {MAX_EXACT_STATES} states"
@@ -56,9 +62,7 @@ impl Explicit {
         }
         let weight = |command: usize, frame: &mut Frame| {
             let (exprs, weight) = (&self.model.exprs, self.model.commands[command].weight);
-            exprs
-                .as_constant(weight)
-                .unwrap_or_else(|| exprs.in_state(&self.program.layout.unpack(frame.words)).value(weight))
+            exprs.as_constant(weight).unwrap_or_else(|| self.program.layout.exact_value(weight, frame))
         };
         Ok(self.matrix(weight)?.0)
     }
@@ -70,9 +74,8 @@ impl Explicit {
     ) -> Answer<(Matrix<S>, usize)> {
         let (mut matrix, mut most_steps, states) = (Matrix::default(), 0, self.space.count());
         for start in (0..states).step_by(BATCH) {
-            for (rows, steps) in
-                in_chunks(start..states.min(start + BATCH), |chunk| self.rows(chunk, &weight))
-            {
+            for found in in_chunks(start..states.min(start + BATCH), |chunk| self.rows(chunk, &weight)) {
+                let (rows, steps) = found?;
                 matrix.append(rows);
                 most_steps = most_steps.max(steps);
             }
@@ -92,18 +95,20 @@ impl Explicit {
         &self,
         states: Range<usize>,
         weight: &impl Fn(usize, &mut Frame) -> S,
-    ) -> (Matrix<S>, usize) {
+    ) -> Answer<(Matrix<S>, usize)> {
         let (mut matrix, mut most_steps, mut listed) =
             (Matrix::default(), 0, Listed { steps: Vec::new(), successors: Vec::new(), ends: Vec::new() });
-        self.program.with_worker(|worker| {
+        self.program.with_worker_under(self.budget, |worker| {
             for state in states.clone() {
                 self.list_steps(state, worker, weight, &mut listed);
                 if listed.steps.len() >= LOOKUPS_AT_ONCE || state + 1 == states.end {
+                    worker.scratch.work += listed.steps.len() as u64;
+                    worker.scratch.check()?;
                     most_steps = most_steps.max(self.push_rows(&mut listed, &mut matrix));
                 }
             }
-        });
-        (matrix, most_steps)
+            Ok((matrix, most_steps))
+        })
     }
 
     /// Agents in lockstep draw on their own, so a step weighs the product of their moves' weights.
@@ -116,7 +121,7 @@ impl Explicit {
     ) {
         let (mut branches, mut choices) = (Vec::new(), OrderedSet::<Vec<u32>>::default());
         let words = self.space.store.get(state);
-        let _: ControlFlow<()> = self.program.steps(&self.model, words, worker, &mut |next, frame| {
+        let _: ControlFlow<()> = self.program.steps(self.model, words, worker, &mut |next, frame| {
             let Some(next) = next else { return ControlFlow::Continue(()) };
             let (mut product, is_mdp) = (S::ONE, self.model.chance == Chance::Mdp);
             branches.clear();

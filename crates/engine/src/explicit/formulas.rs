@@ -23,7 +23,7 @@ impl Explicit {
         let fairness =
             self.model.fairness.clone().into_iter().map(|set| self.states(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
-        self.program = super::program::Program::new(&mut self.model);
+        self.program = crate::compiled::Program::new(&mut self.model, &self.budget)?;
         self.fairness = fairness;
         self.fair = self.model.fair_states();
         Ok(())

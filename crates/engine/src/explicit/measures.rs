@@ -4,79 +4,82 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::{Answer, ExprId, Map, Measure, Measured, NoAnswer, Num, Quantity};
+use trust2smv_ir::{Answer, ExprId, Map, Measure, Measured, NoAnswer, Num, Offset, Quantity};
 
 use super::Explicit;
-use super::oracle::{Oracle, Readings};
-use crate::markov::{Matrix, PROMISED_ERROR, Question, Values};
+use super::chances::Chances;
+use super::solved::{Attempt, Column, Method, Table};
+use crate::markov::{Effort, Matrix, PROMISED_ERROR, Question, Values};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Method {
-    Oracle,
-    Quick,
-    Thorough,
-}
+/// The work that one solution in fractions may take: some seconds.
+const EXACT_WORK: u64 = 1 << 32;
+/// The same for a slower method that would only add digits to an answer, and the most states for it.
+const POLISHING_WORK: u64 = 1 << 28;
+const POLISHING_STATES: usize = 100_000;
 
-#[derive(Default)]
-pub struct Measures {
-    pub oracle: Option<Box<dyn Oracle>>,
-    pub readings: Map<ExprId, Arc<Readings>>,
-    floats: Option<Arc<Matrix<f64>>>,
-    fractions: Option<Arc<Matrix<Num>>>,
-    solved: Map<(ExprId, Method), Arc<Values>>,
-}
+/// The bounds on a value, and whether more digits are wanted.
+type Finding = Option<(Quantity, bool)>;
 
-/// One leaf of a measured expression, in every state.
-enum Column {
-    Solved(Arc<Values>),
-    Read(Arc<Readings>),
-    /// Each value, and the position among them of each state's.
-    Listed(Vec<Num>, Vec<u32>),
-}
-
-struct Table(Vec<(ExprId, Column)>);
-
-impl Table {
-    fn at(&self, leaf: ExprId, state: usize) -> Answer<Quantity> {
-        match self.0.iter().find(|(id, _)| *id == leaf).map(|(_, column)| column) {
-            Some(Column::Solved(values)) => Ok(values.at(state)),
-            Some(Column::Read(readings)) => Ok(readings[state].clone()),
-            Some(Column::Listed(values, positions)) => Ok(values[positions[state] as usize].clone().into()),
-            None => Err(NoAnswer::Internal("a part of a probability was not worked out".to_owned())),
-        }
-    }
-
-    fn is_precise(&self, state: usize) -> bool {
-        self.0
-            .iter()
-            .all(|(_, column)| !matches!(column, Column::Solved(values) if !values.is_precise(state)))
-    }
+fn width(value: &Quantity) -> f64 {
+    if let Quantity::Near { low, high, .. } = value { high - low } else { 0.0 }
 }
 
 impl Explicit {
     /// The value of a measured number, or of a comparison of such, in each of `states`.
     pub(super) fn measured(&mut self, id: ExprId, states: &[usize]) -> Answer<Vec<Quantity>> {
-        let is_number = !self.model.exprs.is_boolean(id);
-        let mut found: Vec<Option<Quantity>> = vec![None; states.len()];
-        let methods = [Method::Oracle, Method::Quick, Method::Thorough];
+        let mut found: Vec<Finding> = vec![None; states.len()];
         let mut obstacle = String::new();
-        for method in methods.into_iter().skip(usize::from(self.measures.oracle.is_none())) {
-            let table = match self.table(id, method, states != [0]) {
-                Err(NoAnswer::Limit(reason)) if method == Method::Thorough => {
+        for (method, from_both_ends) in
+            Method::ORDER.into_iter().skip(usize::from(self.measures.oracle.is_none()))
+        {
+            let is_open = |&position: &usize| found[position].as_ref().is_none_or(|(_, is_rough)| *is_rough);
+            let open: Vec<usize> = (0..states.len()).filter(is_open).collect();
+            let is_polishing = method > Method::Quick && found.iter().all(Option::is_some);
+            let is_cheap = || {
+                states.len() == 1
+                    && self.space.count() <= POLISHING_STATES
+                    && !self.measures.left_rough.contains(&id)
+            };
+            if open.is_empty() || (is_polishing && !is_cheap()) {
+                break;
+            }
+            let asked: Vec<usize> = open.iter().map(|&position| states[position]).collect();
+            let table = match self.table(id, Attempt { method, from_both_ends, is_polishing }, &asked) {
+                Err(NoAnswer::Limit(_)) if found.iter().all(Option::is_some) => {
+                    self.measures.left_rough.insert(id);
+                    break;
+                }
+                Err(NoAnswer::Limit(reason)) if method > Method::Quick => {
                     obstacle = self.budget.check().map(|()| format!(", and {reason}"))?;
                     break;
                 }
                 table => table?,
             };
-            for (&state, found) in states.iter().zip(&mut found).filter(|(_, found)| found.is_none()) {
-                if !is_number || table.is_precise(state) {
-                    *found = self.model.exprs.enclose(id, &mut |leaf| table.at(leaf, state))?;
+            let mut effort = Effort::new(&self.budget, u64::MAX);
+            for position in open.into_iter().filter(|_| !from_both_ends || table.has_complement()) {
+                effort.spend(self.model.exprs.size(id).max(100).into())?;
+                let Some(value) = self.read(id, &table, states[position])? else { continue };
+                if found[position].as_ref().is_none_or(|(known, _)| width(&value) < width(known)) {
+                    let is_rough = width(&value) > 2.0 * PROMISED_ERROR * value.ends()[1].abs();
+                    found[position] = Some((value, is_rough && method != Method::Oracle));
                 }
             }
-            if found.iter().all(Option::is_some) {
-                return Ok(found.into_iter().flatten().collect());
-            }
         }
+        let range = self.model.exprs.range(id, 0);
+        let values = found.into_iter().map(|found| Some(found?.0.inside(&range)));
+        values.collect::<Option<_>>().ok_or_else(|| self.left_open(id, &obstacle))
+    }
+
+    /// `None` if the bounds leave it open, or are wider than promised.
+    fn read(&self, id: ExprId, table: &Table, state: usize) -> Answer<Option<Quantity>> {
+        if !self.model.exprs.is_boolean(id) && !table.is_precise(state) {
+            return Ok(None);
+        }
+        let value = self.model.exprs.enclose_offsets(id, &mut |leaf| table.at(leaf, state))?;
+        Ok(value.and_then(Offset::joined).filter(|value| width(value).is_finite()))
+    }
+
+    fn left_open(&self, id: ExprId, obstacle: &str) -> NoAnswer {
         let exprs = &self.model.exprs;
         let quoted = exprs
             .measured_leaves(id)
@@ -84,12 +87,12 @@ impl Explicit {
             .filter(|&leaf| exprs.is_measured(leaf))
             .find_map(|leaf| self.model.quotes.get(&leaf));
         let what = quoted.map_or("a probability".to_owned(), |quote| format!("`{quote}`"));
-        Err(NoAnswer::Limit(match is_number {
-            true => format!("{what} could not be bounded within {PROMISED_ERROR:e}{obstacle}"),
-            false => format!(
+        NoAnswer::Limit(match exprs.is_boolean(id) {
+            false => format!("{what} could not be bounded within {PROMISED_ERROR:e}{obstacle}"),
+            true => format!(
                 "{what} is too close to what it is compared with for floats to tell{obstacle}; ask for its value"
             ),
-        }))
+        })
     }
 
     /// The states in which a comparison of measures holds.
@@ -117,12 +120,22 @@ impl Explicit {
         Ok(formula)
     }
 
-    fn table(&mut self, id: ExprId, method: Method, everywhere: bool) -> Answer<Table> {
+    fn table(&mut self, id: ExprId, attempt: Attempt, states: &[usize]) -> Answer<Table> {
         let leaves = self.model.exprs.measured_leaves(id);
         let column = |leaf| {
             let column = match self.model.exprs.as_measure(leaf) {
-                Some(_) if method == Method::Oracle => Column::Read(self.ask_oracle(leaf, everywhere)?),
-                Some(measured) => Column::Solved(self.solve(leaf, measured, method)?),
+                Some(_) if attempt.method == Method::Oracle => {
+                    Column::Read(self.ask_oracle(leaf, states != [0])?)
+                }
+                Some(measured) => {
+                    let values = self.solve(leaf, measured, attempt, false)?;
+                    let helps =
+                        attempt.from_both_ends && states.iter().any(|&state| values.is_near_top(state));
+                    Column::Solved(
+                        values,
+                        helps.then(|| self.solve(leaf, measured, attempt, true)).transpose()?,
+                    )
+                }
                 None => {
                     let (mut values, mut positions) = (Vec::new(), vec![0; self.space.count()]);
                     for (value, states) in self.levels(leaf)? {
@@ -144,8 +157,15 @@ impl Explicit {
         Ok(classes.into_iter().map(|(mut value, states)| (value.remove(0), states)).collect())
     }
 
-    fn solve(&mut self, id: ExprId, measured: Measured, method: Method) -> Answer<Arc<Values>> {
-        if let Some(values) = self.measures.solved.get(&(id, method)) {
+    fn solve(
+        &mut self,
+        id: ExprId,
+        measured: Measured,
+        attempt: Attempt,
+        as_complement: bool,
+    ) -> Answer<Arc<Values>> {
+        let key = (id, attempt.method, as_complement);
+        if let Some(values) = self.measures.solved.get(&key) {
             return Ok(values.clone());
         }
         let is_number = measured.measure == Measure::Expected;
@@ -156,19 +176,54 @@ impl Explicit {
             goal: self.states(if is_number { ExprId::FALSE } else { measured.operand })?,
             levels: if is_number { self.levels(measured.operand)? } else { Vec::new() },
             horizon: measured.horizon.and_then(|horizon| self.model.exprs.as_constant(horizon)),
+            as_complement,
         };
-        let floats = self.measures.floats.clone().map_or_else(|| self.float_matrix().map(Arc::new), Ok)?;
-        self.measures.floats = Some(floats.clone());
-        let values = if method == Method::Quick || question.is_timed(&floats) {
-            question.in_floats(&floats, method == Method::Thorough, &self.budget)?
-        } else {
-            let fractions =
-                self.measures.fractions.clone().map_or_else(|| self.exact_matrix().map(Arc::new), Ok)?;
-            question.in_fractions(self.measures.fractions.insert(fractions), &self.budget)?
+        let (floats, budget) = (self.floats()?, self.budget.clone());
+        let effort = |limit| Effort::new(&budget, if attempt.is_polishing { POLISHING_WORK } else { limit });
+        let values = match (attempt.method, question.is_timed(&floats)) {
+            (Method::Oracle | Method::Quick, _) => {
+                question.in_floats(&floats, false, &mut Effort::new(&budget, u64::MAX))?
+            }
+            (Method::Thorough, _) if question.suits_squaring(&floats) => {
+                question.by_squaring(&floats, &*self.fractions()?, &mut effort(u64::MAX))?
+            }
+            (Method::Thorough, true) => question.in_floats(&floats, true, &mut effort(u64::MAX))?,
+            (Method::Exact, false) => question.in_fractions(&*self.fractions()?, &mut effort(EXACT_WORK))?,
+            // There is no such method for this question, so the one before it stands.
+            (Method::Thorough, false) => {
+                return self.solve(id, measured, Attempt { method: Method::Quick, ..attempt }, as_complement);
+            }
+            (Method::Exact, true) => {
+                return self.solve(
+                    id,
+                    measured,
+                    Attempt { method: Method::Thorough, ..attempt },
+                    as_complement,
+                );
+            }
         };
         if 16 * (self.measures.solved.len() * self.space.count()) as u64 > self.budget.memory / 8 {
             self.measures.solved.clear();
         }
-        Ok(self.measures.solved.entry((id, method)).or_insert(Arc::new(values)).clone())
+        Ok(self.measures.solved.entry(key).or_insert(Arc::new(values)).clone())
+    }
+
+    fn chances(&self) -> Chances<'_> {
+        Chances { model: &self.model, program: &self.program, space: &self.space, budget: &self.budget }
+    }
+
+    fn floats(&mut self) -> Answer<Arc<Matrix<f64>>> {
+        if let Some(floats) = &self.measures.floats {
+            return Ok(floats.clone());
+        }
+        let weights = self.program.weights(&self.model, &self.budget)?;
+        let floats = Arc::new(self.chances().in_floats(&weights)?);
+        Ok(self.measures.floats.insert(floats).clone())
+    }
+
+    fn fractions(&mut self) -> Answer<Arc<Matrix<Num>>> {
+        let known = self.measures.fractions.clone();
+        let fractions = known.map_or_else(|| self.chances().in_fractions().map(Arc::new), Ok)?;
+        Ok(self.measures.fractions.insert(fractions).clone())
     }
 }

@@ -7,8 +7,8 @@ mod formulas;
 mod graph;
 mod measures;
 mod oracle;
-mod program;
 mod shared;
+mod solved;
 mod space;
 mod store;
 mod trust;
@@ -24,11 +24,10 @@ use trust2smv_ir::{
     Run, State,
 };
 
-use crate::compiled::Code;
+use crate::compiled::{Code, Program};
 pub use behaviour::Behaviour;
 use graph::{Graph, Passed};
 pub use oracle::{Oracle, Told};
-use program::Program;
 pub use shared::SharedSpaces;
 use space::{BATCH, Extent, Space, in_chunks};
 
@@ -43,7 +42,7 @@ pub struct Explicit {
     /// With the tests on steps that it was built for.
     graph: Option<(Vec<ExprId>, Arc<Graph>)>,
     condensation: Option<Arc<trust::Condensation>>,
-    measures: measures::Measures,
+    measures: solved::Measures,
 }
 
 impl Explicit {
@@ -77,7 +76,7 @@ impl Explicit {
         extent: Extent,
         shared: Option<&SharedSpaces>,
     ) -> Answer<Explicit> {
-        let program = Program::new(&mut model);
+        let program = Program::new(&mut model, budget)?;
         let explore = || Space::explore(&model, &program, budget, extent);
         let space = shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&model, explore))?;
         let (budget, fair) = (budget.clone(), ExprId::TRUE);

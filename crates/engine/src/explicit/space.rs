@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use trust2smv_ir::{Answer, Budget, Model, NoAnswer, platform};
 
-use super::program::Program;
 use super::store::{StateId, Store};
+use crate::compiled::Program;
 
 /// States that one thread takes at a time. A multiple of the bits in a word of a bit set.
 pub const CHUNK: usize = 1024;
@@ -145,10 +145,10 @@ impl Search<'_> {
         let (cost, mut uncharged) = (self.model.blocks.len().div_ceil(4).max(1) as u64, 0);
         // Every chunk of a batch holds its findings at once.
         let held = |findings: &Findings| findings.states.bytes() * chunks;
-        self.program.with_worker(|worker| {
+        self.program.with_worker_under(self.budget, |worker| {
             for id in chunk {
                 let words = space.store.get(id);
-                if self.program.fault.holds(&mut worker.frame(self.model, words, id)) {
+                if self.program.has_fault(&mut worker.frame(self.model, words, id)) {
                     findings.fault = Some(id);
                     break;
                 }
@@ -164,6 +164,7 @@ impl Search<'_> {
                     charged.map_or_else(ControlFlow::Break, ControlFlow::Continue)
                 });
                 outcome.break_value().map_or(Ok(()), Err)?;
+                worker.scratch.check()?;
             }
             self.charge(uncharged, space, 0)
         })?;

@@ -96,14 +96,16 @@ impl<S: Scalar> Factors<S> {
         Ok(Some(factors))
     }
 
-    pub fn size(&self) -> u64 {
-        (self.pivots.len() + self.sources.items.len() + self.targets.items.len()) as u64
-    }
-
     /// Turns the gain of each node into its value.
-    pub fn solve(&self, values: &mut [S]) {
+    pub fn solve(&self, values: &mut [S], effort: &mut Effort) -> Answer<()> {
+        // Fractions grow on the way. With floats this is quick, and the test costs nothing.
+        let mut charge = |value: &S, uses: usize| match value.cost() {
+            1 => Ok(()),
+            cost => effort.spend(cost * (uses as u64 + 1)),
+        };
         for ((pivot, _), sources) in self.pivots.iter().zip(self.sources.iter()) {
             let gain = values[*pivot as usize].clone();
+            charge(&gain, sources.len())?;
             sources.iter().for_each(|(source, share)| {
                 values[*source as usize] = values[*source as usize].plus(&share.times(&gain))
             });
@@ -112,7 +114,9 @@ impl<S: Scalar> Factors<S> {
             let onward =
                 S::sum(targets.iter().map(|(target, weight)| weight.times(&values[*target as usize])));
             values[*pivot as usize] = values[*pivot as usize].plus(&onward).over(total);
+            charge(&onward, targets.len())?;
         }
+        Ok(())
     }
 }
 

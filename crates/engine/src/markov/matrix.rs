@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
+use trust2smv_ir::Answer;
 
+use super::effort::Effort;
 use super::scalar::Scalar;
 use crate::components::Components;
 use crate::groups::Groups;
@@ -157,11 +159,12 @@ impl<S: Scalar> Matrix<S> {
     }
 
     /// The end components among the states that are `open`.
-    pub fn end_components(&self, open: impl Fn(usize) -> bool) -> EndComponents {
+    pub fn end_components(&self, open: impl Fn(usize) -> bool, effort: &mut Effort) -> Answer<EndComponents> {
         let Backwards { rows, owners } = self.backwards();
         let mut stays = FixedBitSet::with_capacity(owners.len());
         stays.extend((0..self.states()).filter(|&state| open(state)).flat_map(|state| self.rows(state)));
         loop {
+            effort.spend((self.size() + self.states()) as u64)?;
             let edges = stays
                 .ones()
                 .flat_map(|row| self.targets[row].iter().map(move |&target| (owners[row] as usize, target)));
@@ -178,7 +181,7 @@ impl<S: Scalar> Matrix<S> {
             };
             let mut leaving: Vec<usize> = stays.ones().filter(leaves).collect();
             if leaving.is_empty() {
-                return EndComponents { components, stays };
+                return Ok(EndComponents { components, stays });
             }
             while let Some(row) = leaving.pop() {
                 if stays.contains(row) {

@@ -6,7 +6,7 @@ use super::effort::Effort;
 use super::elimination::{Factors, UPDATE_COST};
 use super::iteration::{Intervals, Narrowing};
 use super::matrix::Matrix;
-use super::scalar::{Scalar, Wide};
+use super::scalar::{PROMISED_ERROR, Scalar, Wide};
 use super::steady::{Differences, Ratios, by_regeneration};
 use super::system::System;
 
@@ -65,7 +65,7 @@ fn race<T>(
             return Ok(None);
         }
         is_moving = bounds.narrow(tolerance, work, effort)?;
-        if bounds.error() <= if is_moving { tolerance } else { super::PROMISED_ERROR / 16.0 } {
+        if bounds.error() <= if is_moving { tolerance } else { PROMISED_ERROR / 16.0 } {
             return Ok(None);
         }
         effort.budget.report(|| format!("explicit: iterating, error {:.0e}", bounds.error()));
@@ -86,12 +86,14 @@ impl Methods for f64 {
         let eliminate = |max_updates, effort: &mut Effort| {
             let factors =
                 Factors::new(system, |node| node, |&weight| Wide::new(weight), max_updates, effort)?;
-            Ok(factors.map(|factors| {
-                let mut values: Vec<Wide> =
-                    system.nodes.items.iter().map(|row| Wide::new(row.gain)).collect();
-                factors.solve(&mut values);
-                (values.into_iter().map(Wide::to_f64).collect(), factors.error)
-            }))
+            factors
+                .map(|factors| {
+                    let mut values: Vec<Wide> =
+                        system.nodes.items.iter().map(|row| Wide::new(row.gain)).collect();
+                    factors.solve(&mut values, effort)?;
+                    Ok((values.into_iter().map(Wide::to_f64).collect(), factors.error))
+                })
+                .transpose()
         };
         let mut bounds = Intervals::new(system, aim.maximise, aim.are_probabilities);
         let eliminate = (!system.has_choices()).then_some(&eliminate as &Elimination<_>);
@@ -132,8 +134,8 @@ impl Methods for Num {
             let factors = factors.ok_or_else(|| effort.budget.out_of_memory("solving with fractions"))?;
             let mut values: Vec<Num> =
                 policy.iter().map(|&row| system.nodes.items[row].gain.clone()).collect();
-            factors.solve(&mut values);
-            effort.spend((factors.size() + system.size()) * values[0].cost())?;
+            factors.solve(&mut values, effort)?;
+            effort.spend(system.size() * values[0].cost())?;
             let mut improved = false;
             for (node, chosen) in policy.iter_mut().enumerate() {
                 let mut best = values[node].clone();

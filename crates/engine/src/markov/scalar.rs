@@ -4,8 +4,12 @@ use trust2smv_ir::Num;
 
 /// The relative error of one rounded operation.
 pub const ROUNDING: f64 = f64::EPSILON / 2.0;
+/// The relative error that no measure exceeds.
+pub const PROMISED_ERROR: f64 = 1e-6;
 /// A positive probability is never stored below this, so below it the error is absolute.
 pub const TINY: f64 = 1e-200;
+/// The same for the slower methods, which reach further down.
+pub const TINIEST: f64 = 1e-290;
 
 pub trait Scalar: Clone + PartialOrd + Send + Sync {
     const ZERO: Self;

@@ -1,45 +1,13 @@
-//! Long-run shares within one end component.
+//! The methods for a long-run mean in a strongly connected matrix.
 
-use fixedbitset::FixedBitSet;
 use trust2smv_ir::Answer;
 
 use super::effort::Effort;
 use super::elimination::Factors;
 use super::iteration::{Narrowing, middle};
-use super::matrix::{EndComponents, Matrix};
-use super::methods::{Aim, Methods};
+use super::matrix::Matrix;
 use super::scalar::{ROUNDING, Scalar, TINY};
 use super::system::{System, Target};
-
-/// The best long-run share of `goal` among `members`, which are sorted, and its relative error.
-pub fn share<S: Methods>(
-    (matrix, ends): (&Matrix<S>, &EndComponents),
-    members: &[u32],
-    goal: &FixedBitSet,
-    aim: Aim,
-    effort: &mut Effort,
-) -> Answer<(S, f64)> {
-    let is_goal = |node: usize| goal.contains(members[node] as usize);
-    if (1..members.len()).all(|node| is_goal(node) == is_goal(0)) {
-        return Ok((S::of_bool(is_goal(0)), 0.0));
-    }
-    let mut inner = Matrix::default();
-    for state in members.iter().map(|&state| state as usize) {
-        for row in matrix.rows(state).filter(|&row| ends.stays.contains(row)) {
-            let node = |target| members.partition_point(|&member| (member as usize) < target);
-            inner.push_row(matrix.entries(row).map(|(target, weight)| (node(target), weight.clone())));
-        }
-        inner.close_state();
-        inner.rates.extend(matrix.rates.get(state).cloned());
-    }
-    if inner.has_choices() && !inner.end_components(|node| is_goal(node) == aim.maximise).stays.is_clear() {
-        return Ok((S::of_bool(aim.maximise), 0.0));
-    }
-    let shares: Vec<S> = (0..members.len()).map(|node| S::of_bool(is_goal(node))).collect();
-    let (share, error) = S::long_run(&inner, &shares, aim, effort)?;
-    let inherited = 4.0 * members.len() as f64 * (matrix.error + (inner.width() + 2) as f64 * ROUNDING);
-    Ok((share.strictly_between(), error + inherited))
-}
 
 /// The share of the time from one visit to the first state to the next.
 pub fn by_regeneration<T: Scalar, S: Scalar>(
@@ -57,8 +25,8 @@ pub fn by_regeneration<T: Scalar, S: Scalar>(
     };
     let mut all: Vec<S> = (0..matrix.states()).map(|state| convert(&matrix.sojourn(state))).collect();
     let mut part: Vec<S> = all.iter().zip(shares).map(|(time, share)| time.times(&convert(share))).collect();
-    factors.solve(&mut all);
-    factors.solve(&mut part);
+    factors.solve(&mut all, effort)?;
+    factors.solve(&mut part, effort)?;
     Ok(Some((part[0].over(&all[0]), 2.0 * factors.error)))
 }
 

@@ -1,11 +1,25 @@
 //! Each method in floats against fractions, or against the other, on seeded random matrices.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
+use fixedbitset::FixedBitSet;
+use trust2smv_ir::{Budget, Measure, Num, Quantity};
 
 use super::iteration::{Intervals, Narrowing};
+use super::methods::{Aim, Methods};
 use super::steady::Ratios;
 use super::system::{System, Target};
+use super::unbounded::TOLERANCE;
 use super::*;
+
+fn at(values: &Values, state: usize) -> Quantity {
+    values.at(state).joined().expect("the values are ordinary")
+}
+
+fn agree(a: &Quantity, b: &Quantity) -> bool {
+    a == b || a.compare(b).is_none()
+}
 
 /// The same matrix twice. Weights differ by up to `stiffness`.
 fn matrices(
@@ -50,7 +64,15 @@ fn question(random: &mut Rng, states: usize, measure: Measure, horizon: Option<N
         Arc::new(set)
     };
     let (hold, goal) = (set(9), set(if measure == Measure::Always { 9 } else { 1 }));
-    Question { measure, maximise: random.bool(), hold, goal, levels: Vec::new(), horizon }
+    Question {
+        measure,
+        maximise: random.bool(),
+        hold,
+        goal,
+        levels: Vec::new(),
+        horizon,
+        as_complement: false,
+    }
 }
 
 #[test]
@@ -64,14 +86,16 @@ fn bounds_hold_the_fractions() {
             [random.usize(..5)];
         let is_bounded =
             kind != 1 && matches!(measure, Measure::Until | Measure::Always) && random.u8(..3) == 0;
-        let question = question(random, states, measure, is_bounded.then_some(Num::int(6)));
-        let near = question.in_floats(&floats, false, &budget).unwrap();
-        let Ok(exact) = question.in_fractions(&fractions, &budget) else {
+        let mut question = question(random, states, measure, is_bounded.then_some(Num::int(6)));
+        let effort = &mut Effort::new(&budget, u64::MAX);
+        let Ok(exact) = question.in_fractions(&fractions, effort) else {
             assert!(measure == Measure::Steady && floats.has_choices(), "seed {seed}");
             continue;
         };
+        question.as_complement = seed % 3 == 0 && measure != Measure::TimeUntil;
+        let near = question.in_floats(&floats, false, effort).unwrap();
         for state in 0..states {
-            let (found, expected) = (near.at(state), exact.at(state));
+            let (found, expected) = (at(&near, state), at(&exact, state));
             let is_near = matches!(found, Quantity::Near { .. });
             let is_end = [Num::ZERO, Num::ONE].map(Quantity::from).contains(&expected)
                 && measure != Measure::TimeUntil;
@@ -128,16 +152,65 @@ fn long_steps_agree_with_uniformisation() {
             Num::ratio(random.i64(2..9), 8),
         );
         let question = question(random, states, measure, Some(time));
-        let [quick, thorough] =
-            [false, true].map(|thorough| question.in_floats(&matrix, thorough, &budget).unwrap());
+        let [quick, thorough] = [false, true].map(|thorough| {
+            question.in_floats(&matrix, thorough, &mut Effort::new(&budget, u64::MAX)).unwrap()
+        });
         for state in 0..states {
-            let (found, expected) = (quick.at(state), thorough.at(state));
+            let (found, expected) = (at(&quick, state), at(&thorough, state));
             assert!(thorough.is_precise(state), "seed {seed}");
+            assert!(agree(&found, &expected), "seed {seed}: {found:?}, {expected:?}");
+            (precise, all) = (precise + usize::from(quick.is_precise(state)), all + 1);
+        }
+    }
+    assert!(precise * 10 > all * 9, "{precise} of {all}");
+}
+
+#[test]
+fn squaring_agrees_with_single_steps() {
+    let budget = Budget::default();
+    let effort = &mut Effort::new(&budget, u64::MAX);
+    for seed in 0..120 {
+        let random = &mut Rng::with_seed(seed);
+        let (states, timed) = (random.usize(2..9), seed % 2 == 0);
+        let (floats, fractions) = matrices(random, states, 1, 30, timed);
+        let measure = [Measure::Until, Measure::Always, Measure::Expected][seed as usize % 3];
+        let horizon = Num::ratio(random.i64(1..60), if timed { 16 } else { 1 });
+        let mut question = question(random, states, measure, Some(horizon));
+        let stepped = question.in_floats(&floats, true, effort).unwrap();
+        question.as_complement = random.bool();
+        let squared = question.by_squaring(&floats, &fractions, effort).unwrap();
+        for state in 0..states {
+            let (found, expected) = (at(&squared, state), at(&stepped, state));
             assert!(
-                found == expected || found.compare(&expected).is_none(),
+                squared.is_precise(state) && agree(&found, &expected),
                 "seed {seed}: {found:?}, {expected:?}"
             );
-            (precise, all) = (precise + usize::from(quick.is_precise(state)), all + 1);
+            assert_eq!(
+                matches!(found, Quantity::Exact(_)),
+                matches!(expected, Quantity::Exact(_)),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_limit_bounds_a_far_horizon() {
+    let (budget, mut precise, mut all) = (Budget::default(), 0, 0);
+    let effort = &mut Effort::new(&budget, u64::MAX);
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let states = random.usize(2..12);
+        let (floats, fractions) = matrices(random, states, 1, 1, false);
+        let measure = [Measure::Until, Measure::Always][seed as usize % 2];
+        let mut question = question(random, states, measure, Some(Num::int(1 << 50)));
+        question.as_complement = random.bool();
+        let bounded = question.in_floats(&floats, false, effort).unwrap();
+        let squared = question.by_squaring(&floats, &fractions, effort).unwrap();
+        for state in 0..states {
+            let (found, expected) = (at(&bounded, state), at(&squared, state));
+            assert!(agree(&found, &expected), "seed {seed}: {found:?}, {expected:?}");
+            (precise, all) = (precise + usize::from(bounded.is_precise(state)), all + 1);
         }
     }
     assert!(precise * 10 > all * 9, "{precise} of {all}");

@@ -4,12 +4,12 @@
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::Answer;
 
-use super::Solution;
 use super::effort::Effort;
 use super::matrix::{EndComponents, Matrix};
 use super::methods::{Aim, Methods};
 use super::scalar::ROUNDING;
 use super::system::{System, Target};
+use super::values::Solution;
 
 /// The relative error that all iterated components may add up to.
 pub const TOLERANCE: f64 = 1e-9;
@@ -33,10 +33,11 @@ impl<S: Methods> Quotient<S> {
     pub fn new(
         source: &Matrix<S>,
         outcome: impl Fn(usize) -> Option<bool>,
-        mut staying: impl FnMut(&EndComponents, &[u32]) -> Answer<(S, f64)>,
+        mut staying: impl FnMut(&EndComponents, &[u32], &mut Effort) -> Answer<(S, f64)>,
         maximise: bool,
+        effort: &mut Effort,
     ) -> Answer<Quotient<S>> {
-        let ends = source.end_components(|state| outcome(state).is_none());
+        let ends = source.end_components(|state| outcome(state).is_none(), effort)?;
         let groups = ends.components.members();
         let leads = |state: usize| groups[ends.components.of[state] as usize][0] as usize;
         let (mut node_of, mut nodes) = (Vec::with_capacity(source.states()), 2..);
@@ -60,7 +61,7 @@ impl<S: Methods> Quotient<S> {
                 );
             }
             if ends.contains(source, first) {
-                let (worth, error) = staying(&ends, members)?;
+                let (worth, error) = staying(&ends, members, effort)?;
                 inherited = inherited.max(error);
                 matrix.push_row(
                     [(LOST, worth.complement()), (WON, worth)].into_iter().filter(|entry| entry.1 != S::ZERO),
@@ -101,8 +102,9 @@ pub fn time_until<S: Methods>(
     let arrival = Quotient::new(
         source,
         |state| goal.contains(state).then_some(true),
-        |_, _| Ok((S::ZERO, 0.0)),
+        |_, _, _| Ok((S::ZERO, 0.0)),
         !maximise,
+        effort,
     )?;
     let open = |state| arrival.surely_wins(state) && !goal.contains(state);
     let mut matrix = Matrix::default();

@@ -1,23 +1,23 @@
 //! The statistical engine: estimates from seeded random runs, on all cores. It lists no states.
 
+mod rules;
+mod runs;
 mod statistics;
 mod trial;
 mod walk;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use trust2smv_ir::{
     Answer, Budget, Chance, Control, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
-    NoAnswer, Num, Op, Property, Quantity, Run, State, Value, platform,
+    NoAnswer, Num, Op, Property, Quantity, Run, State, Value,
 };
 
+use rules::Rules;
+use runs::{Runs, Seen, Stop};
 use statistics::Moments;
-use trial::{End, Trial};
-use walk::{Rules, Walk};
+use trial::Trial;
 
-/// Runs that one thread takes at a time. Their sums are merged in order, so threads do not change a result.
-const CHUNK: u64 = 64;
-const CHUNKS_PER_ROUND: u64 = 64;
+/// The nodes that are evaluated to learn the range of an expression: some milliseconds.
+const RANGE_WORK: u64 = 200_000;
 
 pub struct Sampler {
     model: Model,
@@ -25,6 +25,8 @@ pub struct Sampler {
     start: State,
     estimate: Estimate,
     budget: Budget,
+    /// What the runs so far have met.
+    pub seen: Seen,
 }
 
 pub enum Sampled {
@@ -33,22 +35,21 @@ pub enum Sampled {
     Fault(Run, Option<Fault>),
 }
 
-/// What cut a sample short.
-enum Stop {
-    Fault(Run, Option<usize>),
-    Never,
-    NoAnswer(NoAnswer),
-}
-
 fn unsupported<T>(what: &str) -> Answer<T> {
     Err(NoAnswer::Unsupported(format!("sampling cannot {what}; use {}", Control::Engine("auto"))))
 }
 
 impl Sampler {
     /// `model` is a `.tas` model with probabilities.
-    pub fn new(model: Model, estimate: Estimate, budget: &Budget) -> Sampler {
-        let start = model.sole_initial_state().unwrap_or_default();
-        Sampler { rules: Rules::new(&model), model, start, estimate, budget: budget.clone() }
+    pub fn new(mut model: Model, estimate: Estimate, budget: &Budget) -> Answer<Sampler> {
+        let (start, rules) =
+            (model.sole_initial_state().unwrap_or_default(), Rules::new(&mut model, budget)?);
+        Ok(Sampler { seen: Seen::new(&model), rules, model, start, estimate, budget: budget.clone() })
+    }
+
+    fn runs(&mut self) -> Runs<'_> {
+        let Sampler { model, rules, start, estimate, budget, seen } = self;
+        Runs { model, rules, start, estimate: *estimate, budget, seen }
     }
 
     pub fn answer(&mut self, property: &Property) -> Answer<Sampled> {
@@ -56,7 +57,7 @@ impl Sampler {
             return unsupported("range over all states");
         };
         let measures = self.measures(root)?;
-        if Walk::new(&self.model, &self.rules, &self.start).position.has_fault {
+        if self.runs().starts_with_fault()? {
             return Ok(Sampled::Fault(Run::at(self.start.clone()), None));
         }
         let mut hazards = Vec::new();
@@ -82,9 +83,9 @@ impl Sampler {
             (hazards.iter().map(|hazard| hazard.0).collect(), Map::default());
         let risk = (1.0 - self.estimate.confidence) / measures.len() as f64;
         for (id, measured) in measures {
-            let trial = Trial::new(&self.model, &mut self.rules, measured, &conditions);
-            let value = match self.sample(&trial, &property.name) {
-                Ok(moments) => self.interval(measured, moments, risk),
+            let trial = Trial::new(&self.model, &mut self.rules, measured, &conditions, &self.budget)?;
+            let value = match self.runs().sample(&trial, &property.name) {
+                Ok(moments) => self.interval(id, measured.measure, moments, risk),
                 Err(Stop::Never) => Quantity::Infinite { negative: false },
                 Err(Stop::Fault(run, hazard)) => {
                     return Ok(Sampled::Fault(run, hazard.map(|hazard| hazards[hazard].1.clone())));
@@ -102,7 +103,7 @@ impl Sampler {
         })?;
         Ok(Sampled::Value(match property.goal {
             Goal::Holds(_) => Value::Verdict(value != Num::ZERO.into()),
-            _ => Value::Number(Some(value)),
+            _ => Value::Number(Some(value.inside(&self.model.exprs.range(root, RANGE_WORK)))),
         }))
     }
 
@@ -153,10 +154,10 @@ impl Sampler {
         Some(self.at_first(id, &|id| truths.get(&id).copied()).into())
     }
 
-    fn interval(&self, measured: Measured, moments: Moments, risk: f64) -> Quantity {
-        let interval = self.model.exprs.interval(measured.operand);
-        match (measured.measure, interval.low.as_ref().zip(interval.high.as_ref())) {
-            (Measure::TimeUntil, _) | (_, None) => moments.normal(risk),
+    fn interval(&self, id: ExprId, measure: Measure, moments: Moments, risk: f64) -> Quantity {
+        let interval = self.model.exprs.range(id, RANGE_WORK);
+        match (measure, interval.low.as_ref().zip(interval.high.as_ref())) {
+            (_, None) => moments.normal(risk).inside(&interval),
             (Measure::Expected, Some((low, high))) => {
                 let range = (low.to_f64(), high.to_f64());
                 let [a, b] = [Moments::chernoff, Moments::bernstein]
@@ -165,53 +166,5 @@ impl Sampler {
             }
             _ => moments.chernoff((0.0, 1.0), risk),
         }
-    }
-
-    fn sample(&self, trial: &Trial, name: &str) -> Result<Moments, Stop> {
-        let (runs, mut moments) = (self.estimate.runs, Moments::default());
-        for first in (0..runs).step_by((CHUNK * CHUNKS_PER_ROUND) as usize) {
-            self.budget.report(|| format!("sampling {name}: {first} of {runs} runs"));
-            let stopped_at = AtomicU64::new(u64::MAX);
-            let chunk = |chunk: u64| {
-                let seeds = first + chunk * CHUNK..runs.min(first + (chunk + 1) * CHUNK);
-                let is_needed = !seeds.is_empty() && chunk < stopped_at.load(Ordering::Relaxed);
-                let found = if is_needed { self.runs(trial, seeds) } else { Ok(Moments::default()) };
-                found.inspect_err(|_| _ = stopped_at.fetch_min(chunk, Ordering::Relaxed))
-            };
-            for found in platform::map(CHUNKS_PER_ROUND as usize, |position| chunk(position as _)) {
-                moments = moments.merge(found?);
-            }
-        }
-        Ok(moments)
-    }
-
-    fn runs(&self, trial: &Trial, numbers: std::ops::Range<u64>) -> Result<Moments, Stop> {
-        let mut walk = Walk::new(&self.model, &self.rules, &self.start);
-        let (start, mut moments) = (walk.position.clone(), Moments::default());
-        for number in numbers {
-            // Neighbouring seeds of the generator would give related streams.
-            let seed =
-                fastrand::Rng::with_seed(fastrand::Rng::with_seed(self.estimate.seed).u64(..) ^ number)
-                    .u64(..);
-            walk.position.clone_from(&start);
-            let hazard = match trial.run(&mut walk, seed, &self.budget, |_| {}).map_err(Stop::NoAnswer)? {
-                End::Worth(f64::INFINITY) => return Err(Stop::Never),
-                End::Worth(value) => {
-                    moments = moments.merge(Moments::of(value));
-                    continue;
-                }
-                End::ModelError => None,
-                End::Hazard(position) => Some(position),
-            };
-            let mut run = Run::at(self.start.clone());
-            walk.position = start;
-            let record = |walk: &Walk| {
-                let (choices, state) = walk.last_step();
-                run.push(choices, state);
-            };
-            trial.run(&mut walk, seed, &self.budget, record).map_err(Stop::NoAnswer)?;
-            return Err(Stop::Fault(run, hazard));
-        }
-        Ok(moments)
     }
 }

@@ -3,12 +3,14 @@
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::{Answer, Budget, Chance, Control, ExprId, Measure, Measured, Model, NoAnswer, Num};
 
-use super::walk::{Rules, Walk};
-use crate::compiled::{Code, Real};
+use super::rules::Rules;
+use super::walk::{Walk, past_floats};
+use crate::compiled::{Code, Float};
 
 /// A question without a horizon is given up if one run leaves it open for so many steps.
 const MAX_STEPS: u64 = 1_000_000;
-const STEPS_PER_CHECK: u64 = 256;
+/// The square of a greater value, summed over the runs, would be no float.
+const LARGEST_WORTH: f64 = 1e140;
 
 pub struct Trial {
     measure: Measure,
@@ -16,7 +18,7 @@ pub struct Trial {
     is_timed: bool,
     hold: Code,
     goal: Code,
-    number: Option<Real>,
+    number: Option<Float>,
     /// Where the formula itself has no meaning.
     hazards: Vec<Code>,
     /// The variables that the conditions read.
@@ -25,41 +27,58 @@ pub struct Trial {
 
 pub enum End {
     Worth(f64),
+    /// What a time is measured until can no longer happen.
+    Never,
     ModelError,
     /// With its position.
     Hazard(usize),
 }
 
 impl Trial {
-    pub fn new(model: &Model, rules: &mut Rules, measured: Measured, hazards: &[ExprId]) -> Trial {
+    pub fn new(
+        model: &Model,
+        rules: &mut Rules,
+        measured: Measured,
+        hazards: &[ExprId],
+        budget: &Budget,
+    ) -> Answer<Trial> {
         let is_number = measured.measure == Measure::Expected;
         let goal = if is_number { ExprId::FALSE } else { measured.operand };
         let horizon = measured.horizon.and_then(|horizon| model.exprs.as_number(horizon)).map(Num::to_f64);
-        let mut compile = |id| rules.compiler.compile(model, &rules.layout, id);
-        Trial {
+        let layout = &rules.program.layout;
+        rules.program.compiler.under(budget, |compiler| Trial {
             measure: measured.measure,
             horizon: horizon.or((measured.measure == Measure::Next).then_some(1.0)),
             is_timed: model.chance == Chance::Ctmc && measured.measure != Measure::Next,
-            hold: compile(measured.hold),
-            goal: compile(goal),
-            hazards: hazards.iter().map(|&hazard| compile(hazard)).collect(),
-            number: is_number.then(|| rules.compiler.real(model, &rules.layout, measured.operand).0),
+            hold: compiler.compile(model, layout, measured.hold),
+            goal: compiler.compile(model, layout, goal),
+            hazards: hazards.iter().map(|&hazard| compiler.compile(model, layout, hazard)).collect(),
+            number: is_number.then(|| compiler.float(model, layout, measured.operand)),
             watched: model
                 .exprs
                 .support([&[measured.hold, goal], hazards].concat())
                 .into_iter()
                 .map(|variable| variable.index())
                 .collect(),
-        }
+        })
     }
 
     /// Shows `record` the walk after each step.
-    pub fn run(
+    pub fn run(&self, walk: &mut Walk, seed: u64, record: impl FnMut(&Walk) -> Answer<()>) -> Answer<End> {
+        let end = self.walk_to_end(walk, seed, record)?;
+        walk.scratch.work += 1;
+        walk.scratch.check()?;
+        match end {
+            End::Worth(value) if value.abs() > LARGEST_WORTH => Err(past_floats("the values are")),
+            end => Ok(end),
+        }
+    }
+
+    fn walk_to_end(
         &self,
         walk: &mut Walk,
         seed: u64,
-        budget: &Budget,
-        mut record: impl FnMut(&Walk),
+        mut record: impl FnMut(&Walk) -> Answer<()>,
     ) -> Answer<End> {
         let (mut random, mut time) = (fastrand::Rng::with_seed(seed), 0.0);
         for steps in 0.. {
@@ -77,24 +96,19 @@ impl Trial {
             if total == 0.0 || self.horizon.is_some_and(|horizon| time > horizon) {
                 break;
             }
-            if steps % STEPS_PER_CHECK == 0 {
-                budget.check()?;
-            }
             if self.horizon.is_none() && steps == MAX_STEPS {
                 return Err(NoAnswer::Limit(format!(
                     "a run left this open for {MAX_STEPS} steps; give it a bound, or use {}",
                     Control::Engine("explicit")
                 )));
             }
-            walk.step(&mut random);
-            record(walk);
+            walk.step(&mut random)?;
+            record(walk)?;
         }
-        Ok(self.hazard(walk).unwrap_or_else(|| {
-            End::Worth(match (self.measure, &self.number) {
-                (_, Some(number)) => number.value(&mut walk.frame()),
-                (Measure::TimeUntil, _) => f64::INFINITY,
-                _ => self.goal.holds(&mut walk.frame()).into(),
-            })
+        Ok(self.hazard(walk).unwrap_or_else(|| match (self.measure, &self.number) {
+            (_, Some(number)) => End::Worth(walk.value(number)),
+            (Measure::TimeUntil, _) => End::Never,
+            _ => End::Worth(self.goal.holds(&mut walk.frame()).into()),
         }))
     }
 

@@ -1,77 +1,29 @@
-//! One random run. After a step only the guards, weights and faults that read a changed variable are worked
+//! One random run. After a step only the guards, weights and conditions that read a changed variable are worked
 //! out again, so in a large population a step costs about what it does in a small one.
 
-use trust2smv_ir::{Choices, CommandId, ExprId, Model, Op, State};
+use trust2smv_ir::{Answer, Budget, Choices, CommandId, Model, NoAnswer, State};
 
-use crate::compiled::{Code, Compiler, Field, Frame, Layout, Real, STAYS, Scratch};
-use crate::groups::Groups;
+use super::rules::Rules;
+use crate::compiled::{Command, Comparison, Field, Float, Frame, Layout, STAYS, Scratch};
 
-struct Move {
-    guard: Code,
-    weight: Real,
-    updates: Vec<(usize, Field, Code)>,
+/// Among weights whose sum lies outside this range, floats cannot draw fairly.
+const TOTALS: std::ops::RangeInclusive<f64> = 1e-280..=1e280;
+
+struct Move<'a> {
+    test: Option<Comparison>,
+    command: &'a Command,
+    weight: &'a Float,
     block: usize,
+    /// Its position in the block.
+    leaf: usize,
 }
 
-impl Move {
+impl Move<'_> {
     /// 0 if it is not enabled.
     #[inline]
-    fn weight_now(&self, frame: &mut Frame) -> f64 {
-        if self.guard.holds(frame) { self.weight.value(frame) } else { 0.0 }
-    }
-}
-
-/// A model compiled for walking.
-pub struct Rules {
-    pub layout: Layout,
-    pub compiler: Compiler,
-    moves: Vec<Move>,
-    /// Whether a block's guards ask what earlier blocks fired, as that of `on step` does. It is weighed within
-    /// the step, and makes none by itself.
-    follows: Vec<bool>,
-    faults: Vec<Code>,
-    /// For each variable, the moves that read it, and after their numbers those of the faults.
-    readers: Groups<u32>,
-}
-
-impl Rules {
-    pub fn new(model: &Model) -> Rules {
-        let (layout, mut compiler, exprs) = (Layout::of(model), Compiler::default(), &model.exprs);
-        let compile = |(position, command): (usize, &trust2smv_ir::Command)| Move {
-            guard: compiler.compile(model, &layout, command.guard),
-            weight: compiler.real(model, &layout, command.weight).0,
-            updates: (command.updates.iter())
-                .map(|&(variable, value)| {
-                    (variable.index(), layout.field(variable), compiler.compile(model, &layout, value))
-                })
-                .collect(),
-            block: model.block_of(CommandId::new(position)).index(),
-        };
-        let moves = model.commands.iter().enumerate().map(compile).collect();
-        let asks = |command: &trust2smv_ir::Command| exprs.last_command(command.guard).is_some();
-        let follows = model.blocks.iter().map(|block| model.commands_of(block).iter().any(asks)).collect();
-        let conditions: Vec<ExprId> = model.faults.iter().map(|fault| fault.condition).collect();
-        let faults = exprs.outermost(&conditions, |id| *exprs.op(id) != Op::Or);
-        let reads = model
-            .commands
-            .iter()
-            .map(|command| [command.guard, command.weight])
-            .chain(faults.iter().map(|&fault| [fault; 2]));
-        let readers: Vec<(usize, u32)> = reads
-            .zip(0..)
-            .flat_map(|(roots, reader)| {
-                exprs.support(roots).into_iter().map(move |variable| (variable.index(), reader))
-            })
-            .collect();
-        let faults = faults.into_iter().map(|fault| compiler.compile(model, &layout, fault)).collect();
-        Rules {
-            readers: Groups::new(model.variables.len(), readers.into_iter()),
-            layout,
-            compiler,
-            moves,
-            follows,
-            faults,
-        }
+    fn weight_now(&self, layout: &Layout, frame: &mut Frame) -> f64 {
+        let passes = self.test.as_ref().is_none_or(|test| test.holds(frame.words));
+        if passes && self.command.guard.holds(frame) { self.weight.value(layout, frame) } else { 0.0 }
     }
 }
 
@@ -81,46 +33,91 @@ pub struct Position {
     words: Vec<u64>,
     /// For each block, a binary tree of sums over the weights of its moves, which are 0 if not enabled.
     trees: Vec<Vec<f64>>,
+    pub steps: u64,
     pub has_fault: bool,
 }
 
 pub struct Walk<'a> {
     model: &'a Model,
     rules: &'a Rules,
+    moves: Vec<Move<'a>>,
     pub position: Position,
     /// The variables that the last step changed.
     pub changed: Vec<usize>,
+    /// The watches that are still looked for.
+    wanted: Vec<bool>,
+    /// Those that were then met, each with the steps that its run had made.
+    pub sightings: Vec<(usize, u64)>,
     choices: Vec<u32>,
-    scratch: Scratch,
+    pub scratch: Scratch,
     writes: Vec<(usize, Field, i64)>,
-    /// The readers to work out again, and a mark for each.
-    stale: (Vec<usize>, Vec<bool>),
+    stale: Stale,
+}
+
+/// The readers to work out again.
+struct Stale {
+    readers: Vec<usize>,
+    marks: Vec<bool>,
+}
+
+impl Stale {
+    #[inline]
+    fn add(&mut self, readers: &[u32]) {
+        let readers = readers.iter().map(|&reader| reader as usize);
+        self.readers.extend(readers.filter(|&reader| !std::mem::replace(&mut self.marks[reader], true)));
+    }
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(model: &'a Model, rules: &'a Rules, state: &[i32]) -> Self {
+    pub fn new(
+        model: &'a Model,
+        rules: &'a Rules,
+        state: &[i32],
+        wanted: Vec<bool>,
+        budget: &Budget,
+    ) -> Answer<Self> {
         let trees = model
             .blocks
             .iter()
             .map(|block| vec![0.0; 2 * block.commands.len().next_power_of_two()])
             .collect();
-        let readers = rules.moves.len() + rules.faults.len();
+        let each = |(test, command): (_, &'a Command)| {
+            let (id, block) = (command.id as usize, rules.blocks[command.id as usize]);
+            Move {
+                test,
+                command,
+                weight: &rules.weights[id],
+                block,
+                leaf: id - model.blocks[block].commands.start,
+            }
+        };
         let mut walk = Walk {
             model,
             rules,
-            position: Position { words: rules.layout.pack(state), trees, has_fault: false },
+            moves: rules.program.commands().into_iter().map(each).collect(),
+            position: Position { words: rules.program.layout.pack(state), trees, steps: 0, has_fault: false },
             changed: Vec::new(),
+            wanted,
+            sightings: Vec::new(),
             choices: vec![STAYS; model.blocks.len()],
             scratch: Scratch::default(),
             writes: Vec::new(),
-            stale: ((0..readers).collect(), vec![true; readers]),
+            stale: Stale {
+                readers: (0..rules.readers.first_node).collect(),
+                marks: vec![false; rules.readers.count()],
+            },
         };
-        walk.refresh();
-        walk
+        walk.scratch.set_budget(Some(budget));
+        walk.refresh().map(|()| walk)
     }
 
     pub fn frame(&mut self) -> Frame<'_> {
         Frame::new(&self.model.exprs, &self.position.words, 0, &mut self.choices, &mut self.scratch)
+    }
+
+    pub fn value(&mut self, number: &Float) -> f64 {
+        let layout = &self.rules.program.layout;
+        number.value(layout, &mut self.frame())
     }
 
     /// The sum of the weights of the enabled moves; 0 in a deadlock.
@@ -132,57 +129,79 @@ impl<'a> Walk<'a> {
     /// The last step, and the state that it led to.
     pub fn last_step(&self) -> (Choices, State) {
         let choices = self.choices.iter().map(|&command| (command != STAYS).then_some(CommandId(command)));
-        (choices.collect(), self.rules.layout.unpack(&self.position.words))
+        (choices.collect(), self.rules.program.layout.unpack(&self.position.words))
     }
 
-    pub fn step(&mut self, random: &mut fastrand::Rng) {
-        let Position { words, trees, .. } = &mut self.position;
+    pub fn step(&mut self, random: &mut fastrand::Rng) -> Answer<()> {
+        let Position { words, trees, steps, .. } = &mut self.position;
+        *steps += 1;
         let mut frame = Frame::new(&self.model.exprs, words, 0, &mut self.choices, &mut self.scratch);
         for (position, (tree, block)) in trees.iter_mut().zip(&self.model.blocks).enumerate() {
             if self.rules.follows[position] {
-                for (leaf, each) in self.rules.moves[block.commands.clone()].iter().enumerate() {
-                    set_weight(tree, leaf, each.weight_now(&mut frame));
+                for each in &self.moves[block.commands.clone()] {
+                    set_weight(tree, each.leaf, each.weight_now(&self.rules.program.layout, &mut frame));
                 }
+            }
+            if !TOTALS.contains(&tree[1]) && tree[1] != 0.0 {
+                return Err(past_floats("the weights of the moves are"));
             }
             let share = if block.commands.len() > 1 { random.f64() } else { 0.0 };
             frame.choices[position] =
                 draw(tree, share).map_or(STAYS, |leaf| (block.commands.start + leaf) as u32);
         }
         for block in 0..frame.choices.len() {
-            let Some(chosen) = self.rules.moves.get(frame.choices[block] as usize) else { continue };
+            let Some(chosen) = self.moves.get(frame.choices[block] as usize) else { continue };
+            let updates = chosen.command.updates.iter();
             self.writes.extend(
-                chosen
-                    .updates
-                    .iter()
-                    .map(|(variable, field, value)| (*variable, *field, value.value(&mut frame))),
+                updates.map(|(variable, field, value)| (variable.index(), *field, value.value(&mut frame))),
             );
         }
+        self.scratch.work += self.choices.len() as u64;
+        self.scratch.check()?;
         self.changed.clear();
-        let (stale, is_stale) = &mut self.stale;
+        let readers = &self.rules.readers;
         for (variable, field, value) in self.writes.drain(..) {
             if field.get(&self.position.words) != value {
                 field.set(&mut self.position.words, value);
                 self.changed.push(variable);
-                let readers = self.rules.readers[variable].iter().map(|&reader| reader as usize);
-                stale.extend(readers.filter(|&reader| !std::mem::replace(&mut is_stale[reader], true)));
+                self.stale.add(readers.of_variable(variable));
             }
         }
-        self.refresh();
+        let mut done = if readers.count() > readers.first_node { 0 } else { self.stale.readers.len() };
+        while let Some(&reader) = self.stale.readers.get(done) {
+            self.stale.add(readers.of_reader(reader));
+            done += 1;
+        }
+        self.refresh()
     }
 
-    fn refresh(&mut self) {
-        let Position { words, trees, has_fault } = &mut self.position;
+    fn refresh(&mut self) -> Answer<()> {
+        let (Position { words, trees, steps, has_fault }, Rules { program, watched, .. }) =
+            (&mut self.position, self.rules);
+        self.scratch.work += self.stale.readers.len() as u64;
         let mut frame = Frame::new(&self.model.exprs, words, 0, &mut self.choices, &mut self.scratch);
-        for reader in self.stale.0.drain(..) {
-            self.stale.1[reader] = false;
-            let Some(each) = self.rules.moves.get(reader) else {
-                *has_fault |= self.rules.faults[reader - self.rules.moves.len()].holds(&mut frame);
-                continue;
-            };
-            let leaf = reader - self.model.blocks[each.block].commands.start;
-            set_weight(&mut trees[each.block], leaf, each.weight_now(&mut frame));
+        for reader in self.stale.readers.drain(..) {
+            self.stale.marks[reader] = false;
+            if let Some(each) = self.moves.get(reader) {
+                set_weight(&mut trees[each.block], each.leaf, each.weight_now(&program.layout, &mut frame));
+            } else if let Some((_, fault)) = program.faults.get(reader - self.moves.len()) {
+                *has_fault |= fault.holds(&mut frame);
+            } else if let Some((watch, condition)) =
+                watched.get(reader - self.moves.len() - program.faults.len())
+                && self.wanted[*watch]
+                && condition.holds(&mut frame)
+            {
+                self.wanted[*watch] = false;
+                self.sightings.push((*watch, *steps));
+            }
         }
+        self.scratch.check()
     }
+}
+
+#[cold]
+pub fn past_floats(what: &str) -> NoAnswer {
+    NoAnswer::Limit(format!("{what} too large or too small for the floats that sampling uses"))
 }
 
 #[inline]

@@ -9,7 +9,7 @@
 
 use trust2smv_ir::Answer;
 
-use super::Generator;
+use super::generator::Generator;
 use super::resolvent::Resolvent;
 use crate::markov::effort::Effort;
 use crate::markov::scalar::{ROUNDING, TINY};
@@ -41,17 +41,6 @@ impl Scale {
 
     fn norm(&self, values: &[f64]) -> f64 {
         self.inverses.iter().zip(values).map(|(inverse, value)| (inverse * value).abs()).fold(0.0, f64::max)
-    }
-}
-
-impl Generator {
-    /// One entry of `Q values`, and how far it may be off.
-    #[inline]
-    pub(super) fn change(&self, node: usize, values: &[f64]) -> (f64, f64) {
-        let terms = self.rates.entries(node).map(|(target, rate)| rate * (values[target] - values[node]));
-        let (sum, magnitude) =
-            terms.fold((0.0, 0.0), |(sum, magnitude), term| (sum + term, magnitude + term.abs()));
-        (sum, magnitude * self.error)
     }
 }
 

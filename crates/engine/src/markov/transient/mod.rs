@@ -1,5 +1,6 @@
 //! The mean of a value from 0 to 1 after some time, in a continuous-time chain.
 
+mod generator;
 mod laguerre;
 mod resolvent;
 mod uniformisation;
@@ -7,34 +8,14 @@ mod uniformisation;
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::Answer;
 
-use super::Solution;
 use super::effort::Effort;
 use super::matrix::Matrix;
-use super::scalar::{ROUNDING, Scalar};
+use super::scalar::{ROUNDING, TINIEST, TINY};
+use super::values::{Numbers, Solution};
+use generator::Generator;
 
 /// Up to this many jumps of the fastest state, uniformisation is as quick as anything.
 const FEW_JUMPS: f64 = 3000.0;
-
-/// The rates between the states whose value is still open, with no self-loop. The last two nodes stand for
-/// all states that stay at 0, and at 1. Each component's nodes are together, after those that they lead to.
-struct Generator {
-    rates: Matrix<f64>,
-    exits: Vec<f64>,
-    /// Where each component ends.
-    component_ends: Vec<usize>,
-    /// The relative error of a rate, and of a sum over a row.
-    error: f64,
-}
-
-impl Generator {
-    fn fastest(&self) -> f64 {
-        self.exits.iter().copied().fold(0.0, f64::max)
-    }
-
-    fn size(&self) -> u64 {
-        (self.rates.size() + self.exits.len()) as u64
-    }
-}
 
 /// A state that is not `open` is never left, and has the value 0 or 1.
 pub fn after_time(
@@ -43,7 +24,7 @@ pub fn after_time(
     open: &FixedBitSet,
     (time, thorough): (f64, bool),
     effort: &mut Effort,
-) -> Answer<Solution<f64>> {
+) -> Answer<Numbers> {
     let may_differ_from = |value: f64| {
         let differing = (0..values.len()).filter(|&state| values[state] != value);
         matrix.attract(differing, |state| open.contains(state), false)
@@ -77,14 +58,16 @@ pub fn after_time(
         rates,
     };
     let start: Vec<f64> = states.iter().map(|&state| values[state]).chain([0.0, 1.0]).collect();
+    // Reaching further down takes more jumps, and is in vain if a value was rounded up to start with.
+    let least = if thorough && !values.contains(&TINY) { TINIEST } else { TINY };
     let (found, found_errors) = match thorough || generator.fastest() * time <= FEW_JUMPS {
-        true => uniformisation::solve(&generator, start, time, effort)?,
+        true => uniformisation::solve(&generator, start, (time, least), effort)?,
         false => laguerre::solve(&generator, start, time, effort)?,
     };
     let mut errors = vec![2.0 * ROUNDING; values.len()];
     for (node, &state) in states.iter().enumerate() {
-        values[state] = found[node].strictly_between();
+        values[state] = found[node].clamp(least, 1.0 - ROUNDING);
         errors[state] += found_errors[node];
     }
-    Ok(Solution { values, errors, infinite: FixedBitSet::new() })
+    Ok(Numbers::Floats(Solution { values, errors, infinite: FixedBitSet::new() }, least))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use trust2smv_ir::Answer;
 
-use super::Generator;
+use super::generator::Generator;
 use crate::markov::effort::Effort;
 use crate::markov::elimination::Factors;
 use crate::markov::system::{System, Target};
@@ -83,7 +83,7 @@ impl<'a> Resolvent<'a> {
             solution[nodes.clone()].fill(0.0);
             let mut values: Vec<f64> = nodes.clone().map(|node| gain(node, solution)).collect();
             match factors {
-                Some(factors) => factors.solve(&mut values),
+                Some(factors) => factors.solve(&mut values, effort)?,
                 None => values = iterate(system, &values, effort)?,
             }
             solution[nodes.clone()].copy_from_slice(&values);

@@ -3,7 +3,7 @@
 
 use trust2smv_ir::{Answer, NoAnswer};
 
-use super::Generator;
+use super::generator::Generator;
 use crate::markov::effort::Effort;
 use crate::markov::scalar::{ROUNDING, TINY};
 
@@ -11,15 +11,15 @@ use crate::markov::scalar::{ROUNDING, TINY};
 const MAX_JUMPS: f64 = 1e9;
 
 /// The first number of jumps that matters, and the chances from there on. As Fox and Glynn (1988) do, this
-/// works outwards from the mode and divides by the sum. What is cut off is below [`TINY`].
-fn poisson(mean: f64) -> (usize, Vec<f64>) {
+/// works outwards from the mode and divides by the sum. What is cut off is below `least`.
+fn poisson(mean: f64, least: f64) -> (usize, Vec<f64>) {
     let mode = mean as usize;
     let side = |ratios: &mut dyn Iterator<Item = f64>| {
         let weights = ratios.scan(1.0, |weight, ratio| {
             *weight *= ratio;
             Some(*weight)
         });
-        weights.take_while(|&weight| weight > TINY * 1e-6).collect::<Vec<f64>>()
+        weights.take_while(|&weight| weight > least * 1e-6).collect::<Vec<f64>>()
     };
     let below = side(&mut (1..=mode).rev().map(|jumps| jumps as f64 / mean));
     let above = side(&mut (mode + 1..).map(|jumps| mean / jumps as f64));
@@ -29,11 +29,11 @@ fn poisson(mean: f64) -> (usize, Vec<f64>) {
     (first, weights.into_iter().map(|weight| weight / total).collect())
 }
 
-/// The values, and the relative error of each.
+/// The values, and the relative error of each. Below `least` the error is absolute.
 pub fn solve(
     generator: &Generator,
     mut values: Vec<f64>,
-    time: f64,
+    (time, least): (f64, f64),
     effort: &mut Effort,
 ) -> Answer<(Vec<f64>, Vec<f64>)> {
     // Above the fastest rate, so that the chance of staying is no small difference of large numbers.
@@ -43,7 +43,10 @@ pub fn solve(
             "the time bound spans more than {MAX_JUMPS:e} of the fastest moves"
         )));
     }
-    let (first, chances) = poisson(rate * time);
+    let (first, chances) = poisson(rate * time, least);
+    // So that the product of a small value and a small rate is still a normal float.
+    let magnification = 2f64.powi((TINY / least).log2().ceil() as i32);
+    values.iter_mut().for_each(|value| *value *= magnification);
     let jumps = first + chances.len();
     let (mut sums, mut next) = (vec![0.0; generator.exits.len()], values.clone());
     for jump in 0..jumps {
@@ -63,5 +66,5 @@ pub fn solve(
     }
     let error = (jumps as f64 * (9.0 * generator.error + 12.0 * ROUNDING)).exp_m1();
     let errors = vec![error; sums.len()];
-    Ok((sums, errors))
+    Ok((sums.into_iter().map(|sum| sum / magnification).collect(), errors))
 }
