@@ -174,3 +174,83 @@ fn two_marks_to_choose_from_give_a_warning_with_its_run() {
         assert!(!run_on(model("obs(1) ."), &["check", "-", "--engine", engine]).err.contains("W0107"));
     }
 }
+
+/// Ann picks a seller in proportion to her trust, and believes Eve.
+const SHARE: &str = r#"mode dtmc; import "std/subjective";
+    local sales : 0..4 = 0; local left : 0..4 = 4;
+    process Buyer = buy . Buyer; process Seller = sell . Seller; process Idle = 0;
+    sync buy -> sell when self.left > 0 weight trust(self, peer)
+        do { self.left := self.left - 1; peer.sales := peer.sales + 1; }
+    agent Ann : Buyer; agent Eve : Idle; agent S1, S2 : Seller; group G = agents;
+    trust s = Subjective(); bound 9; init opinions(Ann, Eve, 1) = 9;"#;
+
+#[test]
+fn an_attack_that_changes_only_numbers_says_so() {
+    let smear = ["attack", "-", "--attack", "bad_mouthing(by = Eve, target = S1)"];
+    let asked = format!("{SHARE} query s1_sales = expected(S1.sales, 200); query sold = P[F Ann.left = 3];");
+    let output = run_on(asked.as_str(), &smear);
+    assert!(
+        output.out.contains("same actions, but these numbers change: s1_sales from 2 to 1.53"),
+        "{}",
+        output.out
+    );
+    assert!(output.code == 0 && !output.out.contains("resists"), "{}", output.out);
+    let report = run_on(asked, &[&smear[..], &["--json"]].concat()).json();
+    let attack = &report["attacks"][0];
+    assert_eq!(
+        json!([report["resists"], attack["changed"], attack["does_not_apply"]]),
+        json!([true, ["s1_sales"], null])
+    );
+    assert!(run_on(SHARE, &smear).out.contains("not how likely"), "without a query, what is unknown is said");
+}
+
+#[test]
+fn an_attack_with_nothing_to_bend_does_not_apply() {
+    let report = run(&["attack", "examples/first.tas", "--json"]).json();
+    let idle =
+        report["attacks"].as_array().unwrap().iter().filter(|attack| attack["does_not_apply"].is_string());
+    assert_eq!(
+        idle.map(|attack| json!([attack["attack"], attack["resists"]])).collect::<Vec<_>>(),
+        [json!(["selfish(by = Shop)", true]), json!(["on_off(by = Shop)", true])]
+    );
+    let first = std::fs::read_to_string(crate::repository().join("examples/first.tas")).unwrap();
+    let model = first
+        + "process Idle = 0; agent Far : Idle; agent Mute : 0; group Near = {Ann, Mute}; attack flicker = on_off(by = Shop);";
+    for (attack, reason) in [
+        ("flicker", "Shop has no `high` or `low` output"),
+        ("selfish(by = Shop)", "no step depends on whom Shop trusts"),
+        ("whitewash(by = Mute)", "Mute has no named process"),
+        ("bad_mouthing(by = Mute)", "Mute can tell no new lie"),
+        ("bad_mouthing(by = Far)", "Far can tell no new lie"),
+    ] {
+        let output = run_on(model.as_str(), &["attack", "-", "--attack", attack]);
+        assert!(
+            output.out.contains(&format!("does not apply, because {reason}")),
+            "{}{}",
+            output.out,
+            output.err
+        );
+        assert!(output.code == 0 && !output.out.contains("resists"), "{}", output.out);
+    }
+}
+
+#[test]
+fn i_is_silent_unless_a_flag_says_otherwise() {
+    let folder = tempfile::tempdir().unwrap();
+    let [with_i, without] =
+        [("i.aut", "des (0, 2, 3)\n(0, i, 1)\n(1, a, 2)"), ("a.aut", "des (0, 1, 2)\n(0, a, 1)")].map(
+            |(name, text)| {
+                std::fs::write(folder.path().join(name), text).unwrap();
+                folder.path().join(name).display().to_string()
+            },
+        );
+    let hidden = run(&["equiv", &with_i, &without, "--json"]);
+    assert!(hidden.code == 0 && hidden.err.contains("--visible-i"), "{}", hidden.err);
+    assert_eq!(hidden.json()["notes"].as_array().unwrap().len(), 1);
+    let seen = run(&["equiv", &with_i, &without, "--visible-i"]);
+    assert_eq!((seen.code, seen.err.as_str()), (1, ""));
+    let (hidden, seen) =
+        (run(&["emit", &with_i, "--to", "aut"]), run(&["emit", &with_i, "--to", "aut", "--visible-i"]));
+    assert!(hidden.out.contains("\"tau\"") && hidden.err.contains("N0108") && seen.out.contains("\"i\""));
+    assert_eq!(run(&["emit", &with_i, "--to", "aut", "--visible-i", "--silent-label", "i"]).code, 2);
+}

@@ -2,7 +2,7 @@
 //!
 //! In a `console` block, `$ ` opens a command, and what follows is its standard output, with `...` for any lines.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::{Output, command, repository};
 
@@ -35,8 +35,13 @@ fn fits(shown: &[&str], printed: &[&str]) -> bool {
     }
 }
 
+fn shell_in(folder: &Path, line: &str) -> Output {
+    let line = line.replace("cargo run --release --", "trust2smv");
+    Output::of(command("sh", &["-c", &line]).current_dir(folder))
+}
+
 fn shell(line: &str) -> Output {
-    Output::of(&mut command("sh", &["-c", &line.replace("cargo run --release --", "trust2smv")]))
+    shell_in(&repository(), line)
 }
 
 #[test]
@@ -62,12 +67,35 @@ fn sessions_print_what_is_shown() {
     assert!(sessions >= 10);
 }
 
+/// They run beside a copy of the examples alone, so they lean on nothing that a build or a test left behind.
 #[test]
-fn the_readmes_first_commands_work() {
+fn the_readmes_first_commands_fit_a_screen_and_give_no_warning() {
     let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let commands: Vec<&str> =
-        blocks(&readme, "sh")[0].lines().filter(|line| line.starts_with("cargo run")).collect();
-    assert_eq!(commands.iter().map(|line| shell(line).code).collect::<Vec<_>>(), [0, 0]);
+    let folder = tempfile::tempdir().unwrap();
+    command("cp", &["-R", "examples"]).arg(folder.path()).assert().success();
+    let commands = blocks(&readme, "sh")[0].lines().filter(|line| line.starts_with("cargo run"));
+    let [check, pipe] = &commands.map(|line| shell_in(folder.path(), line)).collect::<Vec<_>>()[..] else {
+        panic!("the README opens with a check and a pipe");
+    };
+    assert_eq!((check.code, check.err.as_str()), (0, ""));
+    assert!(check.out.lines().count() <= 24, "{}", check.out);
+    assert!(pipe.code == 0 && !pipe.err.contains("warning["), "{}", pipe.err);
+    assert_eq!(
+        ["is true", "is false"].map(|verdict| pipe.out.matches(verdict).count()),
+        [1, 1],
+        "{}",
+        pipe.out
+    );
+}
+
+#[test]
+fn every_link_between_pages_leads_to_a_file() {
+    for (path, page) in pages() {
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|target| target.ends_with(".md") && !target.contains("://")) {
+            assert!(path.with_file_name(target).is_file(), "{path:?}: {target}");
+        }
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod files;
 mod installation;
 #[cfg(target_os = "linux")]
 mod limits;
+mod output;
 mod pipe;
 mod probabilities;
 mod protocols;
@@ -16,6 +17,7 @@ mod reports;
 mod simulation;
 #[cfg(unix)]
 mod solvers;
+mod sweep_safety;
 mod sweeps;
 
 use std::ffi::OsString;

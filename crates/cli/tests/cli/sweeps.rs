@@ -13,23 +13,23 @@ const MODEL: &str =
     rule up when self.n < k * step do { self.n := self.n + 1; }
     query reach = highest Ann.n; property far = EF Ann.n > 1;";
 
-fn folder() -> TempDir {
+pub fn folder() -> TempDir {
     let folder = tempfile::Builder::new().prefix("a 'sweep' 100% ").tempdir().expect("a folder");
     std::fs::write(folder.path().join("m.tas"), MODEL).expect("a file");
     folder
 }
 
-fn sweep(folder: &TempDir, line: &str) -> Output {
+pub fn sweep(folder: &TempDir, line: &str) -> Output {
     Output::of(
         command(BINARY, &["sweep"]).args(shlex::split(line).expect("a command line")).current_dir(folder),
     )
 }
 
-fn read(folder: &TempDir, name: &str) -> String {
+pub fn read(folder: &TempDir, name: &str) -> String {
     std::fs::read_to_string(folder.path().join(name)).unwrap_or_default()
 }
 
-fn journal_lines(journal: &Path) -> usize {
+pub fn journal_lines(journal: &Path) -> usize {
     let files = journal.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let rows = files.filter(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
     rows.map(|path| std::fs::read_to_string(path).unwrap_or_default().matches('\n').count()).sum()

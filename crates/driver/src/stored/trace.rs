@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use trust2smv_ir::{Num, Reading, Trace, TraceStep};
+use trust2smv_ir::{Gauge, Num, Reading, Trace, TraceStep};
 
 use super::values::ToJson;
 use crate::{Error, ErrorKind, SavedStep, SavedTrace};
@@ -10,8 +10,17 @@ use crate::{Error, ErrorKind, SavedStep, SavedTrace};
 /// A trace has a version of its own, since users may store it apart from its report.
 const FORMAT: u32 = 1;
 
-fn readings<'a>(values: impl IntoIterator<Item = (&'a String, &'a Reading)>) -> Json {
-    values.into_iter().map(|(name, value)| (name.clone(), value.to_json())).collect()
+fn readings(values: &[(String, Reading)]) -> Json {
+    values.iter().map(|(name, value)| (name.clone(), value.to_json())).collect()
+}
+
+/// The trust values go to `trust`, and those of `def`s to `defs`. A field is added only if it has some.
+fn add_gauges<'a>(object: &mut Json, gauges: impl Iterator<Item = (&'a String, &'a Reading)>) {
+    for (name, value) in gauges {
+        let (field, name) =
+            name.strip_prefix(Gauge::DEF).map_or(("trust", name.as_str()), |call| ("defs", call));
+        object[field][name] = value.to_json();
+    }
 }
 
 fn step(step: &TraceStep, is_lockstep: bool) -> Json {
@@ -21,17 +30,14 @@ fn step(step: &TraceStep, is_lockstep: bool) -> Json {
         deeds if is_lockstep || deeds.iter().any(|deed| deed.silent) => "tau".to_owned(),
         _ => story(),
     };
-    let mut object =
-        json!({"label": label, "changes": readings(step.changes.iter().map(|(name, value)| (name, value)))});
+    let mut object = json!({"label": label, "changes": readings(&step.changes)});
     if label == "tau" {
         object["story"] = story().into();
     }
     if !step.notes.is_empty() {
         object["notes"] = step.notes.clone().into();
     }
-    if !step.gauges.is_empty() {
-        object["trust"] = readings(step.gauges.iter().map(|(name, _, value)| (name, value)));
-    }
+    add_gauges(&mut object, step.gauges.iter().map(|(name, _, value)| (name, value)));
     object
 }
 
@@ -40,12 +46,13 @@ impl ToJson for Trace {
         let remarks = self.remarks.iter().map(|(steps, text)| json!({"after": steps, "text": text}));
         let mut object = json!({
             "format": FORMAT,
-            "initial": readings(self.initial.iter().map(|(name, value)| (name, value))),
-            "trust": readings(self.initial_gauges.iter().map(|(name, value)| (name, value))),
+            "initial": readings(&self.initial),
+            "trust": {},
             "steps": self.steps.iter().map(|each| step(each, self.steps_are_silent)).collect::<Json>(),
             "loop": self.loop_start,
             "remarks": remarks.collect::<Json>(),
         });
+        add_gauges(&mut object, self.initial_gauges.iter().map(|(name, value)| (name, value)));
         if let Some(detour) = &self.detour {
             object["detour"] = detour.to_json();
         }

@@ -1,6 +1,6 @@
 //! How trust moves along a trace.
 
-use trust2smv_ir::{OrderedMap, Reading, Set, Trace};
+use trust2smv_ir::{Gauge, OrderedMap, Reading, Set, Trace};
 
 use super::panel::{Content, Panel};
 use super::svg::picture;
@@ -14,8 +14,14 @@ pub fn chart(trace: &Trace) -> Result<Option<String>, Error> {
         Reading::Bool(value) => Some(f64::from(*value)),
         _ => None,
     };
-    let moved: Set<&str> =
-        trace.steps.iter().flat_map(|step| &step.gauges).map(|gauge| gauge.0.as_str()).collect();
+    let is_trust = |name: &str| !name.starts_with(Gauge::DEF);
+    let moved: Set<&str> = trace
+        .steps
+        .iter()
+        .flat_map(|step| &step.gauges)
+        .map(|gauge| gauge.0.as_str())
+        .filter(|name| is_trust(name))
+        .collect();
     let line = |(name, first): &(String, Reading)| {
         let later = trace.steps.iter().scan(first, |value, step| {
             *value = step.gauges.iter().find(|gauge| gauge.0 == *name).map_or(*value, |gauge| &gauge.2);
@@ -28,8 +34,10 @@ pub fn chart(trace: &Trace) -> Result<Option<String>, Error> {
             .map(|(step, value)| Some((step as f64, number(value)?)));
         (name.clone(), points.collect())
     };
-    let shown =
-        trace.initial_gauges.iter().filter(|(name, _)| moved.is_empty() || moved.contains(name.as_str()));
+    let shown = trace
+        .initial_gauges
+        .iter()
+        .filter(|(name, _)| (moved.is_empty() && is_trust(name)) || moved.contains(name.as_str()));
     let lines: OrderedMap<_, _> = shown.take(MOST_LINES).map(line).collect();
     let panel = (!lines.is_empty()).then(|| Panel {
         title: "trust".to_owned(),
