@@ -50,7 +50,7 @@ pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Settings};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
     Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
-    Sources, Trace, TraceStep, Value,
+    Shown, Sources, Trace, TraceStep, Value,
 };
 
 #[cfg(doctest)]

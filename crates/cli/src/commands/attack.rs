@@ -4,7 +4,7 @@ use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 use itertools::Itertools;
-use trust2smv_driver::phrases::brief;
+use trust2smv_driver::phrases::brief_result;
 use trust2smv_driver::{AttackReport, AttackResult, Error, ErrorKind, Outcome, Value};
 
 use super::equiv;
@@ -84,7 +84,7 @@ fn verdict(result: &AttackResult) -> Cell {
 fn caveat(result: &AttackResult) -> Option<String> {
     let change = |[before, after]: &[Outcome; 2]| match before.value {
         Value::Curve(_) => before.name.clone(),
-        _ => format!("{} from {} to {}", before.name, brief(&before.value), brief(&after.value)),
+        _ => format!("{} from {} to {}", before.name, brief_result(before), brief_result(after)),
     };
     match (&result.comparison, changed_kind(result)) {
         (Err(reason), _) => Some(format!("no answer: {reason}")),
@@ -106,10 +106,10 @@ fn write_outcomes(out: &mut dyn WriteColor, trust: &str, results: &[AttackResult
     };
     let mut rows = vec![
         row(&format!("under {trust}"), at_peace(|outcome| outcome.name.clone())),
-        row("no attack", at_peace(|outcome| brief(&outcome.value))),
+        row("no attack", at_peace(brief_result)),
     ];
     for result in results {
-        let cell = |[_, after]: &[Outcome; 2]| match brief(&after.value) {
+        let cell = |[_, after]: &[Outcome; 2]| match brief_result(after) {
             text if result.changes().any(|[_, changed]| changed.name == after.name) => {
                 Cell::coloured(format!("{text} *"), Color::Yellow)
             }

@@ -132,3 +132,23 @@ fn a_range_that_misses_its_end_is_told() {
         );
     }
 }
+
+#[test]
+fn tables_and_plots_have_only_digits_that_are_known() {
+    let folder = folder();
+    let model = "mode ctmc; param k = 1; agent M : (tau, 1) . Down; process Down = 0;
+        def down(t) = P[F<=t at(M, Down)];
+        query gap = down(1) - k * (1 - exp(-1)); query curve = highest down(1) - k * (1 - exp(-1)) where not at(M, Down) by 0;";
+    std::fs::write(folder.path().join("m.tas"), model).unwrap();
+    let report = sweep(&folder, "m.tas -D k=0,1 --csv out.csv --plot out.svg --json").json();
+    let table = read(&folder, "out.csv");
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
+    for column in [2, 3] {
+        let (known, unknown) = (rows[1][column], rows[2][column]);
+        let last_digit = 0.1f64.powi(known.len() as i32 - 2);
+        assert!((known.parse::<f64>().unwrap() - (1.0 - (-1f64).exp())).abs() <= last_digit, "{table}");
+        assert!(known.starts_with("0.6321") && unknown.starts_with("between -"), "{table}");
+    }
+    assert_eq!(report["points"][1]["results"][0]["shown"], rows[2][2]);
+    assert_eq!(read(&folder, "out.svg").matches("1 not drawn").count(), 2);
+}

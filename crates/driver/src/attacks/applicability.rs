@@ -14,7 +14,18 @@ pub fn why_not(control: &Loaded, attacked: &Loaded) -> Option<String> {
     if Shape::of(&control.model, &mut numbering) != Shape::of(&attacked.model, &mut numbering) {
         return None;
     }
-    Some("it changes no step of this model".to_owned())
+    let reason = |(kind, attacker): &(String, _)| {
+        let name = attacked.model.agent_name(*attacker);
+        match kind.as_str() {
+            "on_off" => format!("{name} has no `high` or `low` output that a trust test can stop"),
+            "selfish" => format!("no step depends on whom {name} trusts"),
+            "whitewash" => format!("{name} has no named process in which to start afresh"),
+            _ => format!(
+                "{name} can tell no new lie: that needs a named process, and a target that it can meet"
+            ),
+        }
+    };
+    Some(attacked.annex.attackers.iter().map(reason).unique().join("; "))
 }
 
 /// The variables and the steps of a model. Equal shapes behave alike.

@@ -1,18 +1,30 @@
 //! Results in words, as the command line and the HTML page give them.
 
 use itertools::Itertools;
-use trust2smv_ir::{BigUint, Estimate, Outcome, Quantity, Value};
+use trust2smv_ir::{BigUint, Estimate, Outcome, Value};
 
 use crate::Report;
 
-/// A value without any reason.
+/// A value without any reason. An estimate needs [`brief_result`].
 pub fn brief(value: &Value) -> String {
+    in_brief(value, false)
+}
+
+/// The same for a result, which may be an estimate.
+pub fn brief_result(outcome: &Outcome) -> String {
+    in_brief(&outcome.value, outcome.estimate.is_some())
+}
+
+fn in_brief(value: &Value, is_estimate: bool) -> String {
     match value {
         Value::Verdict(verdict) => verdict.to_string(),
-        Value::Number(value) => value.as_ref().map_or("no value".to_owned(), Quantity::to_string),
-        Value::Curve(curve) => {
-            curve.iter().map(|(key, value)| format!("{}: {value}", key.rounded())).join(", ")
+        Value::Number(value) => {
+            value.as_ref().map_or("no value".to_owned(), |value| value.shown(is_estimate).text)
         }
+        Value::Curve(curve) => curve
+            .iter()
+            .map(|(key, value)| format!("{}: {}", key.rounded(), value.shown(is_estimate).text))
+            .join(", "),
         Value::Unsupported(_) => "no answer".to_owned(),
     }
 }
@@ -25,16 +37,11 @@ pub fn result(outcome: &Outcome) -> String {
         }
         (Value::Verdict(verdict), Some(_)) => format!("{verdict}, as expected"),
         (Value::Unsupported(reason), _) => format!("unsupported: {reason}"),
-        (value, _) => brief(value),
+        _ => brief_result(outcome),
     };
     let Some(Estimate { confidence, runs, .. }) = outcome.estimate else { return text };
-    let range = match outcome.value {
-        Value::Number(Some(Quantity::Near { low, high, .. })) => {
-            let digits = (1.0 - (high - low).log10().floor()).clamp(0.0, 12.0) as usize;
-            format!("{:.digits$} to {high:.digits$}, ", low.next_up() + 0.0)
-        }
-        _ => String::new(),
-    };
+    let range = if let Value::Number(Some(value)) = &outcome.value { value.shown(true).range } else { None };
+    let range = range.map_or(String::new(), |range| format!("{range}, "));
     format!("{text} (estimate: {range}confidence {confidence}, {runs} runs)")
 }
 

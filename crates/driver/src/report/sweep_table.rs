@@ -4,12 +4,12 @@ use std::io::{Result, Write};
 
 use itertools::Itertools;
 use serde_json::Value as Json;
-use trust2smv_ir::{OrderedMap, OrderedSet};
+use trust2smv_ir::{OrderedMap, OrderedSet, Shown};
 
 use super::sweep_results::{SweepResults, note};
 use crate::ToJson;
+use crate::stored::numbers::StoredNumber;
 use crate::stored::rows::Row;
-use crate::stored::values::list;
 
 /// One long note must not push the other columns off the screen.
 const WIDEST: usize = 200;
@@ -19,6 +19,7 @@ enum Cell {
     Text(String),
     /// A number, a verdict, or null for none. A number past the range of floats is a string.
     Value(Json),
+    Bounded(Shown),
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
@@ -28,18 +29,26 @@ fn inert(text: String) -> String {
 }
 
 impl Cell {
+    fn of(number: &StoredNumber) -> Cell {
+        match number {
+            StoredNumber::Exact(value) => Cell::Value((*value).clone()),
+            StoredNumber::Bounded(shown) => Cell::Bounded(shown.clone()),
+        }
+    }
+
     fn for_csv(self) -> String {
         match self {
             Cell::Text(text) => inert(text),
             Cell::Value(Json::Null) => String::new(),
             Cell::Value(Json::String(number)) => number,
             Cell::Value(value) => value.to_string(),
+            Cell::Bounded(shown) => shown.number.map_or(shown.text, |number| Json::from(number).to_string()),
         }
     }
 
     fn for_people(self) -> String {
         match self {
-            Cell::Text(text) => text,
+            Cell::Text(text) | Cell::Bounded(Shown { text, .. }) => text,
             Cell::Value(Json::Null) => "-".to_owned(),
             Cell::Value(Json::Number(number)) if number.is_f64() => {
                 let short: f64 = format!("{:.6e}", number.as_f64().unwrap_or(0.0)).parse().unwrap_or(0.0);
@@ -102,10 +111,8 @@ impl SweepResults<'_> {
 
     fn lines_of(&self, row: &Row, write: &mut impl FnMut(Vec<Cell>) -> Result<()>) -> Result<()> {
         let (grid, results) = (&self.journal.sweep.grid, row.results());
-        let curves: Vec<OrderedMap<&Json, &Json>> = results
-            .iter()
-            .map(|result| list(&result["curve"]).iter().map(|pair| (&pair[0], &pair[1])).collect())
-            .collect();
+        let curves: Vec<OrderedMap<_, _>> =
+            results.iter().map(|result| StoredNumber::curve_of(result).collect()).collect();
         let order = |key: &Json| key.as_f64().unwrap_or(f64::INFINITY);
         let mut keys = curves
             .iter()
@@ -121,13 +128,17 @@ impl SweepResults<'_> {
                     |number| Cell::Value(number.to_json()),
                 )
             });
-            let value = |position: usize| {
-                let result = results.get(position)?;
-                result.get("verdict").or(result.get("value")).or(curves[position].get(key).copied()).cloned()
+            let value = |position: usize| match results.get(position) {
+                None => Cell::Value(Json::Null),
+                Some(result) => match (result.get("verdict"), curves[position].get(key)) {
+                    (Some(verdict), _) => Cell::Value(verdict.clone()),
+                    (_, Some(on_curve)) => Cell::of(on_curve),
+                    _ => Cell::of(&StoredNumber::value_of(result)),
+                },
             };
             let cells = settings
                 .chain(self.has_curves.then(|| Cell::Value(key.clone())))
-                .chain((0..self.names.len()).map(|position| Cell::Value(value(position).unwrap_or_default())))
+                .chain((0..self.names.len()).map(value))
                 .chain(self.has_notes.then(|| Cell::Text(note(row))));
             write(cells.collect())?;
         }

@@ -6,6 +6,7 @@ mod file;
 mod journal;
 mod lock;
 pub(crate) mod manifest;
+pub(crate) mod numbers;
 mod plan;
 pub(crate) mod results;
 pub(crate) mod rows;

@@ -4,26 +4,36 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
 use trust2smv_ir::{Diagnostic, Outcome, Quantity, Sources, Value};
 
-use super::values::{JSON_SCHEMA, ToJson};
+use super::values::{JSON_SCHEMA, ToJson, quantity};
 use crate::{AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Report, Size};
 
 impl ToJson for Outcome {
     fn to_json(&self) -> Json {
-        let mut object = json!({"name": self.name});
+        let (mut object, is_estimate) = (json!({"name": self.name}), self.estimate.is_some());
         match &self.value {
             Value::Verdict(verdict) => object["verdict"] = (*verdict).into(),
-            Value::Number(value) => object["value"] = value.as_ref().map_or(Json::Null, ToJson::to_json),
+            Value::Number(None) => object["value"] = Json::Null,
+            Value::Number(Some(value)) => {
+                object["value"] = quantity(value, is_estimate);
+                let shown = value.shown(is_estimate);
+                if let Some(interval) = shown.interval {
+                    object["interval"] = json!(interval);
+                }
+                if shown.number.is_none() {
+                    object["shown"] = shown.text.into();
+                }
+            }
             Value::Curve(curve) => {
-                object["curve"] =
-                    curve.iter().map(|(key, value)| json!([key.to_json(), value.to_json()])).collect()
+                object["curve"] = curve
+                    .iter()
+                    .map(|(key, value)| json!([key.to_json(), quantity(value, is_estimate)]))
+                    .collect();
+                if curve.iter().any(|(_, value)| matches!(value, Quantity::Near { .. })) {
+                    object["curve_intervals"] =
+                        curve.iter().map(|(_, value)| json!(value.shown(is_estimate).interval)).collect();
+                }
             }
             Value::Unsupported(reason) => object["unsupported"] = reason.as_str().into(),
-        }
-        if let Value::Number(Some(Quantity::Near { low, high, .. })) = self.value {
-            // The ends of an estimate are open only for the sake of comparisons.
-            let is_closed = self.estimate.is_some();
-            object["interval"] =
-                if is_closed { json!([low.next_up() + 0.0, high.next_down()]) } else { json!([low, high]) };
         }
         if let Some(estimate) = self.estimate {
             object["estimate"] =

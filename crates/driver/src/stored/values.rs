@@ -24,13 +24,12 @@ impl ToJson for Num {
     }
 }
 
-impl ToJson for Quantity {
-    fn to_json(&self) -> Json {
-        match self {
-            Quantity::Exact(value) => value.to_json(),
-            Quantity::Near { .. } => self.to_f64().into(),
-            Quantity::Infinite { negative } => if *negative { "-Infinity" } else { "Infinity" }.into(),
-        }
+/// The best guess. Bounds go beside it.
+pub fn quantity(value: &Quantity, is_estimate: bool) -> Json {
+    match value {
+        Quantity::Exact(value) => value.to_json(),
+        Quantity::Near { .. } => value.shown(is_estimate).value.into(),
+        Quantity::Infinite { negative } => if *negative { "-Infinity" } else { "Infinity" }.into(),
     }
 }
 

@@ -6,6 +6,7 @@ use trust2smv_ir::{Map, OrderedMap, Value};
 
 use super::panel::{Content, Panel};
 use super::svg::picture;
+use crate::stored::numbers::StoredNumber;
 use crate::{Error, Grid, Loaded, Report, Settings, ToJson};
 
 impl Loaded {
@@ -65,16 +66,22 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
             title: format!("{title}{is_estimate}"),
             across: across.map_or(String::new(), |axis| axes[axis].name.clone()),
             columns,
+            left_out: 0,
             content: Content::Lines(OrderedMap::default()),
+        };
+        let mut height = |number: StoredNumber| {
+            panel.left_out +=
+                usize::from(matches!(number, StoredNumber::Bounded(_)) && number.known().is_none());
+            number.known()
         };
         if has("curve") {
             (panel.across, panel.columns) =
                 (keys.get(&title).cloned().unwrap_or("key".to_owned()), Vec::new());
             for (point, result) in results() {
-                let pairs = result["curve"].as_array().into_iter().flatten();
+                let pairs = StoredNumber::curve_of(result);
                 lines.insert(
                     name(point, &varying, true),
-                    pairs.map(|pair| pair[0].as_f64().zip(pair[1].as_f64())).collect(),
+                    pairs.map(|(key, value)| key.as_f64().zip(height(value))).collect(),
                 );
             }
         } else if has("verdict") {
@@ -98,7 +105,7 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
                 lines
                     .entry(name(point, &others, true))
                     .or_default()
-                    .push(result["value"].as_f64().map(|value| (place(point), value)));
+                    .push(height(StoredNumber::value_of(result)).map(|value| (place(point), value)));
             }
         }
         Panel { content: Content::Lines(lines), ..panel }

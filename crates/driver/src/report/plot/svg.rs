@@ -169,7 +169,11 @@ fn draw_lines(
         (span(points().map(|point| point.0)), points().all(|point| point.0.fract() == 0.0));
     let up = span(points().map(|point| point.1));
     let ticks = if are_whole { ((across.end - across.start) as usize + 1).clamp(2, 10) } else { 10 };
-    let mut chart = ChartBuilder::on(area)
+    let mut builder = ChartBuilder::on(area);
+    if panel.left_out > 0 {
+        builder.caption(format!("{} not drawn: only bounds are known", panel.left_out), FONT);
+    }
+    let mut chart = builder
         .margin(14)
         .x_label_area_size(46)
         .y_label_area_size(84)

@@ -43,6 +43,7 @@ pub fn chart(trace: &Trace) -> Result<Option<String>, Error> {
         title: "trust".to_owned(),
         across: "step".to_owned(),
         columns: Vec::new(),
+        left_out: 0,
         content: Content::Lines(lines),
     });
     panel.map(|panel| picture(&[panel])).transpose()
