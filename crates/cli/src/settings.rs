@@ -29,6 +29,7 @@ impl Common {
         let mut settings = Settings::default();
         (settings.defines, settings.formulas) = (self.defines.clone(), self.formulas.clone());
         (settings.trust, settings.attack) = (self.trust.clone(), self.attack.clone());
+        settings.only = self.properties.clone();
         settings
     }
 

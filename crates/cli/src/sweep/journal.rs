@@ -27,7 +27,7 @@ pub fn open<'a>(sweep: &'a Sweep, arguments: &args::Sweep) -> Result<(Journal<'a
     // A folder that takes no files, or that another sweep is using, is no reason to refuse a table.
     let spare = std::env::temp_dir().join(&folder);
     let journal = match open(&folder) {
-        Err(_) if !arguments.resume => {
+        Err(_) if !arguments.resume && arguments.slurm.is_none() => {
             open(&spare).or_else(|_| open(&spare.with_added_extension(std::process::id().to_string())))
         }
         Err(_) if !folder.exists() => open(&spare),

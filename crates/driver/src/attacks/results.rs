@@ -31,6 +31,7 @@ pub struct AttackReport {
     /// Whether the model has probabilities or rates, which resisting does not compare.
     pub has_chance: bool,
     /// The old name of [`AttackReport::results`].
+    #[deprecated(note = "use `results()`")]
     pub assaults: Vec<AttackResult>,
 }
 
@@ -49,6 +50,7 @@ impl AttackResult {
 
 impl AttackReport {
     /// By trust instance, then by attack.
+    #[allow(deprecated)]
     pub fn results(&self) -> &[AttackResult] {
         &self.assaults
     }

@@ -52,6 +52,7 @@ impl Input {
                 results.push(trial.attack(&peace, attack, &before)?);
             }
         }
+        #[allow(deprecated)]
         Ok(AttackReport {
             trusts,
             attacks,

@@ -144,6 +144,8 @@ impl Journal<'_> {
         drop(self.own);
         clear(&self.folder)?;
         drop(self.lock);
+        // A shared lock leaves its file behind.
+        let _ = std::fs::remove_file(self.folder.join(LOCK));
         std::fs::remove_dir(&self.folder)
     }
 
@@ -217,7 +219,10 @@ fn set_aside(folder: &Path) -> io::Result<()> {
     std::fs::create_dir_all(&earlier)?;
     contents(&earlier)?.into_iter().try_for_each(std::fs::remove_file)?;
     std::fs::copy(folder.join(PLAN), earlier.join(PLAN))?;
-    contents(folder)?
-        .iter()
-        .try_for_each(|path| std::fs::rename(path, earlier.join(path.file_name().unwrap_or_default())))
+    contents(folder)?.iter().try_for_each(|path| {
+        let kept = earlier.join(path.file_name().unwrap_or_default());
+        // The journal may be a link to another file system.
+        std::fs::rename(path, &kept)
+            .or_else(|_| std::fs::copy(path, &kept).and_then(|_| std::fs::remove_file(path)))
+    })
 }

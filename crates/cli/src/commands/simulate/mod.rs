@@ -43,7 +43,10 @@ pub fn run(
     let interactive =
         *interactive || (is_unscripted && std::io::stdin().is_terminal() && std::io::stdout().is_terminal());
     let options = common.options(console);
-    let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
+    let mut settings = common.settings();
+    // Here -p picks a saved trace, which need not be one of a property.
+    settings.only.clear();
+    let loaded = common.input(&model.path)?.within(&options.budget).load(&settings)?;
     console.diagnose(&loaded.diagnostics, &loaded.sources);
     // Thinking about a move takes no part of the time limit.
     let budget = if interactive { options.budget.clone().without_timeout() } else { options.budget.clone() };
