@@ -2,6 +2,7 @@
 
 mod doubts;
 mod embedding;
+mod guests;
 mod stored;
 #[path = "../support/mod.rs"]
 mod support;

@@ -36,9 +36,11 @@ impl<'a> Lowering<'a> {
         }
         self.model.agents = agents.into();
         for (agent, declaration) in self.declarations() {
-            let observed = self.observed_by(declaration);
+            let observed =
+                self.checkpoint(declaration.name.span).and_then(|()| self.observed_by(declaration));
             self.members[agent.index()].observed = self.attempt(observed).unwrap_or_default();
-            let checked = self.check_names(agent, declaration);
+            let checked =
+                self.checkpoint(declaration.name.span).and_then(|()| self.check_names(agent, declaration));
             self.attempt(checked);
         }
     }
@@ -58,6 +60,7 @@ impl<'a> Lowering<'a> {
         variable: &'a ast::Variable,
     ) -> Lowered<()> {
         let name = &variable.name;
+        self.checkpoint(name.span)?;
         if self.members[agent.index()].variables.contains_key(name.text.as_str()) {
             self.repeated(name, "first");
             return Ok(());

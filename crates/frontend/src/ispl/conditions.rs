@@ -70,6 +70,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn term(&mut self, expr: &'a Expr, context: Context) -> Lowered<Term<'a>> {
+        self.checkpoint(expr.span)?;
         Ok(match &expr.kind {
             ExprKind::Number(value) => {
                 Term::Quantity(Quantity::Exact(self.model.exprs.number(value.clone())))

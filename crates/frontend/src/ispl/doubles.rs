@@ -44,6 +44,7 @@ impl Quantity {
         exprs: &mut Exprs,
         span: Span,
     ) -> Result<Vec<(ExprId, f64, f64)>, Diagnostic> {
+        Diagnostic::checkpoint_now(span)?;
         let (first, second) = (self.cases(exprs, span)?, other.cases(exprs, span)?);
         if first.len().saturating_mul(second.len()) > Limit::Members.get() {
             return Err(too_many(span));

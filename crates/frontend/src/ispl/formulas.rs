@@ -32,6 +32,7 @@ fn is_timeless(formula: &Formula) -> bool {
 
 impl<'a> Lowering<'a> {
     pub fn formula(&mut self, formula: &'a Formula, logic: Logic) -> Lowered<ExprId> {
+        self.checkpoint(formula.span)?;
         self.depth += 1;
         let lowered = match self.depth > Limit::Nesting.get() {
             true => Err(Limit::Nesting.exceeded(formula.span, "levels of nesting")),

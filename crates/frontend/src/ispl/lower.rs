@@ -8,11 +8,12 @@ use super::ast::{Formula, FormulaKind, System};
 use super::conditions::Context;
 use super::formulas::Logic;
 use super::lowering::{Lowered, Lowering};
-use crate::{Compiled, formula_name, vacuous_premise};
+use crate::{Compiled, vacuous_premise};
 
 const GLOBAL: Context = Context { agent: None, sees_actions: false };
 
-pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnostic>> {
+/// `names` has one for each formula.
+pub fn lower(system: &System, names: Vec<String>, sources: &Sources) -> Result<Compiled, Vec<Diagnostic>> {
     let mut lowering = Lowering::new(system, sources);
     lowering.declare_agents();
     lowering.stop_at_errors()?;
@@ -26,7 +27,7 @@ pub fn lower(system: &System, sources: &Sources) -> Result<Compiled, Vec<Diagnos
         .for_each(|(agent, declaration)| lowering.add_evolution(agent, declaration));
     lowering.add_atoms();
     lowering.add_initial_states();
-    lowering.add_formulas();
+    lowering.add_formulas(names);
     lowering.stop_at_errors()?;
     lowering.warn_of_differences();
     Ok(Compiled {
@@ -80,7 +81,7 @@ impl<'a> Lowering<'a> {
         self.model.initial = self.model.exprs.and(rest);
     }
 
-    fn add_formulas(&mut self) {
+    fn add_formulas(&mut self, names: Vec<String>) {
         for formula in &self.system.fairness {
             let condition =
                 match formula.subformulas().find(|part| matches!(part.kind, FormulaKind::Strategic(..))) {
@@ -93,8 +94,8 @@ impl<'a> Lowering<'a> {
             let condition = self.attempt(condition);
             self.model.fairness.extend(condition);
         }
-        for (position, formula) in self.system.formulas.iter().enumerate() {
-            let property = self.property(formula_name(position), formula);
+        for (name, formula) in names.into_iter().zip(&self.system.formulas) {
+            let property = self.property(name, formula);
             let property = self.attempt(property);
             self.model.properties.extend(property);
         }

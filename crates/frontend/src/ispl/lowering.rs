@@ -1,8 +1,8 @@
 //! What is known of a file while its sections are lowered.
 
 use trust2smv_ir::{
-    AgentId, Diagnostic, ExprId, Model, OnDeadlock, OrderedMap, OrderedSet, Set, Severity, Sources, Span,
-    VarId,
+    AgentId, Code, Diagnostic, ExprId, Model, OnDeadlock, OrderedMap, OrderedSet, Set, Severity, Sources,
+    Span, VarId,
 };
 
 use super::ast::{self, System};
@@ -37,6 +37,8 @@ pub struct Lowering<'a> {
     pub premises: Vec<(ExprId, Span)>,
     pub depth: usize,
     pub diagnostics: Vec<Diagnostic>,
+    /// Why the call must stop, once it must.
+    stop: Option<Diagnostic>,
 }
 
 impl<'a> Lowering<'a> {
@@ -54,17 +56,35 @@ impl<'a> Lowering<'a> {
             premises: Vec::new(),
             depth: 0,
             diagnostics: Vec::new(),
+            stop: None,
         }
+    }
+
+    /// Fails from the moment that the call is out of time or memory, or cancelled.
+    pub fn checkpoint(&mut self, span: Span) -> Lowered<()> {
+        if self.stop.is_none() {
+            self.stop = Diagnostic::checkpoint(span).err();
+        }
+        self.stop.clone().map_or(Ok(()), Err)
     }
 
     /// Notes an error and lets the work go on, so that one run reports several.
     pub fn attempt<T>(&mut self, outcome: Lowered<T>) -> Option<T> {
-        outcome.map_err(|error| self.diagnostics.push(error)).ok()
+        let note = |error: Diagnostic| {
+            if error.is(Code::Stopped) {
+                self.stop = Some(error);
+            } else {
+                // Its hint may have taken a search through all names.
+                self.stop = self.stop.take().or_else(|| Diagnostic::checkpoint_now(Span::default()).err());
+                self.diagnostics.push(error);
+            }
+        };
+        outcome.map_err(note).ok()
     }
 
     pub fn stop_at_errors(&self) -> Result<(), Vec<Diagnostic>> {
-        let mut errors: Vec<_> =
-            self.diagnostics.iter().filter(|each| each.severity() == Severity::Error).cloned().collect();
+        let errors = self.diagnostics.iter().filter(|each| each.severity() == Severity::Error);
+        let mut errors: Vec<_> = errors.chain(&self.stop).cloned().collect();
         errors.sort_by_key(|error| error.labels.first().map(|label| label.0));
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }

@@ -14,11 +14,11 @@ mod steps;
 
 use trust2smv_ir::{Code, Control, Diagnostic, Sources};
 
-use crate::{Compiled, File, Settings};
+use crate::{Compiled, File, Settings, check_selection, formula_name};
 
 pub fn compile(file: File, settings: &Settings, sources: &mut Sources) -> Result<Compiled, Vec<Diagnostic>> {
     let id = sources.add(file.name, file.text);
-    crate::tas::guest::refuse_trust(settings, "ISPL")?;
+    crate::guest::refuse_trust(settings, "ISPL")?;
     if !settings.defines.is_empty() {
         return Err(vec![Diagnostic::of(
             Code::UnknownSetting,
@@ -33,5 +33,10 @@ pub fn compile(file: File, settings: &Settings, sources: &mut Sources) -> Result
             .map(|text| parse::formula(sources.add(Control::Formula("").to_string(), text), text));
         system.formulas = formulas.collect::<Result<_, _>>()?;
     }
-    lower::lower(&system, sources)
+    let names: Vec<String> = (0..system.formulas.len()).map(formula_name).collect();
+    check_selection(&settings.only, names.iter().map(String::as_str)).map_err(|error| vec![error])?;
+    let named = names.into_iter().zip(system.formulas).filter(|(name, _)| settings.selects(name));
+    let (names, formulas) = named.unzip();
+    system.formulas = formulas;
+    lower::lower(&system, names, sources)
 }

@@ -1,6 +1,6 @@
 //! Tokens to a syntax tree.
 
-use trust2smv_ir::{Diagnostic, FileId};
+use trust2smv_ir::{Diagnostic, FileId, Span};
 
 use super::ast::{Formula, System};
 use super::lexer;
@@ -51,11 +51,15 @@ const PHRASES: &[Phrase] = &[
 pub fn system(file: FileId, text: &str) -> Result<System, Vec<Diagnostic>> {
     let (mut tokens, mut errors) = (lexer::tokenize(file, text)?, Vec::new());
     while errors.len() < MAX_ERRORS {
-        let (mut error, at) = match grammar::SystemParser::new().parse(file, tokens.iter().cloned().map(Ok)) {
-            Ok(system) if errors.is_empty() => return Ok(system),
-            Ok(_) => break,
-            Err(error) => syntax_error(error, file, text, PHRASES),
+        let unless_stopped = |token: &Located| {
+            Diagnostic::checkpoint(Span::new(file, token.0, token.2)).map(|()| token.clone())
         };
+        let (mut error, at) =
+            match grammar::SystemParser::new().parse(file, tokens.iter().map(unless_stopped)) {
+                Ok(system) if errors.is_empty() => return Ok(system),
+                Ok(_) => break,
+                Err(error) => syntax_error(error, file, text, PHRASES),
+            };
         let position = tokens.partition_point(|token| token.0 < at);
         if let Some((_, Token::Key(word), _)) = tokens.get(position)
             && word.chars().all(char::is_alphabetic)

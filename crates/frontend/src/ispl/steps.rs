@@ -117,6 +117,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn watch_overflow(&mut self, overflow: ExprId, span: Span) {
+        // Working out the condition can take long.
+        if overflow == ExprId::FALSE || self.attempt(Diagnostic::checkpoint_now(span)).is_none() {
+            return;
+        }
         let Some(condition) =
             some_step(&mut self.model, overflow).filter(|&condition| condition != ExprId::FALSE)
         else {

@@ -1,5 +1,7 @@
 //! A weight that depends on which credentials stand.
 
+use std::cell::OnceCell;
+
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use trust2smv_ir::{Diagnostic, ExprId, Limit, Model, Num, Span, VarId};
 
@@ -23,6 +25,8 @@ pub const MAX_VARIABLES: usize = u16::MAX as usize - 2;
 const SHARE: usize = 50;
 /// What an operation costs besides its result.
 const OVERHEAD: usize = 4;
+/// An operation on fewer nodes than this needs no checkpoint inside it.
+const QUICK_NODES: usize = 500;
 const WHAT: &str = "nodes to say under which credentials a role is held";
 
 impl Ladders {
@@ -46,7 +50,21 @@ impl Ladders {
         pair: [&Bdd; 2],
         span: Span,
     ) -> Result<Bdd, Diagnostic> {
-        let result = Bdd::binary_op_with_limit(Limit::Conditions.get() / SHARE, pair[0], pair[1], operator);
+        let most = Limit::Conditions.get() / SHARE;
+        let result = if pair[0].size() + pair[1].size() < QUICK_NODES {
+            Bdd::binary_op_with_limit(most, pair[0], pair[1], operator)
+        } else {
+            // The operator is asked at each pair of nodes, and an answer ends the descent.
+            let stop = OnceCell::new();
+            let unless_stopped = |first, second| {
+                if let Err(error) = Diagnostic::checkpoint(span) {
+                    stop.get_or_init(|| error);
+                }
+                if stop.get().is_some() { Some(false) } else { operator(first, second) }
+            };
+            let result = Bdd::binary_op_with_limit(most, pair[0], pair[1], unless_stopped);
+            stop.into_inner().map_or(Ok(result), Err)?
+        };
         self.spend(result.as_ref().map_or(0, Bdd::size) + OVERHEAD, span)?;
         result.ok_or_else(|| Limit::Conditions.exceeded(span, WHAT))
     }

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::budget::{Answer, Budget};
+use crate::budget::{Answer, Budget, NoAnswer};
 use crate::code::Code;
 use crate::control::Spelling;
 use crate::diagnostic::Diagnostic;
@@ -143,6 +143,16 @@ impl Diagnostic {
     #[doc(hidden)]
     #[inline]
     pub fn checkpoint(span: Span) -> Result<(), Diagnostic> {
-        checkpoint_now_and_then().map_err(|reason| Diagnostic::of(Code::Stopped, reason.to_string()).at(span))
+        checkpoint_now_and_then().map_err(|reason| stopped(&reason, span))
     }
+
+    /// The same with [`checkpoint`], around work that may take long by itself.
+    #[doc(hidden)]
+    pub fn checkpoint_now(span: Span) -> Result<(), Diagnostic> {
+        checkpoint().map_err(|reason| stopped(&reason, span))
+    }
+}
+
+fn stopped(reason: &NoAnswer, span: Span) -> Diagnostic {
+    Diagnostic::of(Code::Stopped, reason.to_string()).at(span)
 }
