@@ -3,8 +3,8 @@
 use trust2smv_ir::{Code, Diagnostic, FileId, Span};
 
 use crate::syntax::{Located, Name, Token};
-use crate::tas::ast::{Declaration, Expr};
-use crate::tas::parse::{Dialect, Excerpt};
+use crate::tas::syntax::ast::{Declaration, Expr};
+use crate::tas::syntax::parse::{Dialect, Excerpt};
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 

@@ -62,6 +62,27 @@ impl Term {
         std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(term.view().1)))
     }
 
+    /// Itself, and what is inside its tuples and under its seals.
+    pub fn contents(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|term| match term.view() {
+                (PAIR, parts) => pending.extend(parts),
+                (SEALED, [content, _]) => pending.push(content),
+                _ => {}
+            })
+        })
+    }
+
+    pub fn is_name(&self) -> bool {
+        matches!(self, Term::Apply(name) if name.arguments.is_empty())
+    }
+
+    /// The key that it is sealed with, if it is.
+    pub fn key(&self) -> Option<&Term> {
+        if let (SEALED, [_, key]) = self.view() { Some(key) } else { None }
+    }
+
     pub fn contains(&self, part: &Term) -> bool {
         self.subterms().contains(part)
     }

@@ -10,6 +10,8 @@ mod code;
 mod control;
 mod diagnostic;
 mod domain;
+#[doc(hidden)]
+pub mod experiment;
 mod expr;
 mod identifiers;
 mod ids;
@@ -49,7 +51,7 @@ pub use model::{
 };
 pub use num::Num;
 pub use num_bigint::BigUint;
-pub use observer::{Observer, Sight, View};
+pub use observer::{Experimenter, Observer, Sight, View};
 pub use platform::stack_bytes;
 pub use property::{Curve, Estimate, Extreme, Goal, Outcome, Property, Value};
 pub use quantity::{Offset, Quantity, Shown};

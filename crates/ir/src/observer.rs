@@ -2,6 +2,8 @@
 
 use std::fmt::Debug;
 
+use crate::experiment::{Experiment, Turn, Unlisted};
+
 /// A tester who sees less than the labels show, and remembers what it saw.
 pub trait Observer: Debug + Send + Sync {
     /// Equal for two observers that start out alike.
@@ -10,6 +12,26 @@ pub trait Observer: Debug + Send + Sync {
     /// What a step with a visible `label` looks like, given the `memory` of earlier ones, which is empty at first.
     /// `None` if the model has no such label.
     fn see(&self, memory: &[u32], label: &str, view: View) -> Option<Sight>;
+
+    #[doc(hidden)]
+    fn experimenter(&self) -> Option<&dyn Experimenter> {
+        None
+    }
+}
+
+/// An [`Observer`] that can say what it does. A `run` is the visible labels of one, in order.
+#[doc(hidden)]
+pub trait Experimenter {
+    /// In the last step of `run`.
+    fn turn(&self, run: &[&str]) -> Option<Turn>;
+
+    fn succeeds(&self, experiment: &Experiment, run: &[&str]) -> bool;
+
+    /// Without the secret keys.
+    fn unlisted(&self) -> Vec<Unlisted>;
+
+    /// The same tester, who recognises these [`Unlisted`] messages too.
+    fn told(&self, messages: &[String]) -> Box<dyn Observer>;
 }
 
 /// What a tester can tell lies between these two.

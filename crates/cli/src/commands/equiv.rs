@@ -74,7 +74,9 @@ fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
 
 /// Nothing, if there is none.
 pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names: [&str; 2]) -> Written<()> {
-    let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference else { return Ok(()) };
+    let Some(Difference { runs, able, action, formula, test, .. }) = &comparison.difference else {
+        return Ok(());
+    };
     let [first, second] = runs.each_ref().map(|run| run.steps.iter().map(|step| (&step.deeds, &step.gauges)));
     let are_same = first.eq(second);
     let titles = if are_same { &["both systems"][..] } else { &names };
@@ -89,6 +91,9 @@ pub fn write_difference(out: &mut dyn WriteColor, comparison: &Comparison, names
         _ => ", even after silent steps",
     };
     writeln!(out, "{when} {} can do\n  {action}\nand {} cannot{even}.", names[*able], names[1 - able])?;
+    if !test.is_empty() {
+        writeln!(out, "This test can succeed only on {}:\n  {}", names[*able], test.join("\n  "))?;
+    }
     match formula {
         Some((text, _)) if text.len() > LONGEST_FORMULA => {
             writeln!(out, "A formula that tells them apart is too long to read; --json has it.")?

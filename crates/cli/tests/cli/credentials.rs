@@ -66,3 +66,27 @@ fn transitive_trust_is_the_same_in_both_languages() {
         );
     }
 }
+
+#[test]
+fn an_underscore_is_no_wildcard() {
+    for credential in
+        ["possible B.r <- _", "B.r <- _.r", "B.r <- C._", "B.r <- C.r._", "_.r <- Eve\nB.r <- C"]
+    {
+        let text = format!("A.r <- B.r\n{credential}\nC.r <- Eve\nproperty safe = AG not Eve in A.r");
+        for command in ["check", "members"] {
+            let output = run_on(text.clone(), &[command, "-"]);
+            assert!(output.code == 0 && output.err.contains("W0306"), "{text}\n{}", output.err);
+        }
+    }
+    assert!(!run_on("A.r <- _B\nB_.r <- C", &["members", "-"]).err.contains("W0306"));
+}
+
+#[test]
+fn a_counterexample_without_a_step_says_what_holds_at_the_start() {
+    let output = run_on(
+        "A.r <- Eve\npossible B.r <- Eve\nproperty p = AG (Eve in A.r -> Eve in B.r)",
+        &["check", "-"],
+    );
+    let told = "  At the start, Eve is in A.r.\n  At the start, Eve is not in B.r.\n";
+    assert!(output.out.contains(told), "{}", output.out);
+}

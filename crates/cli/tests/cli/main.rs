@@ -12,6 +12,7 @@ mod limits;
 mod output;
 mod pipe;
 mod probabilities;
+mod protocol_warnings;
 mod protocols;
 mod reports;
 mod simulation;

@@ -89,3 +89,62 @@ fn the_negotiation_leaks_until_it_is_repaired() {
         [1, 0, 1]
     );
 }
+
+#[test]
+fn no_word_of_the_language_is_reserved() {
+    for word in
+        ["name", "event", "type", "rule", "private", "process", "intruder", "knows", "when", "else", "par"]
+    {
+        // `knows` is a function of formulas, so it names no message.
+        let message = if word == "knows" { "m" } else { word };
+        let text = format!(
+            "system {word};\nname {message};\nprivate rule {word}({word}): {word} |- ({word});\nevent done;
+            process {word} = [1 |- {word} {word}] {word}!{word} . done . 0 \\ {{other}};
+            property p = EF happened(done);"
+        );
+        let output = run_on(text.clone(), &["check", "-", "--from", "ccs"]);
+        assert_eq!(output.code, 0, "{text}\n{}", output.err);
+    }
+}
+
+#[test]
+fn a_process_is_read_as_its_brackets_would_have_it() {
+    for (bare, bracketed) in [
+        ("[true] [false] a!1 . 0 ; b!1 . 0", "[true] ([false] a!1 . 0 else b!1 . 0)"),
+        ("[false] [true] a!1 . 0 ; b!1 . 0 else c!1 . 0", "c!1 . 0"),
+        ("[true] a!1 . [false] b!1 . 0 ; c!1 . 0", "a!1 . c!1 . 0"),
+        ("[false] . a!1 . 0 + b!1 . 0", "b!1 . 0"),
+        ("a!1 . 0 + b!1 . 0 | c!1 . 0", "(a!1 . 0 + b!1 . 0) | c!1 . 0"),
+        ("a!1 . 0 + b!1 . a!1 . 0 \\ a \\ {c, d}", "a!1 . 0 + b!1 . 0"),
+        (
+            "= sum(a!x + y . 0 for x in 1..2, y in {0, 5} if x = 1 | y = 0 |-1 > 0)",
+            "a!1 . 0 + a!6 . 0 + a!2 . 0",
+        ),
+        ("par(a()!(x, 1) . 0 for x in 1..2)", "a!(1, 1) . 0 | a!(2, 1) . 0"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let other = folder.path().join("other.ccs");
+        std::fs::write(&other, format!("import \"std/pairs\"; system {bracketed};")).unwrap();
+        let arguments = ["equiv", "-", other.to_str().unwrap(), "--from", "ccs", "--relation", "strong"];
+        let output = run_on(format!("import \"std/pairs\"; system {bare};"), &arguments);
+        assert_eq!(output.code, 0, "{bare}\n{}{}", output.out, output.err);
+    }
+}
+
+#[test]
+fn a_syntax_error_says_what_is_missing() {
+    for (text, wanted) in [
+        ("system c!1.0;", "expected `.`, found `;`"),
+        ("system c! . 0;", "expected an expression, found `.`"),
+        ("system [true 0;", "found `0`"),
+        ("system (c!1 . 0;", "expected `)`, found `;`"),
+        ("system 0; 1", "expected a declaration, found `1`"),
+        ("type T = a, b\nsystem 0;", "is a `;` missing before this?"),
+        ("rule r(x): x;", "expected `|-`, found `;`"),
+        ("intruder I know a;", "did you mean `knows`?"),
+        ("system tau . tau . tau . tau . tau . 0;", "levels of nesting"),
+    ] {
+        let output = run_on(text, &["check", "-", "--from", "ccs", "--limit", "nesting=5"]);
+        assert!(output.code >= 2 && output.err.contains(wanted), "{text}\n{}", output.err);
+    }
+}

@@ -24,7 +24,7 @@ pub struct Comparison {
     pub sizes: [Option<Size>; 2],
     /// Whether it is about what a tester sees of two protocols.
     pub is_by_testers: bool,
-    /// Notes on how the systems were read. They have no place in a file.
+    /// Notes on how the systems were read, and warnings about the verdict. They have no place in a file.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -40,6 +40,9 @@ pub struct Difference {
     pub action: String,
     /// A formula, and the system in which it holds. It is false in the other.
     pub formula: Option<(String, usize)>,
+    /// For protocols, what a tester does, line by line, that can succeed only on the `able` one. `#1` is the first
+    /// message that it hears. It is empty if the difference is finer than any test.
+    pub test: Vec<String>,
 }
 
 impl System {
@@ -68,13 +71,14 @@ impl System {
         let share = options.budget.clone().with_memory(options.budget.memory / 4);
         let listings = [self.list(options, &share, usize::MAX)?, other.list(options, &share, usize::MAX)?];
         let found = may_testing::compare(listings.each_ref().map(Listing::lts), observers, relation, &share)?;
-        let difference = found.map(|found| tell(found, [self, other], &listings)).transpose()?;
+        let difference = found.difference.map(|found| tell(found, [self, other], &listings)).transpose()?;
+        let difference = difference.map(|difference| Difference { test: found.test, ..difference });
         Ok(Comparison {
             relation,
             difference,
             sizes: listings.each_ref().map(|listing| Some(Size::of(listing.lts()))),
             is_by_testers: true,
-            diagnostics: Vec::new(),
+            diagnostics: found.warning.into_iter().collect(),
         })
     }
 
@@ -160,6 +164,7 @@ fn tell(found: lts::Difference, systems: [&System; 2], listings: &[Listing; 2]) 
         runs: [listings[0].trace(&found.runs[0])?, listings[1].trace(&found.runs[1])?],
         able: found.able,
         action: found.action,
+        test: Vec::new(),
         formula: formula.filter(|(text, _)| systems.iter().all(|system| system.understands(text))),
     })
 }

@@ -2,8 +2,10 @@
 
 mod comparison;
 mod distinguishing_formula;
+mod distinguishing_test;
 mod may_testing;
 mod system;
+mod viewed;
 
 pub use comparison::{Comparison, Difference};
 pub use system::{Export, Exported, LabelI, Size, System};

@@ -111,11 +111,12 @@ impl Serialize for Size {
 fn add_comparison(object: &mut Json, comparison: &Comparison) {
     object["relation"] = comparison.relation.name().into();
     object["sizes"] = json!(comparison.sizes);
-    if let Some(Difference { runs, able, action, formula, .. }) = &comparison.difference {
+    if let Some(Difference { runs, able, action, formula, test, .. }) = &comparison.difference {
         object["difference"] = json!({
             "runs": runs.iter().map(ToJson::to_json).collect::<Json>(),
             "able": able,
             "action": action,
+            "test": test,
             "formula": formula.as_ref().map(|formula| &formula.0),
             "formula_holds_in": formula.as_ref().map(|formula| formula.1),
         });

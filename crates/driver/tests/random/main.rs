@@ -8,6 +8,7 @@ mod ispl;
 mod markov;
 mod mutation;
 mod naive;
+mod protocol_tests;
 mod protocols;
 mod simulation;
 #[path = "../support/mod.rs"]

@@ -10,10 +10,10 @@ use crate::support::options;
 use crate::{agree, seeds};
 
 const NAMES: [&str; 4] = ["a", "b", "c", "d"];
-const HEADER: &str = "import \"std/dolev_yao\"; type Name = a, b, c, d;\n";
+pub const HEADER: &str = "import \"std/dolev_yao\"; type Name = a, b, c, d;\n";
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Message {
+pub enum Message {
     Name(&'static str),
     /// `pk`, `sk` or `hash`.
     Call(&'static str, Box<Message>),
@@ -33,7 +33,7 @@ impl fmt::Display for Message {
 }
 
 impl Message {
-    fn random(dice: &mut Dice, depth: usize) -> Message {
+    pub fn random(dice: &mut Dice, depth: usize) -> Message {
         let part = |dice: &mut Dice, depth| Box::new(Message::random(dice, depth));
         match dice.below(if depth == 0 { 3 } else { 9 }) {
             0 | 1 => Message::Name(dice.pick(&NAMES)),

@@ -2,7 +2,7 @@
 
 use trust2smv_ir::{Diagnostic, Limit, Span};
 
-pub use crate::tas::ast::{Expr, ExprKind, Name};
+pub use crate::tas::syntax::ast::{Expr, ExprKind, Name};
 
 #[derive(Debug, Default)]
 pub struct Protocol {

@@ -10,13 +10,11 @@ use trust2smv_ir::{Code, Diagnostic, Limit, OrderedMap, OrderedSet, Span};
 use super::ast::{Process, ProcessKind};
 use super::calculus::Calculus;
 use super::deduction::{Deduction, MessageId, Node, has, makes, message_of};
+use super::moves::{Line, Move, MoveKind};
 use super::patterns::{Lowered, Scope};
 use super::state::{Rest, State};
 use super::steps::{Packet, Reception, Step};
-use crate::term::{Bindings, Term};
-
-/// A restricted channel is known by the restriction that hides it, and its name.
-pub type Line = (usize, String);
+use crate::term::Bindings;
 
 pub struct Automaton<'a> {
     pub name: String,
@@ -28,23 +26,20 @@ pub struct Automaton<'a> {
     pub moves: Vec<Move>,
 }
 
-pub struct Move {
-    pub from: usize,
-    pub to: usize,
-    pub kind: MoveKind,
+/// An input from the intruder, in one state.
+#[derive(Clone, Copy)]
+pub struct OpenInput<'a, 's> {
+    pub reception: &'s Reception<'a>,
+    pub then: &'a Process,
     pub span: Span,
+    underivable: &'s [(Packet, Node, Bindings)],
 }
 
-pub enum MoveKind {
-    Tau,
-    Event(Term),
-    Inner(Packet),
-    /// With the intruder's having it.
-    Send(Packet, Node),
-    /// With the intruder's being able to make it.
-    Receive(Packet, Node),
-    Tell(Line, Packet),
-    Listen(Line, Packet),
+impl OpenInput<'_, '_> {
+    /// The messages that it accepts, and that the intruder can never make.
+    pub fn refused(self) -> impl Iterator<Item = Node> {
+        self.underivable.iter().map(|forgery| forgery.1)
+    }
 }
 
 /// An input that waits for messages.
@@ -99,6 +94,17 @@ impl<'a> System<'a> {
                 return Ok(system);
             }
         }
+    }
+
+    pub fn moves(&self) -> impl Iterator<Item = &Move> {
+        self.automata.iter().flat_map(|automaton| &automaton.moves)
+    }
+
+    pub fn open_inputs(&self) -> impl Iterator<Item = OpenInput<'a, '_>> {
+        self.waiting.iter().filter_map(|Waiting { reception, rest, span, source, .. }| {
+            let Source::Intruder(underivable) = source else { return None };
+            Some(OpenInput { reception, then: rest.process, span: *span, underivable })
+        })
     }
 
     /// Adds an automaton for each part that runs in parallel from the start.
@@ -293,6 +299,7 @@ impl<'a> System<'a> {
         self.waiting = waiting;
         // A round costs as much as the closure, and a recursion can ask for round after round.
         let span = self.automata.first().map_or(Span::default(), |first| first.span);
+        Diagnostic::checkpoint_now(span)?;
         calculus.host.spend_much(derivable.len() / 8, span)
     }
 }

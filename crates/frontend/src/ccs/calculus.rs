@@ -9,7 +9,7 @@ use super::names::{Names, mentions};
 use super::patterns::{Lowered, Scope, Type, message};
 use super::rules::Rule;
 use super::state::{Place, State};
-use crate::tas::{Host, construct};
+use crate::guest::{Host, construct};
 use crate::term::Term;
 
 pub struct Calculus<'a, 'b> {

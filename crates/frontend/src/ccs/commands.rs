@@ -6,9 +6,10 @@ use trust2smv_ir::{
     Variable, WhenStuck,
 };
 
-use super::automata::{Automaton, Line as Channel, Move, MoveKind, System};
+use super::automata::{Automaton, System};
 use super::deduction::{MessageId, Node, has, message_of};
 use super::knowledge::{Bounds, Knowledge};
+use super::moves::{Line as Channel, Move, MoveKind};
 use super::narration::Line;
 use super::patterns::Lowered;
 use super::steps::Packet;
@@ -223,14 +224,12 @@ impl<'b> Builder<'b, '_> {
             }
             None => (self.places[mover.0].1.clone(), intruder.to_owned(), format!("{message} on {channel}")),
         };
-        let (text, pair, sign) = match is_output {
-            true => (format!("{own} -> {mask} : {action}"), [own.as_str(), intruder], '!'),
-            false => (format!("{mask} -> {own} : {action}"), [intruder, own.as_str()], '?'),
+        let (text, pair) = match is_output {
+            true => (format!("{own} -> {mask} : {action}"), [own.as_str(), intruder]),
+            false => (format!("{mask} -> {own} : {action}"), [intruder, own.as_str()]),
         };
-        let label = Label {
-            text: Some(format!("{channel}{sign}{message}").into()),
-            ..self.label(pair, action, mover.1.span)
-        };
+        let label =
+            Label { text: Some(packet.label(is_output).into()), ..self.label(pair, action, mover.1.span) };
         self.push(&[mover], condition, label, Line { text, node: Some(node) });
     }
 

@@ -9,7 +9,7 @@ use trust2smv_ir::{Limit, OrderedSet, Span};
 
 use super::patterns::Lowered;
 use super::rules::{Instance, Rule, Shape};
-use crate::tas::Host;
+use crate::guest::Host;
 use crate::term::Term;
 
 /// A position in [`Deduction::messages`].
@@ -149,6 +149,15 @@ impl Deduction {
     pub fn is_opened(&self, message: MessageId) -> bool {
         !self.is_expanded[has(message)]
             || self.users[has(message)].iter().any(|&clause| self.clauses[clause].rule.is_some())
+    }
+
+    /// The public keys of `std/keys` that matter here, and the names of those who own a key.
+    pub fn public_keys_and_owners(&self) -> impl Iterator<Item = MessageId> {
+        let found = self.messages.iter().enumerate().flat_map(|(id, message)| {
+            let (head @ ("pk" | "sk"), [owner]) = message.view() else { return [None; 2] };
+            [(head == "pk").then_some(id), self.messages.get_index_of(owner).filter(|_| owner.is_name())]
+        });
+        found.flatten()
     }
 
     /// For each node that holds once these messages are heard, a proof of the least depth.

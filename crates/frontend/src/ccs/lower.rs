@@ -6,19 +6,20 @@ use itertools::Itertools;
 use trust2smv_ir::{Code, Diagnostic, Domain, ExprId, Map, Model, OrderedSet, Set, Sources, Span};
 
 use super::ast::{Process, Protocol};
-use super::automata::{MoveKind, System};
+use super::automata::System;
 use super::calculus::Calculus;
 use super::commands::{self, Commands, add_variable};
 use super::deduction::{Deduction, MessageId, has, makes, message_of};
 use super::knowledge::Bounds;
+use super::moves::MoveKind;
 use super::names::{INTRUDER, Names};
 use super::narration::Narration;
 use super::patterns::{Lowered, Type, expand};
 use super::rules::{self, Rule, Shape};
 use super::tester::Tester;
-use crate::tas::Host;
-use crate::tas::guest::{Guest, Reply};
-use crate::term::{PAIR, SEALED, Term};
+use super::warnings;
+use crate::guest::{Guest, Host, Reply};
+use crate::term::Term;
 
 pub struct Network<'a> {
     names: &'a Names<'a>,
@@ -26,6 +27,8 @@ pub struct Network<'a> {
     rules: Vec<Rule<'a>>,
     system: System<'a>,
     intruder: &'a str,
+    /// Where its knowledge is listed, or else the system.
+    intruder_span: Span,
     commands: Commands,
     bounds: Bounds,
     secrets: OrderedSet<MessageId>,
@@ -77,13 +80,13 @@ impl<'a> Network<'a> {
             rules,
             system,
             intruder,
+            intruder_span: protocol.intruders.first().map_or(process.span, |(name, _)| name.span),
             commands,
             bounds,
             secrets: OrderedSet::default(),
             records: Map::default(),
         };
-        network
-            .sealed_for_good()
+        warnings::sealed_for_good(&network.system, &network.rules)
             .into_iter()
             .chain([network.bound(&types)])
             .for_each(|remark| host.remark(|| remark));
@@ -107,35 +110,23 @@ impl<'a> Network<'a> {
         )
     }
 
-    /// A missing `import` would leave the intruder helpless, and every secret safe.
-    fn sealed_for_good(&self) -> Option<Diagnostic> {
-        let opens = |part: &Term| {
-            self.rules.iter().any(|rule| match rule.shape {
-                Shape::Opens(main) => rule.premises[main].matches(part, &mut rule.variables.unbound()),
-                _ => false,
-            }) && self
-                .system
-                .deduction
-                .messages
-                .get_index_of(part)
-                .is_none_or(|id| self.system.deduction.is_opened(id))
-        };
-        let sent = self.system.automata.iter().flat_map(|automaton| &automaton.moves);
-        let mut sent = sent.filter_map(|each| {
-            if let MoveKind::Send(packet, _) = &each.kind { Some((&packet.message, each.span)) } else { None }
-        });
-        sent.find_map(|(message, span)| {
-            let part =
-                message.subterms().find(|part| [PAIR, SEALED].contains(&part.view().0) && !opens(part))?;
-            let title = format!(
-                "no rule takes apart a message like `{part}`, so the intruder cannot, whatever it knows"
-            );
-            Some(
-                Diagnostic::of(Code::OpaqueMessage, title)
-                    .at(span)
-                    .advise("the usual rules come with `import \"std/dolev_yao\";`"),
-            )
-        })
+    /// These depend on what the formulas ask.
+    fn warn(&self, host: &mut Host<'a>) {
+        let Network { system, secrets, bounds: [_, derivable], .. } = self;
+        let records = self.records.iter().filter(|(key, _)| key.0 != "knows").map(|(key, &id)| (id, &key.1));
+        let mut found = warnings::independent_wildcards(
+            host.model(),
+            records,
+            &self.commands.events.keys().collect_vec(),
+        );
+        found.extend(warnings::unlisted_knowledge(
+            system,
+            derivable,
+            secrets,
+            (self.intruder, self.intruder_span),
+        ));
+        found.extend(warnings::narrow_forwarding(host, (system, self.names), derivable, secrets));
+        found.into_iter().for_each(|warning| host.remark(|| warning));
     }
 
     fn knows(&mut self, host: &mut Host<'a>, message: &Term, span: Span) -> Lowered<ExprId> {
@@ -230,6 +221,8 @@ impl<'a> Network<'a> {
 
 impl<'a> Guest<'a> for Network<'a> {
     fn ask(&mut self, host: &mut Host<'a>, question: &str, arguments: &[Term], span: Span) -> Lowered<Reply> {
+        // An answer can take a pass over all commands, or over all that the intruder derives.
+        Diagnostic::checkpoint_now(span)?;
         let key = (question.to_owned(), arguments[0].clone());
         let answer = match self.records.get(&key) {
             Some(&known) => known,
@@ -246,6 +239,7 @@ impl<'a> Guest<'a> for Network<'a> {
     }
 
     fn finish(self: Box<Self>, host: &mut Host<'a>) -> Lowered<()> {
+        self.warn(host);
         let Network {
             rules,
             system,
@@ -255,13 +249,11 @@ impl<'a> Guest<'a> for Network<'a> {
             sources,
             ..
         } = *self;
-        let visible = system.automata.iter().flat_map(|automaton| &automaton.moves).filter_map(|each| {
+        let visible = system.moves().filter_map(|each| {
             let (MoveKind::Send(packet, node) | MoveKind::Receive(packet, node)) = &each.kind else {
                 return None;
             };
-            let channel =
-                format!("{}{}", packet.channel, if *node == has(message_of(*node)) { '!' } else { '?' });
-            Some((format!("{channel}{}", packet.message), (channel, *node)))
+            Some((packet.label(*node == has(message_of(*node))), (packet.channel.to_string(), *node)))
         });
         let (labels, deduction, model) = (visible.collect(), Arc::new(system.deduction), host.model());
         let texts = rules

@@ -8,10 +8,12 @@ mod automata;
 mod calculus;
 mod commands;
 mod deduction;
+mod experiments;
 mod expressions;
 mod knowledge;
 mod library;
 mod lower;
+mod moves;
 mod names;
 mod narration;
 mod parse;
@@ -21,12 +23,12 @@ mod state;
 mod steps;
 mod terminals;
 mod tester;
+mod warnings;
 
 use trust2smv_ir::{Code, Diagnostic, Sources};
 
-use crate::tas::guest;
-use crate::tas::parse::Dialect;
-use crate::tas::program::Reader;
+use crate::guest::{self, Reader};
+use crate::tas::syntax::parse::Dialect;
 use crate::{Compiled, File, Loader, Settings};
 
 pub fn compile(

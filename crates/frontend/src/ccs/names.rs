@@ -3,10 +3,9 @@
 use trust2smv_ir::{Code, Diagnostic, Map, OrderedMap, Set, Span};
 
 use super::ast::*;
+use crate::guest::{Lexicon, Use, twice};
 use crate::suggest::unknown;
-use crate::tas::ast::Declaration;
-use crate::tas::guest::{Lexicon, Use};
-use crate::tas::tables::twice;
+use crate::tas::syntax::ast::Declaration;
 
 /// The intruder of a file that declares none.
 pub const INTRUDER: &str = "I";
@@ -66,7 +65,7 @@ impl<'a> Names<'a> {
 
     fn declare_all(&mut self, protocol: &'a Protocol, borrowed: &'a [Declaration]) {
         self.declared.extend(borrowed.iter().filter_map(|declaration| match declaration {
-            Declaration::Param(name, _) | Declaration::Def(crate::tas::ast::Def { name, .. }) => {
+            Declaration::Param(name, _) | Declaration::Def(crate::tas::syntax::ast::Def { name, .. }) => {
                 Some((name.text.as_str(), name.span))
             }
             _ => None,

@@ -4,6 +4,10 @@ use itertools::Itertools;
 use trust2smv_ir::{Model, Narrator, OrderedMap, OrderedSet, Run, Trace};
 
 use super::deduction::{Deduction, MessageId, Node, Proof, has, makes, message_of};
+use crate::term::Term;
+
+/// Of the secrets that are known at the start.
+const MOST_TOLD: usize = 12;
 
 /// How one command is told.
 #[derive(Debug)]
@@ -69,15 +73,49 @@ impl Narration {
         }
         lines
     }
+
+    /// What the formulas ask about and the intruder knows before any step. That a message is listed matters only if
+    /// this `is_all` that is told.
+    fn at_the_start(&self, proofs: &[Option<Proof>], is_all: bool) -> Vec<String> {
+        let mut lines = Vec::new();
+        let known = self.secrets.iter().filter(|&&secret| proofs[makes(secret)].is_some());
+        for &secret in known.take(MOST_TOLD) {
+            let opening =
+                format!("At the start, {} knows {}", self.intruder, self.deduction.messages[secret]);
+            if self.deduction.initial.contains(&secret) {
+                lines.extend(is_all.then(|| format!("{opening}: it is listed.")));
+            } else if let Term::Number(_) = self.deduction.messages[secret] {
+                lines.extend(is_all.then(|| format!("{opening}, like every number.")));
+            } else {
+                lines.push(format!("{opening}:"));
+                let derivation = self.derivation(makes(secret), proofs, &OrderedMap::default());
+                lines.extend(derivation.iter().map(|line| format!("  {line}")));
+            }
+        }
+        if lines.is_empty() && is_all {
+            lines.push("At the start, nothing has been sent and no event has happened.".to_owned());
+        }
+        lines
+    }
 }
 
 impl Narrator for Narration {
-    fn retell(&self, _: &Model, run: &Run, trace: &mut Trace) {
+    fn retell(&self, model: &Model, run: &Run, trace: &mut Trace) {
         trace.is_narration = true;
         // A run may start anywhere, so what was heard before it comes from its first state.
         let earlier = self.memory.iter().filter(|(variable, _)| run.states[0][variable.index()] == 1);
         let mut heard: OrderedMap<MessageId, usize> = earlier.map(|&(_, message)| (message, 0)).collect();
         let mut proofs = self.deduction.closure(heard.keys().copied());
+        if model
+            .variables
+            .iter()
+            .zip(run.states[0].iter())
+            .all(|(variable, &value)| variable.initial == Some(value))
+        {
+            trace
+                .remarks
+                .extend(self.at_the_start(&proofs, run.steps.is_empty()).into_iter().map(|line| (0, line)));
+        }
         for (number, (step, choices)) in (1..).zip(trace.steps.iter_mut().zip(&run.steps)) {
             let Some(Line { text, node }) = choices[0].map(|command| &self.lines[command.index()]) else {
                 continue;

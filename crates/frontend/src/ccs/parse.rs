@@ -8,12 +8,12 @@ use super::expressions::Expressions;
 use super::library::LIBRARY;
 use super::terminals::{self, DECLARATIONS, starts_declaration};
 use crate::cursor::{BORROWED, Cursor, Parsed};
+use crate::guest::Reader;
 use crate::imports::Shelf;
 use crate::syntax::{MAX_ERRORS, Phrase, Token, syntax_error};
-use crate::tas::ast::Declaration;
-use crate::tas::lexer;
-use crate::tas::parse::Dialect;
-use crate::tas::program::Reader;
+use crate::tas::syntax::ast::Declaration;
+use crate::tas::syntax::lexer;
+use crate::tas::syntax::parse::Dialect;
 use crate::{File, did_you_mean};
 
 lalrpop_util::lalrpop_mod!(

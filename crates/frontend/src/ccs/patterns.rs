@@ -7,7 +7,7 @@ use trust2smv_ir::{Code, Diagnostic, Limit, OrderedSet, Set, Span};
 
 use super::ast::{Expr, ExprKind};
 use super::names::{Names, mentions, parts};
-use crate::tas::{Host, construct};
+use crate::guest::{Host, construct};
 use crate::term::{Bindings, PAIR, SEALED, Term};
 
 pub type Lowered<T> = Result<T, Diagnostic>;

@@ -8,7 +8,7 @@ use trust2smv_ir::{Code, Diagnostic, Set};
 use super::ast::RuleDef;
 use super::names::{Names, mentions};
 use super::patterns::{Lowered, Variables, expand, if_well_typed};
-use crate::tas::Host;
+use crate::guest::Host;
 use crate::term::{Bindings, Term};
 
 pub struct Rule<'a> {

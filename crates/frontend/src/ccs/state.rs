@@ -88,6 +88,20 @@ impl<'a> State<'a> {
         })
     }
 
+    /// The actions that it may start with, each with its variables.
+    pub fn prefixes(&self) -> impl Iterator<Item = (&Place<'a>, &Scope<'a>)> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    State::Prefix(place, scope) => return Some((place, scope)),
+                    State::Choice(parts) | State::Parallel(parts) => pending.extend(parts.iter()),
+                    State::Restricted(inner, _) => pending.push(inner),
+                }
+            }
+        })
+    }
+
     pub fn depth(&self) -> usize {
         match self {
             State::Prefix(..) => 1,

@@ -37,6 +37,13 @@ pub struct Reception<'a> {
     pub scope: Scope<'a>,
 }
 
+impl Packet {
+    /// Of the step in which it goes to the intruder, or else comes from it.
+    pub fn label(&self, is_output: bool) -> String {
+        format!("{}{}{}", self.channel, if is_output { '!' } else { '?' }, self.message)
+    }
+}
+
 impl<'a> Step<'a> {
     fn wrap(&mut self, frame: Frame<'a>) {
         match self {

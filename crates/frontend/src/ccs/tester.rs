@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Map, Observer, OrderedSet, Set, Sight, View};
+use trust2smv_ir::experiment::Recipe;
+use trust2smv_ir::{Experimenter, Map, Observer, OrderedSet, Set, Sight, View};
 
 use super::ast::{Expr, ExprKind};
 use super::deduction::{Clause, Deduction, MessageId, Node, has, makes, message_of};
@@ -16,20 +17,22 @@ use super::names::parts;
 use super::rules::{Rule, Shape};
 use crate::term::Term;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Tester {
-    deduction: Arc<Deduction>,
+    pub deduction: Arc<Deduction>,
     identity: String,
-    /// For each visible label, its channel with its `!` or `?`, and its node.
-    labels: Map<String, (String, Node)>,
+    /// For each visible label, its channel and its node.
+    pub labels: Map<String, (String, Node)>,
     /// The clauses that give a message to hold.
     openings: Vec<usize>,
     /// The messages that a rule may tell from others by more than the coarse view shows.
     telling: Set<MessageId>,
+    /// The messages that it recognises as it does numbers.
+    pub told: Set<MessageId>,
 }
 
 /// The messages that a tester holds, in the order in which it got them.
-type Held = OrderedSet<MessageId>;
+pub type Held = OrderedSet<MessageId>;
 
 /// Whether a condition looks no deeper than the outermost function of a variable.
 fn is_shallow(condition: &Expr) -> bool {
@@ -122,21 +125,39 @@ impl Tester {
             .iter()
             .positions(|clause| clause.head == has(message_of(clause.head)))
             .collect();
-        Tester { telling: telling(&deduction, rules), deduction, identity, labels, openings }
+        Tester {
+            telling: telling(&deduction, rules),
+            deduction,
+            identity,
+            labels,
+            openings,
+            told: Set::default(),
+        }
+    }
+
+    /// What it knows at first, in an order that does not depend on the protocol.
+    pub fn initial(&self) -> impl Iterator<Item = MessageId> {
+        self.deduction.initial.iter().copied().sorted_by_key(|&message| &self.deduction.messages[message])
+    }
+
+    pub fn recipe_of(&self, message: MessageId, held: &Held) -> Option<Recipe> {
+        self.recipe(makes(message), held, &mut Vec::new())
     }
 
     /// `busy` has the messages whose recipes are being looked for.
-    fn recipe(&self, node: Node, held: &Held, busy: &mut Vec<MessageId>) -> Option<String> {
-        let id = message_of(node);
-        match (&self.deduction.messages[id], held.get_index_of(&id)) {
-            (Term::Number(value), _) => Some(value.to_string()),
-            (_, Some(position)) => Some(format!("#{position}")),
+    fn recipe(&self, node: Node, held: &Held, busy: &mut Vec<MessageId>) -> Option<Recipe> {
+        let (id, message) = (message_of(node), &self.deduction.messages[message_of(node)]);
+        match held.get_index_of(&id) {
+            _ if matches!(message, Term::Number(_)) || self.told.contains(&id) => {
+                Some(Recipe::Known(message.to_string()))
+            }
+            Some(position) => Some(Recipe::Held(position)),
             _ if node == has(id) || busy.contains(&id) => None,
             _ => self.builds(id, held, busy).into_iter().next(),
         }
     }
 
-    fn builds(&self, id: MessageId, held: &Held, busy: &mut Vec<MessageId>) -> BTreeSet<String> {
+    fn builds(&self, id: MessageId, held: &Held, busy: &mut Vec<MessageId>) -> BTreeSet<Recipe> {
         busy.push(id);
         let clauses = self.deduction.by_head[makes(id)].iter().map(|&clause| &self.deduction.clauses[clause]);
         let recipes = clauses.filter_map(|clause| self.application(clause, held, busy)).collect();
@@ -144,32 +165,55 @@ impl Tester {
         recipes
     }
 
-    fn application(&self, clause: &Clause, held: &Held, busy: &mut Vec<MessageId>) -> Option<String> {
+    fn application(&self, clause: &Clause, held: &Held, busy: &mut Vec<MessageId>) -> Option<Recipe> {
         let rule = &self.deduction.rule_names[clause.rule?];
-        let premises = clause
-            .premises
-            .iter()
-            .map(|&premise| self.recipe(premise, held, busy))
-            .collect::<Option<Vec<_>>>()?;
-        Some(format!("{rule}({})", premises.join(", ")))
+        let premises =
+            clause.premises.iter().map(|&premise| self.recipe(premise, held, busy)).collect::<Option<_>>()?;
+        Some(Recipe::Apply(rule.clone(), premises))
     }
 
     /// Opens all that can be opened, in an order that depends on the recipes alone, and tells how that went.
-    fn open_all(&self, held: &mut Held) -> Vec<(String, MessageId)> {
+    /// `on_new` gets the recipe of each message that this adds to `held`.
+    pub fn open_all(&self, held: &mut Held, on_new: &mut dyn FnMut(&Recipe)) -> Vec<(Recipe, MessageId)> {
+        let messages = &self.deduction.messages;
         loop {
             let clauses = self.openings.iter().map(|&clause| &self.deduction.clauses[clause]);
             let opened = clauses.filter_map(|clause| {
                 Some((self.application(clause, held, &mut Vec::new())?, message_of(clause.head)))
             });
-            let opened = opened
-                .sorted_by_key(|(recipe, result)| (recipe.clone(), &self.deduction.messages[*result]))
-                .collect_vec();
+            let opened =
+                opened.sorted_by(|a, b| (&a.0, &messages[a.1]).cmp(&(&b.0, &messages[b.1]))).collect_vec();
             let before = held.len();
-            held.extend(opened.iter().map(|(_, result)| *result));
+            opened.iter().filter(|(_, result)| held.insert(*result)).for_each(|(recipe, _)| on_new(recipe));
             if held.len() == before {
                 return opened;
             }
         }
+    }
+
+    /// Opens what it holds, and gives the pairs of recipes that turn out to make the same message.
+    pub fn facts(&self, held: &mut Held, on_new: &mut dyn FnMut(&Recipe)) -> Vec<(Recipe, Recipe)> {
+        let opened = self.open_all(held, on_new);
+        let built = held.iter().flat_map(|&message| {
+            self.builds(message, held, &mut Vec::new()).into_iter().map(move |recipe| (recipe, message))
+        });
+        let with_result = |(recipe, message)| Some((recipe, self.recipe_of(message, held)?));
+        opened.into_iter().chain(built).filter_map(with_result).collect()
+    }
+
+    /// The text of each held message that a rule may look into. What can be built shows in its parts.
+    fn spelt_out(&self, held: &Held) -> Vec<(Recipe, Recipe)> {
+        let messages = &self.deduction.messages;
+        let plain =
+            held.iter().filter(|message| self.telling.contains(message)).chain(&self.deduction.initial);
+        let plain: Set<&Term> = plain.flat_map(|&message| messages[message].subterms()).collect();
+        let shown = held.iter().filter(|&&message| {
+            plain.contains(&messages[message]) && self.builds(message, held, &mut Vec::new()).is_empty()
+        });
+        let spell = |&message: &MessageId| {
+            Some((Recipe::Known(format!("'{}", messages[message])), self.recipe_of(message, held)?))
+        };
+        shown.filter_map(spell).collect()
     }
 }
 
@@ -179,43 +223,29 @@ impl Observer for Tester {
     }
 
     fn see(&self, memory: &[u32], label: &str, view: View) -> Option<Sight> {
-        let (messages, mut held): (_, Held) =
-            (&self.deduction.messages, memory.iter().map(|&message| message as MessageId).collect());
+        let mut held: Held = memory.iter().map(|&message| message as MessageId).collect();
         let (channel, node) = self.labels.get(label)?;
         if held.is_empty() {
-            held.extend(self.deduction.initial.iter().copied().sorted_by_key(|&message| &messages[message]));
-            self.open_all(&mut held);
+            held.extend(self.initial());
+            self.open_all(&mut held, &mut |_| {});
         }
         let (id, mut facts) = (message_of(*node), Vec::new());
         if *node == has(id) && held.insert(id) {
-            let opened = self.open_all(&mut held);
-            let recipe = |message| self.recipe(makes(message), &held, &mut Vec::new()).unwrap_or_default();
-            facts.extend(
-                opened.into_iter().map(|(opening, result)| format!("{opening} = {}", recipe(result))),
-            );
-            let plain =
-                held.iter().filter(|message| self.telling.contains(message)).chain(&self.deduction.initial);
-            let plain: Set<&Term> = plain
-                .filter(|_| view == View::Fine)
-                .flat_map(|&message| messages[message].subterms())
-                .collect();
-            for &message in &held {
-                let builds = self.builds(message, &held, &mut Vec::new());
-                // What can be built shows in its parts.
-                let text =
-                    Some(&messages[message]).filter(|message| builds.is_empty() && plain.contains(message));
-                facts.extend(
-                    builds
-                        .into_iter()
-                        .chain(text.map(|text| format!("'{text}")))
-                        .map(|same| format!("{} = {same}", recipe(message))),
-                );
+            facts = self.facts(&mut held, &mut |_| {});
+            if view == View::Fine {
+                facts.extend(self.spelt_out(&held));
             }
         }
-        let recipe = self.recipe(makes(id), &held, &mut Vec::new()).unwrap_or_default();
+        let facts =
+            facts.iter().format_with("; ", |(first, second), f| f(&format_args!("{first} = {second}")));
+        let (sign, recipe) = (if *node == has(id) { '!' } else { '?' }, self.recipe_of(id, &held));
         Some(Sight {
-            appearance: format!("{channel}{recipe} {}", facts.join("; ")),
+            appearance: format!("{channel}{sign}{} {facts}", recipe.iter().format("")),
             memory: held.into_iter().map(|message| message as u32).collect(),
         })
+    }
+
+    fn experimenter(&self) -> Option<&dyn Experimenter> {
+        Some(self)
     }
 }

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use trust2smv_ir::{
-    Agent, AgentId, Code, Command, Diagnostic, ExprId, Gauge, Label, Model, Narrator, OrderedMap, Run, Set,
-    Span, Trace, WhenStuck,
+    Agent, AgentId, Code, Command, Diagnostic, ExprId, Gauge, Label, Model, OrderedMap, Set, Span, WhenStuck,
 };
 
 use super::conditions::Conditions;
 use super::ladder::MAX_VARIABLES;
+use super::narration::Narration;
 use super::policy::{Body, NameId, Policy, RoleId, Standing};
 use super::warnings::undefined_role;
 use crate::did_you_mean;
-use crate::tas::Host;
-use crate::tas::guest::{Guest, Reply};
+use crate::guest::{Guest, Host, Reply};
 use crate::term::{ROLE, Term};
 
 pub const QUESTIONS: &[(&str, usize)] = &[("weight", 2)];
@@ -27,6 +26,7 @@ pub struct Credentials<'a> {
     changing: Vec<u32>,
     defined: Set<RoleId>,
     principals: Set<NameId>,
+    narration: Narration,
 }
 
 impl<'a> Credentials<'a> {
@@ -52,6 +52,7 @@ impl<'a> Credentials<'a> {
             policy,
             conditions: Conditions::new(policy, changing.len())?,
             changing,
+            narration: Narration::default(),
             defined: policy.credentials.iter().map(|credential| credential.head).collect(),
             principals: members.chain(policy.roles.iter().map(|role| role.0)).collect(),
         })
@@ -91,7 +92,7 @@ impl<'a> Guest<'a> for Credentials<'a> {
         span: Span,
     ) -> Result<Reply, Diagnostic> {
         let (role, member, weighted) = (&arguments[0], &arguments[1], question == "weight");
-        if role.view().0 != ROLE || !matches!(member, Term::Apply(name) if name.arguments.is_empty()) {
+        if role.view().0 != ROLE || !member.is_name() {
             let example = if weighted { "weight(Shop.buyer, Ann)" } else { "Ann in Shop.buyer" };
             return Err(Diagnostic::of(
                 Code::WrongType,
@@ -119,6 +120,9 @@ impl<'a> Guest<'a> for Credentials<'a> {
         } else {
             (format!("{member} in {role}"), exists)
         };
+        if self.narration.asked.len() < MOST_GAUGES {
+            self.narration.asked.insert((member.to_string(), role.to_string()), exists);
+        }
         let changes = [exists, value].iter().any(|&id| model.exprs.as_constant(id).is_none());
         if changes && model.gauges.len() < MOST_GAUGES && model.gauges.iter().all(|gauge| gauge.name != name)
         {
@@ -165,24 +169,8 @@ impl<'a> Guest<'a> for Credentials<'a> {
         model.agents =
             issuers.into_iter().map(|(name, span)| Agent { name: name.to_owned(), span }).collect();
         model.add_block("move", None, WhenStuck::Stay, commands);
-        model.narrator = Some(Arc::new(Issuing));
+        model.narrator = Some(Arc::new(self.narration));
         model.deadlock_is_usual = true;
         Ok(())
-    }
-}
-
-#[derive(Debug)]
-struct Issuing;
-
-impl Narrator for Issuing {
-    fn retell(&self, _: &Model, run: &Run, trace: &mut Trace) {
-        trace.is_narration = true;
-        for (step, states) in trace.steps.iter_mut().zip(run.states.windows(2)) {
-            let verb = if states[1] > states[0] { "issues" } else { "withdraws" };
-            for deed in &mut step.deeds {
-                deed.action = format!("{verb} {}", deed.action);
-                deed.text = format!("{} {}", deed.agent, deed.action);
-            }
-        }
     }
 }

@@ -5,20 +5,18 @@ mod conditions;
 mod ladder;
 mod lower;
 mod members;
+mod narration;
 mod parse;
 mod policy;
 mod warnings;
 
 pub use members::{Member, Members, Reason, Role};
 use policy::{Body, Policy};
-use trust2smv_ir::{Code, Diagnostic, Set, Sources};
+use trust2smv_ir::{Code, Diagnostic, Map, Sources};
 
+use crate::guest::{self, Checked, Host, Lexicon, Reader};
 use crate::syntax::MAX_ERRORS;
-use crate::tas::Host;
-use crate::tas::guest::{self, Lexicon};
-use crate::tas::parse::Dialect;
-use crate::tas::program::Reader;
-use crate::tas::tables::Tables;
+use crate::tas::syntax::parse::Dialect;
 use crate::{Compiled, File, Loader, Settings};
 
 type Read<T> = Result<T, Vec<Diagnostic>>;
@@ -29,9 +27,9 @@ pub fn compile(
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Read<Compiled> {
-    with_policy(file, settings, loader, sources, |policy, mut warnings, tables, sources| {
+    with_policy(file, settings, loader, sources, |policy, mut warnings, checked, sources| {
         let mut compiled =
-            guest::compile(tables, sources, |_| Ok(Box::new(lower::Credentials::new(&policy)?)))?;
+            guest::compile(checked, sources, |_| Ok(Box::new(lower::Credentials::new(&policy)?)))?;
         compiled.diagnostics.retain(|later| warnings.iter().all(|earlier| earlier.title != later.title));
         warnings.append(&mut compiled.diagnostics);
         Ok(Compiled { diagnostics: warnings, ..compiled })
@@ -51,7 +49,7 @@ fn with_policy<T>(
     settings: &Settings,
     loader: &dyn Loader,
     sources: &mut Sources,
-    work: impl for<'a> FnOnce(Policy, Vec<Diagnostic>, &'a Tables<'a>, &'a Sources) -> Read<T>,
+    work: impl for<'a> FnOnce(Policy, Vec<Diagnostic>, &'a Checked<'a>, &'a Sources) -> Read<T>,
 ) -> Read<T> {
     guest::refuse_trust(settings, "a set of credentials")?;
     let (mut reading, mut reader) =
@@ -61,8 +59,8 @@ fn with_policy<T>(
     let parse::Reading { mut policy, formulas, computed, .. } = reading;
     let lexicon = Lexicon { has_roles: true, questions: lower::QUESTIONS, ..Lexicon::default() };
     let uses: Vec<_> = formulas.iter().map(|formula| (formula, Vec::new())).collect();
-    let tables = guest::checked(&program, settings, &lexicon, &uses)?;
-    let mut host = Host::for_guest(&tables, sources)?;
+    let checked = guest::checked(&program, settings, &lexicon, &uses)?;
+    let mut host = Host::for_guest(&checked, sources)?;
     let weights = formulas
         .iter()
         .map(|formula| host.exact_number(formula))
@@ -71,30 +69,31 @@ fn with_policy<T>(
     computed.into_iter().for_each(|(credential, formula)| {
         policy.credentials[credential].weight = Some(weights[formula].clone())
     });
-    let errors = misfits(&policy, &tables);
+    let errors = misfits(&policy, &checked);
     if !errors.is_empty() {
         return Err(errors);
     }
     let warnings = warnings::about(&policy);
-    work(policy, warnings, &tables, sources)
+    work(policy, warnings, &checked, sources)
 }
 
 /// The weights outside the semiring, and the principals that a declaration would hide from formulas.
-fn misfits(policy: &Policy, tables: &Tables) -> Vec<Diagnostic> {
-    let declared: Set<_> = tables.values.keys().filter_map(|name| policy.find_name(name)).collect();
+fn misfits(policy: &Policy, checked: &Checked) -> Vec<Diagnostic> {
+    let declared: Map<_, _> =
+        checked.declared().filter_map(|(name, span)| Some((policy.find_name(name)?, span))).collect();
     let check = |credential: &policy::Credential| {
         let roles = credential.body.roles().iter().chain([&credential.head]);
         let member = if let Body::Member(member) = credential.body { Some(member) } else { None };
         if let Some(name) = roles
             .map(|&role| policy.roles[role as usize].0)
             .chain(member)
-            .find(|name| declared.contains(name))
+            .find(|name| declared.contains_key(name))
         {
             let title = format!("`{}` is a principal here, and also a `param` or a `def`", policy.name(name));
             return Some(
                 Diagnostic::of(Code::DeclaredTwice, title)
                     .at(credential.span)
-                    .label(tables.values[policy.name(name)].0, "declared here"),
+                    .label(declared[&name], "declared here"),
             );
         }
         policy.semiring.check(credential.weight.as_ref()?, credential.span).err()

@@ -8,14 +8,13 @@ use trust2smv_ir::{Code, Diagnostic, FileId, Limit, Map, Span};
 use super::policy::{Body, Credential, NameId, Policy, RoleId, Semiring, Standing};
 use crate::File;
 use crate::cursor::{BORROWED, Cursor, Parsed};
+use crate::guest::{Reader, twice};
 use crate::imports::Shelf;
 use crate::suggest::unknown;
 use crate::syntax::{Located, MAX_ERRORS, Token, check_nesting};
-use crate::tas::ast::{Declaration, Expr};
-use crate::tas::lexer;
-use crate::tas::parse::Dialect;
-use crate::tas::program::Reader;
-use crate::tas::tables::twice;
+use crate::tas::syntax::ast::{Declaration, Expr};
+use crate::tas::syntax::lexer;
+use crate::tas::syntax::parse::Dialect;
 
 const SHELF: Shelf = Shelf { extension: "rt", library: &[] };
 /// A line that ends or starts with one of these goes on from another.
