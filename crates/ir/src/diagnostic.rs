@@ -41,8 +41,10 @@ impl Diagnostic {
         self.typed_code() == Some(code)
     }
 
+    /// A code of the caller's own has the class of ours in the same hundred, such as `E05`.
     pub fn class(&self) -> Option<Class> {
-        self.typed_code().map(Code::class)
+        let neighbour = || Code::all().find(|code| code.text().get(..3) == self.code.get(..3));
+        self.typed_code().or_else(neighbour).map(Code::class)
     }
 
     /// Whether work must end here, and not go on to look for more errors.
