@@ -1,5 +1,7 @@
 //! A sweep as a Slurm job array. Each task runs this same command line with a `--shard`.
 
+mod array;
+
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -24,6 +26,24 @@ fn script(journal: &Path, is_journal_named: bool, tasks: usize) -> Option<String
     Some(format!("#!/bin/sh\nexec {} --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\" {}\n", before?, after?))
 }
 
+/// Fewer tasks do the same work. If the cluster does not tell its limit, `sbatch` will.
+fn allowed(tasks: usize, console: &Console) -> Result<usize, Error> {
+    let shown = Command::new("scontrol").args(["show", "config"]).stdin(Stdio::null()).output();
+    match shown.ok().and_then(|output| array::most_tasks(&String::from_utf8_lossy(&output.stdout))) {
+        Some(0) => Err(Error::new(
+            ErrorKind::Solver,
+            "this cluster's MaxArraySize allows no job arrays; submit a job for each --shard yourself",
+        )),
+        Some(most) if most < tasks => {
+            console.remark(&format!(
+                "This cluster allows {most} tasks in an array, so they share the work of {tasks}."
+            ));
+            Ok(most)
+        }
+        _ => Ok(tasks),
+    }
+}
+
 /// Submits the tasks that have a `missing` point, and waits for them. A task that fails leaves its points missing.
 pub fn submit(
     options: &str,
@@ -32,23 +52,25 @@ pub fn submit(
     tasks: usize,
     console: &Console,
 ) -> Result<(), Error> {
-    let options = shlex::split(options)
+    let mut options = shlex::split(options)
         .ok_or_else(|| usage("the options after --slurm have a quote that is never closed"))?;
+    let throttle = array::take_throttle(&mut options, std::env::var("SBATCH_ARRAY_INX").ok());
+    let tasks = allowed(tasks, console)?;
     let text = script(journal, is_journal_named, tasks)
         .ok_or_else(|| usage("--slurm needs a command line in UTF-8"))?;
     let path = journal.join("slurm-job.sh");
     trust2smv_driver::replace_file(&path, |out| out.write_all(text.as_bytes()))?;
-    let array = missing.iter().map(|point| point % tasks + 1).sorted().dedup().collect_vec();
+    let indices = missing.iter().map(|point| point % tasks + 1).sorted().dedup().collect_vec();
     let logs = format!("--output={}/slurm-%A_%a.out", journal.display().to_string().replace('%', "%%"));
     let mut sbatch = Command::new("sbatch");
     sbatch
         .args(["--job-name=trust2smv", &logs])
         .args(options)
-        .args(["--wait", &format!("--array={}", array.iter().join(","))]);
+        .args(["--wait", &format!("--array={}{throttle}", array::ranges(&indices))]);
     console.remark(&format!(
         "Waiting for {} Slurm task{}. The job goes on if you stop this; --resume collects its results.",
-        array.len(),
-        if array.len() == 1 { "" } else { "s" }
+        indices.len(),
+        if indices.len() == 1 { "" } else { "s" }
     ));
     let failure = |reason: String| Error::new(ErrorKind::Solver, reason);
     let output = sbatch.arg(Path::new(".").join(path)).stdin(Stdio::null()).output();
