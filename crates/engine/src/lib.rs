@@ -9,6 +9,6 @@ mod markov;
 mod sample;
 mod symbolic;
 
-pub use explicit::{Behaviour, Explicit, Oracle, SharedSpaces, Told};
+pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
 pub use sample::{Sampled, Sampler};
 pub use symbolic::Symbolic;

@@ -3,61 +3,26 @@
 use itertools::Itertools;
 use serde::Serialize;
 use trust2smv_ir::{
-    Answer, Chance, Control, Domain, ExprId, Identifiers, Model, NoAnswer, Op, OrderedMap, Sources, State,
-    VarId, comment,
+    Answer, Chance, Control, Domain, ExprId, Identifiers, Model, NoAnswer, Op, OrderedMap, VarId, comment,
 };
-use trust2smv_templates::{PRISM_MODEL, PRISM_PROPERTIES};
 
 use crate::arithmetic::Arithmetic;
 use crate::expression::{Binding, Printer};
 use crate::modules::{Command, Module, Modules};
-use crate::properties::{Dialect, Properties, Query};
+use crate::properties::{Dialect, Properties};
+use crate::steps::fits_prism;
 
 /// Both solvers write out each use of a formula, and are hopelessly slow past this many nodes.
 const MAX_EXPANDED_NODES: u64 = 20_000_000;
 
-/// A model and its properties, for a user to run.
-pub struct Files {
-    pub model: String,
-    pub properties: String,
-    pub unasked: Vec<Unasked>,
-}
-
-/// A property that the text does not ask as it stands.
-pub struct Unasked {
-    pub property: usize,
-    pub reason: String,
-}
-
-/// A model, and a query for each of some measures.
-pub struct Asking {
-    pub model: String,
-    pub queries: Vec<Query>,
-    /// Each PRISM variable with its initial value, in the order of the text.
-    pub variables: Vec<(String, i32)>,
-    stands_for: Vec<Option<VarId>>,
-    initial: State,
-}
-
-impl Asking {
-    /// The state in which the variables of the text have these values.
-    pub fn state(&self, values: Option<&[i32]>) -> Option<State> {
-        let mut state = self.initial.clone();
-        for (variable, &value) in self.stands_for.iter().zip(values.unwrap_or_default()) {
-            variable.iter().for_each(|variable| state[variable.index()] = value);
-        }
-        values.is_none_or(|values| values.len() == self.variables.len()).then_some(state)
-    }
-}
-
 #[derive(Serialize)]
-struct Line {
-    name: String,
+pub struct Line {
+    pub name: String,
     text: String,
     comment: String,
 }
 
-fn line(name: &str, text: String, remark: &str) -> Line {
+pub fn line(name: &str, text: String, remark: &str) -> Line {
     Line { name: name.to_owned(), text, comment: comment(remark) }
 }
 
@@ -69,105 +34,39 @@ struct CommandText {
 }
 
 #[derive(Serialize)]
-struct ModuleText {
+pub struct ModuleText {
     name: String,
-    variables: Vec<Line>,
+    pub variables: Vec<Line>,
     commands: Vec<CommandText>,
 }
 
 #[derive(Serialize)]
-struct Document {
-    source: String,
+pub struct Document {
+    pub source: String,
     kind: &'static str,
     action: &'static str,
     constants: Vec<Line>,
     formulas: Vec<Line>,
-    modules: Vec<ModuleText>,
+    pub modules: Vec<ModuleText>,
     labels: Vec<Line>,
     rewards: Vec<Line>,
-    properties: Vec<Line>,
+    pub properties: Vec<Line>,
     #[serde(skip)]
-    variables: Vec<Option<VarId>>,
+    pub variables: Vec<Option<(VarId, i64)>>,
 }
 
-/// The model with its own properties. The parameters in `undefined` get no value, so that a solver's
-/// command line can give them one.
-pub fn standalone(mut model: Model, sources: &Sources, undefined: &[String]) -> Answer<Files> {
-    let (properties, mut unasked) = (model.properties.clone(), Vec::new());
-    let mut lines = Vec::new();
-    let has_faults = !model.faults.is_empty();
-    let mut document = document(&mut model, Dialect::Both, undefined, has_faults, |asker| {
-        let names = properties.iter().map(|property| asker.names.fresh(&property.name)).collect_vec();
-        for (position, property) in properties.iter().enumerate() {
-            asker.stem = property.name.clone();
-            let mut leave = |reason: String| {
-                unasked.push(Unasked { property: position, reason: reason.clone() });
-                format!("{}: {reason}", property.name)
-            };
-            lines.push(match asker.goal(property.goal) {
-                Ok(Query { text, negated, offset }) if negated || !offset.is_zero() => {
-                    let name = asker.names.fresh(&format!(
-                        "{}_{}",
-                        property.name,
-                        if negated { "fails" } else { "shifted" }
-                    ));
-                    let remark = leave(format!(
-                        "it is {offset} {} \"{name}\"",
-                        if negated { "minus" } else { "plus" }
-                    ));
-                    line(&name, text, &remark)
-                }
-                Ok(query) => line(&names[position], query.text, &property.text),
-                Err(NoAnswer::Unsupported(reason) | NoAnswer::Limit(reason)) => {
-                    line("", String::new(), &leave(reason))
-                }
-                Err(other) => return Err(other),
-            });
-        }
-        Ok(())
-    })?;
-    if has_faults {
-        let remark = "If this is false, the model has an error and no other result means anything.";
-        lines.insert(0, line("no_model_error", "P<=0 [ F \"model_error\" ]".to_owned(), remark));
-    }
-    (document.source, document.properties) = (comment(sources.name(0)), lines);
-    Ok(Files {
-        model: render(PRISM_MODEL, &document)?,
-        properties: render(PRISM_PROPERTIES, &document)?,
-        unasked,
-    })
+pub fn initial(model: &Model, variable: VarId) -> i64 {
+    model.variable(variable).initial.unwrap_or(0).into()
 }
 
-pub fn for_measures(model: &Model, measures: &[ExprId], dialect: Dialect) -> Answer<Asking> {
-    let mut queries = Vec::new();
-    let mut document = document(&mut model.clone(), dialect, &[], false, |asker| {
-        asker.stem = "asked".to_owned();
-        measures.iter().try_for_each(|&measure| asker.query(measure).map(|query| queries.push(query)))
-    })?;
-    document.source = "A model".to_owned();
-    Ok(Asking {
-        model: render(PRISM_MODEL, &document)?,
-        queries,
-        variables: document
-            .modules
-            .iter()
-            .flat_map(|module| &module.variables)
-            .zip(&document.variables)
-            .map(|(line, id)| (line.name.clone(), id.and_then(|id| model.variable(id).initial).unwrap_or(0)))
-            .collect(),
-        stands_for: document.variables,
-        initial: model.sole_initial_state().unwrap_or_default(),
-    })
-}
-
-fn render(template: &str, document: &Document) -> Answer<String> {
+pub fn render(template: &str, document: &Document) -> Answer<String> {
     let text = tera::Context::from_serialize(document)
         .and_then(|context| tera::Tera::one_off(template, &context, false));
     text.map(|text| text.trim_end().to_owned() + "\n")
         .map_err(|error| NoAnswer::Internal(format!("a PRISM template failed: {error}")))
 }
 
-fn document(
+pub fn document(
     model: &mut Model,
     dialect: Dialect,
     undefined: &[String],
@@ -176,7 +75,7 @@ fn document(
 ) -> Answer<Document> {
     let (mut arithmetic, mut names) = (Arithmetic::default(), Identifiers::reserving(crate::RESERVED));
     let parameters = model.parameters.iter().map(|parameter| names.fresh(&parameter.name)).collect_vec();
-    let mut asker = Properties::new(model, &mut arithmetic, &mut names, &parameters, dialect);
+    let mut asker = Properties::new(model, &mut arithmetic, &mut names, (&parameters, undefined), dialect);
     ask(&mut asker)?;
     let Properties { labels, rewards, horizons, has_means, .. } = asker;
     let mut labels = labels.into_iter().collect_vec();
@@ -197,7 +96,9 @@ fn document(
             Control::Engine("explicit")
         )));
     }
-    let printer = Printer::new(model, &modules.totals, &roots, parameters, &mut names);
+    let mut printer = Printer::new(model, &modules.totals, &roots, parameters, &mut names);
+    // When it prints a state, PRISM 4.10 adds a variable's lower bound twice.
+    printer.counts_from_zero = dialect == Dialect::Prism;
     let quote = |id| model.quotes.get(id).map_or("", String::as_str);
     let mut document = Document {
         source: String::new(),
@@ -219,12 +120,12 @@ fn document(
             .map(|module| module_text(model, &printer, module, &mut names))
             .collect(),
         labels: labels.iter().map(|(id, name)| line(name, printer.text(*id), "")).collect(),
-        rewards: rewards.iter().map(|(id, name)| line(name, printer.text(*id), "")).collect(),
+        rewards: rewards.iter().map(|(id, name)| line(name, printer.reward(*id), "")).collect(),
         properties: Vec::new(),
         variables: modules
             .modules
             .iter()
-            .flat_map(|module| module.variables.iter().copied().map(Some))
+            .flat_map(|module| module.variables.iter().map(|&id| Some((id, printer.origin(id)))))
             .collect(),
     };
     if document.variables.is_empty() {
@@ -251,7 +152,9 @@ fn constants(
             .into_iter()
             .filter_map(|(id, _)| model.exprs.as_measure(id)?.horizon);
         model.chance != Chance::Ctmc
-            && measures.into_iter().any(|horizon| *model.exprs.op(horizon) == Op::Parameter(position))
+            && measures.into_iter().any(|horizon| {
+                *model.exprs.op(horizon) == Op::Parameter(position) && fits_prism(model, horizon, undefined)
+            })
     };
     let whole = |id| {
         if model.exprs.as_number(id).is_some() {
@@ -280,7 +183,9 @@ fn constants(
 fn module_text(model: &Model, printer: &Printer, module: &Module, names: &mut Identifiers) -> ModuleText {
     let declare = |&id: &VarId| {
         let variable = model.variable(id);
-        let ((low, high), initial) = (variable.domain.bounds(), variable.initial.unwrap_or(0));
+        let (low, high) = variable.domain.bounds();
+        let [low, high, initial] =
+            [low.into(), high.into(), initial(model, id)].map(|value| value - printer.origin(id));
         let remark = match &variable.domain {
             Domain::Names(names) => {
                 names.iter().enumerate().map(|(value, name)| format!("{value} = {name}")).join(", ")
@@ -302,13 +207,7 @@ fn module_text(model: &Model, printer: &Printer, module: &Module, names: &mut Id
             let is_certain = command.branches.len() == 1 && model.chance != Chance::Ctmc;
             let chance =
                 if is_certain { String::new() } else { printer.within(branch.chance, Binding::Product) };
-            let mut updates = branch.updates.iter().map(|&(variable, value)| {
-                format!(
-                    "({}' = {})",
-                    printer.variables[variable.index()],
-                    printer.within(value, Binding::Sum)
-                )
-            });
+            let mut updates = branch.updates.iter().map(|&(variable, value)| printer.update(variable, value));
             line(
                 &chance,
                 if branch.updates.is_empty() { "true".to_owned() } else { updates.join(" & ") },

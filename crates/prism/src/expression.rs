@@ -1,7 +1,7 @@
 //! Expressions as PRISM text. PRISM and Storm group some operators differently, so those get brackets.
 
 use itertools::Itertools;
-use trust2smv_ir::{Domain, ExprId, Identifiers, Linear, Map, Model, Num, Op, OrderedMap, Set};
+use trust2smv_ir::{Domain, ExprId, Identifiers, Linear, Map, Model, Num, Op, OrderedMap, Set, VarId};
 
 /// A part that is used twice gets a name from this many nodes up.
 const NAME_FROM: u32 = 8;
@@ -24,6 +24,8 @@ pub struct Printer<'a> {
     totals: &'a Set<ExprId>,
     pub parameters: Vec<String>,
     pub variables: Vec<String>,
+    /// Whether each variable of the text counts from 0, and not from the least value of the model's.
+    pub counts_from_zero: bool,
     /// Each after those that it uses.
     pub formulas: OrderedMap<ExprId, String>,
 }
@@ -65,7 +67,35 @@ impl<'a> Printer<'a> {
         };
         let formulas =
             uses.into_iter().sorted().filter_map(stem).map(|(id, stem)| (id, names.fresh(&stem))).collect();
-        Printer { model, totals, parameters, variables, formulas }
+        Printer { model, totals, parameters, variables, counts_from_zero: false, formulas }
+    }
+
+    /// The value of the model's variable where that of the text is 0.
+    pub fn origin(&self, variable: VarId) -> i64 {
+        if self.counts_from_zero { self.model.variable(variable).domain.bounds().0.into() } else { 0 }
+    }
+
+    /// `(x' = ...)`.
+    pub fn update(&self, variable: VarId, value: ExprId) -> String {
+        let value = plus(self.within(value, Binding::Sum), -self.origin(variable)).0;
+        format!("({}' = {value})", self.variables[variable.index()])
+    }
+
+    /// The guard and the value of a reward. PRISM refuses one that is negative or infinite anywhere: by rounding,
+    /// or in a pattern of bits that is no value of a variable. Those patterns fail each test against a constant.
+    pub fn reward(&self, value: ExprId) -> String {
+        let bounded = |variable: VarId| {
+            let domain = &self.model.variable(variable).domain;
+            let least = i64::from(domain.bounds().0) - self.origin(variable);
+            (!domain.size().is_power_of_two())
+                .then(|| format!("{} >= {least}", self.variables[variable.index()]))
+        };
+        let tests = self.model.exprs.support([value]).into_iter().filter_map(bounded).collect_vec();
+        let guard = if tests.is_empty() { "true".to_owned() } else { chain(tests, " & ") };
+        match self.model.exprs.is_plain(value) {
+            true => format!("{guard} : {}", self.text(value)),
+            false => format!("{guard} : max(0, {})", self.text(value)),
+        }
     }
 
     /// The text, in brackets if it binds less tightly than `needed`.
@@ -101,7 +131,9 @@ impl<'a> Printer<'a> {
             (Op::Var(variable), _) if self.model.variable(*variable).domain.size() == 1 => {
                 return number(&Num::int(self.model.variable(*variable).domain.bounds().0.into()));
             }
-            (Op::Var(variable), _) => self.variables[variable.index()].clone(),
+            (Op::Var(variable), _) => {
+                return plus(self.variables[variable.index()].clone(), self.origin(*variable));
+            }
             (Op::Parameter(position), _) => self.parameters[*position].clone(),
             (Op::Not, &[inner]) => {
                 return match exprs.view(inner) {
@@ -131,7 +163,11 @@ impl<'a> Printer<'a> {
             (Op::Exp, &[a]) => format!("pow({}, {})", std::f64::consts::E, text(a)),
             (Op::Pow, &[a, b]) => format!("pow(1.0 * {}, {})", atom(a), text(b)),
             (Op::Quotient, &[a, b]) => format!("floor({} / {})", atom(a), atom(b)),
-            (Op::Mod, &[a, b]) => format!("mod({}, {})", text(a), text(b)),
+            (Op::Mod, &[a, b]) if exprs.interval(a).at_least(&Num::ZERO) => {
+                format!("mod({}, {})", text(a), text(b))
+            }
+            // Storm's remainder of a negative multiple of the divisor is the divisor.
+            (Op::Mod, &[a, b]) => format!("mod(mod({}, {1}), {1})", text(a), text(b)),
             (Op::Min, &[a, b]) => format!("min({}, {})", text(a), text(b)),
             (Op::Max, &[a, b]) => format!("max({}, {})", text(a), text(b)),
             (Op::Abs, &[a]) => format!("max({}, -{})", text(a), atom(a)),
@@ -187,6 +223,14 @@ impl<'a> Printer<'a> {
             1 => (format!("{} - {}", total(added), total(taken)), Binding::Sum),
             _ => (format!("{} - ({})", total(added), total(taken)), Binding::Sum),
         }
+    }
+}
+
+fn plus(text: String, amount: i64) -> (String, Binding) {
+    match amount {
+        0 => (text, Binding::Atom),
+        ..0 => (format!("{text} - {}", -amount), Binding::Sum),
+        _ => (format!("{text} + {amount}"), Binding::Sum),
     }
 }
 

@@ -7,12 +7,15 @@ mod arithmetic;
 mod document;
 mod draws;
 mod expression;
+mod files;
 mod modules;
 pub mod output;
 mod properties;
+mod rewards;
+mod steps;
 
-pub use document::{Asking, Files, Unasked, for_measures, standalone};
-pub use properties::{Dialect, Query, refusal};
+pub use files::{Asking, Files, Unasked, for_measures, standalone};
+pub use properties::{Dialect, Query};
 
 /// The words that PRISM or Storm reserves, the functions of both, and their built-in labels.
 const RESERVED: &str = "A C E F G I P R S T U W X LRA Pmax Pmin Rmax Rmin Smax Smin Tmax Tmin bool clock const ctmc double \

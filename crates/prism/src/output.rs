@@ -1,4 +1,4 @@
-//! What PRISM and Storm print. Anything but one number for each property is an error.
+//! What PRISM and Storm print, line by line.
 
 /// A result in the initial state, or in each state.
 #[derive(Debug, Default, PartialEq)]
@@ -8,26 +8,31 @@ pub struct Results {
     pub by_state: Vec<(Vec<i32>, f64)>,
 }
 
-#[derive(Debug, Default, PartialEq)]
-pub struct Output {
-    pub states: u64,
-    pub results: Vec<Results>,
-}
-
 #[derive(Debug, PartialEq)]
-pub enum Unreadable {
-    /// The line in which the solver reports an error.
-    Error(String),
-    /// Completes a sentence that starts with the solver's name.
-    Unexpected(String),
+pub enum Line {
+    /// The size of the model.
+    States(u64),
+    /// The solver turns to the next property.
+    Checking,
+    /// The values of the variables, and the result there.
+    State(Vec<i32>, f64),
+    /// The result in the initial state, which comes last.
+    Result(f64),
+    /// A result that is no number from 0 up.
+    NoNumber,
+    OutOfMemory,
+    /// PRISM goes on after most errors, and then exits with 0.
+    Error,
+    /// From Storm's log, as is a warning.
+    LoggedError,
+    Warning,
+    Other,
 }
 
-fn number(text: &str) -> Result<f64, Unreadable> {
-    let word = text.split_whitespace().next().unwrap_or_default();
-    word.parse()
-        .ok()
-        .filter(|value: &f64| *value >= 0.0)
-        .ok_or_else(|| Unreadable::Unexpected("gave a result that is no number from 0 up".to_owned()))
+const OUT_OF_MEMORY: [&str; 3] = ["OutOfMemoryError", "Out of memory", "bad_alloc"];
+
+fn number(text: &str) -> Option<f64> {
+    text.split_whitespace().next()?.parse().ok().filter(|value: &f64| *value >= 0.0)
 }
 
 /// A line such as `3:(1,false)=0.25`.
@@ -38,27 +43,23 @@ fn state_line(line: &str) -> Option<(Vec<i32>, &str)> {
     Some((values.split(',').map(value).collect::<Option<_>>()?, result))
 }
 
-/// Reads the output for so many `properties`.
-pub fn parse(text: &str, properties: usize) -> Result<Output, Unreadable> {
-    let (mut states, mut results, mut by_state) = (None, Vec::new(), Vec::new());
-    for line in text.lines() {
-        if line.starts_with("Error") || line.starts_with("ERROR") {
-            return Err(Unreadable::Error(line.to_owned()));
-        } else if let Some(count) = line.strip_prefix("States:") {
-            states = states.or(count.split_whitespace().next().and_then(|count| count.parse().ok()));
-        } else if let Some(result) =
-            line.strip_prefix("Result:").or(line.strip_prefix("Result (for initial states):"))
-        {
-            results.push(Results { initial: number(result)?, by_state: std::mem::take(&mut by_state) });
-        } else if let Some((values, result)) = state_line(line) {
-            by_state.push((values, number(result)?));
-        }
+pub fn read(line: &str) -> Line {
+    if let Some((values, result)) = state_line(line) {
+        return number(result).map_or(Line::NoNumber, |result| Line::State(values, result));
     }
+    if let Some(result) = line.strip_prefix("Result:").or(line.strip_prefix("Result (for initial states):")) {
+        return number(result).map_or(Line::NoNumber, Line::Result);
+    }
+    let states = line.strip_prefix("States:").and_then(|rest| rest.split_whitespace().next()?.parse().ok());
     match states {
-        _ if results.len() != properties => {
-            Err(Unreadable::Unexpected(format!("gave {} results for {properties} properties", results.len())))
+        Some(states) => Line::States(states),
+        _ if line.starts_with("Model checking:") || line.starts_with("Model checking property") => {
+            Line::Checking
         }
-        Some(states) => Ok(Output { states, results }),
-        None => Err(Unreadable::Unexpected("did not say how many states it found".to_owned())),
+        _ if OUT_OF_MEMORY.iter().any(|words| line.contains(words)) => Line::OutOfMemory,
+        _ if line.starts_with("Error") => Line::Error,
+        _ if line.starts_with("ERROR") => Line::LoggedError,
+        _ if line.trim_start().starts_with("WARN") => Line::Warning,
+        _ => Line::Other,
     }
 }

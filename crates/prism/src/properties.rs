@@ -7,6 +7,8 @@ use trust2smv_ir::{
 
 use crate::arithmetic::Arithmetic;
 use crate::expression::number;
+use crate::rewards::Reward;
+use crate::steps::fits_prism;
 
 /// Who is to read a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,27 +18,22 @@ pub enum Dialect {
     Storm,
 }
 
-/// The answer is `offset` plus the result of this property, or if `negated`, minus it.
+/// The answer is `offset` plus `factor` times the result of this property.
 #[derive(Clone, Debug)]
 pub struct Query {
     pub text: String,
-    pub negated: bool,
     pub offset: Num,
+    pub factor: Num,
 }
 
-/// Why a solver cannot work out a measure, if it cannot.
-pub fn refusal(model: &Model, measure: ExprId, dialect: Dialect) -> Option<String> {
-    let measured = model.exprs.as_measure(measure)?;
-    let reason = match measured.measure {
-        Measure::Steady if model.chance == Chance::Mdp && dialect != Dialect::Storm => {
-            "PRISM has no long-run share in an `mdp`"
-        }
-        Measure::Expected if model.exprs.interval(measured.operand).low.is_none() => {
-            "a reward cannot be negative, and no lower bound of this expression is known"
-        }
-        _ => return None,
-    };
-    Some(format!("{reason}; use {}", Control::Engine("explicit")))
+impl Query {
+    fn direct(text: String) -> Query {
+        Query { text, offset: Num::ZERO, factor: Num::ONE }
+    }
+}
+
+fn beyond_prism<T>(reason: &str) -> Answer<T> {
+    Err(NoAnswer::Unsupported(format!("{reason}; use {}", Control::Engine("explicit"))))
 }
 
 fn unsupported<T>(what: &str) -> Answer<T> {
@@ -59,6 +56,7 @@ pub struct Properties<'a> {
     pub horizons: OrderedMap<ExprId, String>,
     constants: &'a mut Identifiers,
     parameters: &'a [String],
+    undefined: &'a [String],
 }
 
 impl<'a> Properties<'a> {
@@ -66,7 +64,7 @@ impl<'a> Properties<'a> {
         model: &'a mut Model,
         arithmetic: &'a mut Arithmetic,
         constants: &'a mut Identifiers,
-        parameters: &'a [String],
+        (parameters, undefined): (&'a [String], &'a [String]),
         dialect: Dialect,
     ) -> Self {
         let (labels, rewards, horizons) = Default::default();
@@ -83,19 +81,18 @@ impl<'a> Properties<'a> {
             horizons,
             constants,
             parameters,
+            undefined,
         }
     }
 
     pub fn goal(&mut self, goal: Goal) -> Answer<Query> {
         match goal {
-            Goal::Holds(formula) => {
-                Ok(Query { text: self.formula(formula)?, negated: false, offset: Num::ZERO })
-            }
+            Goal::Holds(formula) => self.formula(formula).map(Query::direct),
             Goal::Value(value) => self.query(value),
             Goal::Extreme(Extreme { key: Some(_), .. }) => unsupported("for a curve"),
             Goal::Extreme(Extreme { highest, value, filter, .. }) => {
                 let query = self.query(value)?;
-                let kind = if highest != query.negated { "max" } else { "min" };
+                let kind = if highest != query.factor.is_negative() { "max" } else { "min" };
                 Ok(Query {
                     text: format!("filter({kind}, {}, {})", query.text, self.formula(filter)?),
                     ..query
@@ -108,31 +105,25 @@ impl<'a> Properties<'a> {
         let Some(measured) = self.model.exprs.as_measure(id) else {
             return unsupported("for a number that is not one probability or expectation");
         };
-        refusal(self.model, id, self.dialect).map_or(Ok(()), |reason| Err(NoAnswer::Unsupported(reason)))?;
-        // Storm has no bounded `G`.
-        let negated = measured.measure == Measure::Always
-            && measured.horizon.is_some()
-            && self.dialect != Dialect::Prism;
-        let mut query = Query { text: String::new(), negated, offset: negated.into() };
-        let mut asked = measured;
-        if negated {
-            asked = self.failing(measured);
-        } else if measured.measure == Measure::Expected {
-            query.offset = self.offset(measured.operand).unwrap_or(Num::ZERO);
-            asked.operand = self.model.exprs.linear(-&query.offset, [(Num::ONE, measured.operand)]);
+        let (mut query, mut asked) = (Query::direct(String::new()), measured);
+        match measured.measure {
+            Measure::Steady if self.model.chance == Chance::Mdp && self.dialect != Dialect::Storm => {
+                return beyond_prism("PRISM has no long-run share in an `mdp`");
+            }
+            // Storm has no bounded `G`.
+            Measure::Always if measured.horizon.is_some() && self.dialect != Dialect::Prism => {
+                (asked, query.offset, query.factor) = (self.failing(measured), Num::ONE, Num::int(-1));
+            }
+            Measure::Expected => {
+                Reward { value: asked.operand, offset: query.offset, factor: query.factor } =
+                    Reward::of(self.model, measured.operand, self.dialect != Dialect::Prism)?;
+            }
+            _ => {}
         }
         let (operator, path) = self.operator(asked)?;
         let scheduler = asked.maximise.map_or("", |maximise| if maximise { "max" } else { "min" });
         query.text = format!("{operator}{scheduler}=? [ {path} ]");
         Ok(query)
-    }
-
-    /// What to take from a number to make it a reward. PRISM has no negative ones. In a `ctmc`, Storm 2.0
-    /// advances time once more whenever a mean is not above 1, and so gives a wrong result.
-    fn offset(&self, number: ExprId) -> Option<Num> {
-        let floor =
-            Num::int(if self.model.chance == Chance::Ctmc && self.dialect != Dialect::Prism { 2 } else { 0 });
-        Some((self.model.exprs.interval(number).low.as_ref()? - &floor).min(Num::ZERO))
     }
 
     /// The measure whose complement is the [`Measure::Always`].
@@ -171,6 +162,12 @@ impl<'a> Properties<'a> {
     }
 
     fn horizon(&mut self, horizon: ExprId) -> Answer<String> {
+        if self.model.chance != Chance::Ctmc && !fits_prism(self.model, horizon, self.undefined) {
+            return beyond_prism(&format!(
+                "a bound of more than {} steps is beyond PRISM's integers",
+                i32::MAX
+            ));
+        }
         Ok(match self.model.exprs.as_number(horizon).map(number) {
             Some((text, _)) if text.contains('/') => format!("({text})"),
             Some((text, _)) => text,
@@ -244,7 +241,7 @@ impl<'a> Properties<'a> {
             (Op::Modal(Modal::Until(Quantifier::Exists, steps)), &[hold, goal])
                 if steps.is_none() || self.model.chance != Chance::Ctmc =>
             {
-                let horizon = steps.map(|steps| exprs.int(steps as i64));
+                let horizon = steps.map(|steps| exprs.int(i64::try_from(steps).unwrap_or(i64::MAX)));
                 Ok(format!(
                     "(!{})",
                     self.bounded(possible(Measure::Until, hold, goal, horizon), true, &Num::ZERO)?
@@ -265,31 +262,28 @@ impl<'a> Properties<'a> {
     }
 
     /// That a measure is at most `bound`, or at least. Both solvers read a bound as holding for every scheduler.
-    fn bounded(&mut self, measured: Measured, at_most: bool, bound: &Num) -> Answer<String> {
+    fn bounded(&mut self, mut measured: Measured, at_most: bool, bound: &Num) -> Answer<String> {
+        let mut bound = bound.clone();
         let is_share = !matches!(measured.measure, Measure::Expected | Measure::TimeUntil);
         match measured.measure {
             Measure::Always if measured.horizon.is_some() => {
                 let failing = self.failing(measured);
-                return self.bounded(failing, !at_most, &(&Num::ONE - bound));
+                return self.bounded(failing, !at_most, &(&Num::ONE - &bound));
             }
             Measure::Steady if self.model.chance == Chance::Mdp => {
                 return unsupported("for a long-run share in an `mdp`");
             }
             Measure::Expected => {
-                let Some(offset) = self.offset(measured.operand) else {
-                    return unsupported("about a mean with no lower bound");
-                };
-                if !offset.is_zero() {
-                    let operand = self.model.exprs.linear(-&offset, [(Num::ONE, measured.operand)]);
-                    return self.bounded(Measured { operand, ..measured }, at_most, &(bound - &offset));
-                }
+                let reward = Reward::of(self.model, measured.operand, self.dialect != Dialect::Prism)?;
+                measured.operand = reward.value;
+                bound = (&bound - &reward.offset).divide(&reward.factor).unwrap_or(bound);
             }
             _ => {}
         }
-        if bound.is_negative() || (is_share && *bound > Num::ONE) {
+        if bound.is_negative() || (is_share && bound > Num::ONE) {
             return Ok((at_most != bound.is_negative()).to_string());
         }
-        let ((operator, path), bound) = (self.operator(measured)?, number(bound).0);
+        let ((operator, path), bound) = (self.operator(measured)?, number(&bound).0);
         Ok(match measured.maximise {
             Some(maximise) if maximise != at_most => {
                 format!("(!({operator}{}{bound} [ {path} ]))", if at_most { ">" } else { "<" })

@@ -1,8 +1,15 @@
 //! A solver that is missing, hangs, dies or lies gives no verdict, and leaves nothing behind.
 
+mod markov;
+mod slurm;
+mod text;
+
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
+use std::process::{Child, Stdio};
 use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::{BINARY, Output, command, repository, run};
 
@@ -39,7 +46,7 @@ fn eventually(condition: impl Fn() -> bool) -> bool {
 /// Hangs in a child of its own, whose id it leaves in `pid`.
 const HANGS: &str = "sleep 600 & echo $! > next; mv next pid; wait";
 
-fn left_nothing(folder: &Path) -> std::io::Result<bool> {
+fn has_ended(folder: &Path) -> std::io::Result<bool> {
     let pid = std::fs::read_to_string(folder.join("pid"))?;
     let state = || {
         std::process::Command::new("ps")
@@ -47,8 +54,11 @@ fn left_nothing(folder: &Path) -> std::io::Result<bool> {
             .output()
             .map(|output| output.stdout)
     };
-    let has_ended = eventually(|| state().is_ok_and(|state| state.is_empty() || state.starts_with(b"Z")));
-    Ok(has_ended && std::fs::read_dir(folder.join("tmp"))?.next().is_none())
+    Ok(eventually(|| state().is_ok_and(|state| state.is_empty() || state.starts_with(b"Z"))))
+}
+
+fn left_nothing(folder: &Path) -> std::io::Result<bool> {
+    Ok(has_ended(folder)? && std::fs::read_dir(folder.join("tmp"))?.next().is_none())
 }
 
 #[test]
@@ -89,22 +99,74 @@ fn a_timeout_leaves_nothing_behind() {
     assert!(left_nothing(folder.path()).unwrap());
 }
 
-#[test]
-fn ctrl_c_leaves_nothing_behind() {
-    let folder = stand_in(HANGS).unwrap();
-    let mut check = std::process::Command::new(BINARY);
-    check
+/// Starts a check through `sh` after `setting`, and returns once its solver hangs.
+fn hanging_check(setting: &str) -> std::io::Result<(tempfile::TempDir, Child)> {
+    let folder = stand_in(HANGS)?;
+    let child = std::process::Command::new("sh")
+        .args(["-c", &format!("{setting} exec \"$0\" \"$@\""), BINARY])
         .args(CHECK)
         .current_dir(repository())
         .env("TRUST2SMV_NUSMV", folder.path().join("NuSMV"))
-        .env("TMPDIR", folder.path().join("tmp"));
-    let child =
-        check.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()).spawn().unwrap();
+        .env("TMPDIR", folder.path().join("tmp"))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
     assert!(eventually(|| folder.path().join("pid").exists()));
-    rustix::process::kill_process(rustix::process::Pid::from_child(&child), rustix::process::Signal::INT)
-        .unwrap();
-    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
+    Ok((folder, child))
+}
+
+#[test]
+fn ctrl_c_leaves_nothing_behind() {
+    let (folder, mut child) = hanging_check("").unwrap();
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(left_nothing(folder.path()).unwrap());
+}
+
+#[test]
+fn sigkill_leaves_no_solver_running() {
+    let (folder, mut child) = hanging_check("").unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(has_ended(folder.path()).unwrap());
+}
+
+/// Only the end of its solver then ends the check, which is exit code 3 and not 130.
+#[test]
+fn under_nohup_a_hangup_changes_nothing() {
+    let (folder, mut child) = hanging_check("trap '' HUP;").unwrap();
+    kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
+    std::thread::sleep(Duration::from_millis(300));
+    command("sh", &["-c", "kill $(cat \"$0\")"]).arg(folder.path().join("pid")).output().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn a_solver_s_children_count_towards_the_memory_limit() {
+    let folder = stand_in(
+        "\"$TRUST2SMV_PYTHON\" -c 'import time; held = b\"x\" * 150_000_000; time.sleep(600)' & echo $! > pid; wait",
+    )
+    .unwrap();
+    let output = check_with(folder.path(), &["--memory", "100M", "--timeout", "100"]);
+    assert!(
+        output.code == 3 && output.err.contains("while running NuSMV; raise it with --memory"),
+        "{}",
+        output.err
+    );
+    assert!(left_nothing(folder.path()).unwrap());
+}
+
+/// It keeps the pipe open, and the thread that reads that must end all the same.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_process_that_leaves_the_group_does_not_hold_up_the_end() {
+    let folder = stand_in(
+        "setsid sh -c 'echo $$ > next; mv next pid; exec sleep 600' & until [ -f pid ]; do sleep 0.1; done",
+    )
+    .unwrap();
+    let output = check_with(folder.path(), &[]);
+    command("sh", &["-c", "kill $(cat \"$0\")"]).arg(folder.path().join("pid")).assert().success();
+    assert!(output.code == 3 && output.err.contains("stopped without an answer"), "{}", output.err);
 }
 
 #[test]
@@ -126,67 +188,5 @@ fn the_built_in_engines_stop_in_time_too() {
             "0.3",
         ]);
         assert!(output.code == 3 && output.err.contains("--timeout"), "{engine}: {}", output.err);
-    }
-}
-
-/// The stand-in plays PRISM, or Storm's own program, on the blockchain's 664 states.
-fn markov_check(variable: &str, script: &str) -> std::io::Result<Output> {
-    let folder = stand_in(script)?;
-    let engine = variable.trim_start_matches("TRUST2SMV_").to_lowercase();
-    let arguments =
-        ["check", "examples/blockchain.tas", "-p", "fork", "--json", "--timeout", "20", "--engine", &engine];
-    Ok(Output::of(command(BINARY, &arguments).env(variable, folder.path().join("NuSMV"))))
-}
-
-#[test]
-fn prism_and_storm_get_sound_options() {
-    for (variable, option, result) in [
-        ("TRUST2SMV_PRISM", "-nossdetect", "Result"),
-        ("TRUST2SMV_STORM", "--sound", "Result (for initial states)"),
-    ] {
-        let script = format!("case \"$*\" in *{option}*) printf 'States: \\t664\\n{result}: 0.25\\n'; esac");
-        let output = markov_check(variable, &script).unwrap();
-        assert_eq!(
-            (output.code, output.json()["results"][0]["value"].as_f64()),
-            (0, Some(0.25)),
-            "{}",
-            output.err
-        );
-    }
-}
-
-#[test]
-fn a_least_time_that_prism_refuses_costs_no_other_answer() {
-    let folder = stand_in(
-        "echo 'States: 2'; if grep -q 'R{' \"$OLDPWD/model.props\"
-        then echo 'Error: Interval iteration for Rmin and non-contracting MDP currently not supported.'
-        else echo 'Result: 0.25'; fi",
-    )
-    .unwrap();
-    let model = "mode mdp; process Wait = tau . Wait + tau . 0; agent A : Wait;
-        query before = Pmax[X deadlock]; query soonest = time_until_min(deadlock);";
-    let mut check = command(BINARY, &["check", "-", "--engine", "prism", "--json"]);
-    let output = Output::of(check.env("TRUST2SMV_PRISM", folder.path().join("NuSMV")).write_stdin(model));
-    let results = &output.json()["results"];
-    assert_eq!((output.code, results[0]["value"].as_f64()), (3, Some(0.25)), "{}", output.out);
-    assert!(results[1]["unsupported"].as_str().is_some_and(|reason| reason.contains("can loop")));
-}
-
-#[test]
-fn a_markov_solver_that_fails_gives_no_number() {
-    let scripts = [
-        "echo 'States: 664'; echo 'Result: 0.25'; kill -9 $$",
-        "echo 'States: 664'; echo 'Error: did not converge'; echo 'Result: 0.25'",
-        "echo 'States: 665'; echo 'Result: 0.25'",
-        "echo 'States: 664'; echo 'Result: NaN'",
-        "echo 'States: 664'; echo 'Result: 7'",
-        "echo 'States: 664'",
-    ];
-    for (variable, script) in ["TRUST2SMV_PRISM", "TRUST2SMV_STORM"]
-        .into_iter()
-        .flat_map(|variable| scripts.map(|script| (variable, script)))
-    {
-        let output = markov_check(variable, script).unwrap();
-        assert_eq!((output.code, output.json()["error"]["kind"].as_str()), (3, Some("solver")), "{script}");
     }
 }

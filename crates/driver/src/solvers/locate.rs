@@ -1,19 +1,22 @@
 //! Where each solver is, and its version.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::Duration;
 
 use trust2smv_ir::{Answer, Budget, NoAnswer};
 
-use super::Process;
-use crate::Error;
+use super::folder::{Folder, STORM_SCRIPT};
+use super::process::Process;
+use crate::error::Error;
 
 const NUSMV_ADVICE: &str = "download it from https://nusmv.fbk.eu and put it on PATH, or set TRUST2SMV_NUSMV to its path; \
     in a checkout of trust2smv, scripts/install-solvers builds it";
 const PRISM_ADVICE: &str = "download it from https://www.prismmodelchecker.org and put it on PATH, or set TRUST2SMV_PRISM to its path";
-const STORM_ADVICE: &str = "run `pip install stormpy` and set TRUST2SMV_PYTHON to that Python, or set TRUST2SMV_STORM to \
+const STORM_ADVICE: &str = "run `pip install 'stormpy>=2'` on Python 3.11 or later and set TRUST2SMV_PYTHON to that Python, or set TRUST2SMV_STORM to \
     Storm's own program; in a checkout of trust2smv, scripts/install-solvers installs stormpy";
+
+/// How long a solver gets to state its version. Java starts slowly on a busy machine.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// An installed solver.
 #[derive(Clone, Debug)]
@@ -68,50 +71,50 @@ pub fn locate_storm() -> Answer<Storm> {
     if let Some(python) = named_by("TRUST2SMV_PYTHON", STORM_ADVICE)? {
         return Ok(Storm::Python(python));
     }
-    let python = || on_path("python3").filter(|python| stormpy_version(python).is_ok()).map(Storm::Python);
-    let found = on_path("storm").map(Storm::Program).or_else(python);
-    found
-        .ok_or_else(|| missing("Storm is not on PATH, and `python3` has no stormpy".to_owned(), STORM_ADVICE))
+    if let Some(program) = on_path("storm") {
+        return Ok(Storm::Program(program));
+    }
+    let lack = match on_path("python3").map(|python| (stormpy_version(&python), python)) {
+        Some((Ok(_), python)) => return Ok(Storm::Python(python)),
+        Some((Err(reason), _)) if reason.to_string().contains("is too old") => "has a stormpy older than 2.0",
+        _ => "has no stormpy",
+    };
+    Err(missing(format!("Storm is not on PATH, and `python3` {lack}"), STORM_ADVICE))
 }
 
 /// The word that a program prints after `banner`.
-fn version(path: &Path, arguments: &[&str], banner: &str) -> Answer<String> {
-    let mut command = Command::new(path);
+fn version(path: &Path, (files, arguments): (&[(&str, &str)], &[&str]), banner: &str) -> Answer<String> {
+    let folder = Folder::with(files)?;
+    let mut command = folder.command(path, &files.iter().map(|file| file.0).collect::<Vec<_>>());
     command.args(arguments);
     let mut process = Process::start(&path.display().to_string(), command)?;
     process.send("quit\n");
-    let text = process
-        .read_until(|line| line.contains(banner), &Budget::default().with_timeout(Duration::from_secs(10)))?;
-    Ok(text
-        .rsplit(banner)
-        .next()
-        .and_then(|rest| rest.split_whitespace().next())
-        .unwrap_or("unknown")
-        .to_owned())
+    let text = process.read_until(|line| line.contains(banner), &Budget::default().with_timeout(PATIENCE))?;
+    let word = text.rsplit(banner).next().and_then(|rest| rest.split_whitespace().next());
+    Ok(word.unwrap_or("unknown").to_owned())
 }
 
+/// The script refuses a stormpy that it cannot work with.
 fn stormpy_version(python: &Path) -> Answer<String> {
-    // Python would look in the current folder first, where any file could pose as stormpy.
-    let script = "import sys; sys.path.pop(0); import stormpy; print('Has', 'stormpy', stormpy.__version__)";
-    version(python, &["-c", script], "Has stormpy ")
+    version(python, (&[STORM_SCRIPT], &[]), "Has stormpy ")
 }
 
 /// Finds NuSMV through `TRUST2SMV_NUSMV` or on `PATH`, and runs it to learn its version.
 pub fn find_nusmv() -> Result<Solver, Error> {
     let path = locate_nusmv()?;
-    Ok(Solver { version: version(&path, &["-s", "-int"], "This is NuSMV ")?, path })
+    Ok(Solver { version: version(&path, (&[], &["-s", "-int"]), "This is NuSMV ")?, path })
 }
 
 /// The same for PRISM and `TRUST2SMV_PRISM`.
 pub fn find_prism() -> Result<Solver, Error> {
     let path = locate_prism()?;
-    Ok(Solver { version: version(&path, &["-version"], "PRISM version ")?, path })
+    Ok(Solver { version: version(&path, (&[], &["-version"]), "PRISM version ")?, path })
 }
 
 /// Tries `TRUST2SMV_STORM`, `TRUST2SMV_PYTHON`, `storm`, and then `python3` with stormpy.
 pub fn find_storm() -> Result<Solver, Error> {
     Ok(match locate_storm()? {
-        Storm::Program(path) => Solver { version: version(&path, &["--version"], "Storm ")?, path },
+        Storm::Program(path) => Solver { version: version(&path, (&[], &["--version"]), "Storm ")?, path },
         Storm::Python(path) => Solver { version: format!("{} (stormpy)", stormpy_version(&path)?), path },
     })
 }

@@ -1,109 +1,162 @@
 //! PRISM and Storm as sources of probabilities.
 
-use std::path::PathBuf;
-use std::process::Command;
+use std::time::Duration;
 
-use trust2smv_engine::{Oracle, Told};
-use trust2smv_ir::{Answer, Budget, Control, ExprId, Measure, Measured, Model, NoAnswer, Quantity};
-use trust2smv_prism::output::{self, Results, Unreadable};
+use trust2smv_engine::{Asked, Oracle, Told};
+use trust2smv_ir::platform::Stopwatch;
+use trust2smv_ir::{Answer, Budget, Chance, Control, Map, Measure, Model, NoAnswer, Quantity};
+use trust2smv_prism::output::Results;
 use trust2smv_prism::{Asking, Dialect, Query};
 
-use super::Process;
+use super::agenda::Agenda;
 use super::locate::{Storm, locate_prism, locate_storm};
-use crate::{Engine, Options};
+use super::markov_run::{Kind, MarkovRun, Program};
+use crate::options::{Engine, Options};
 
-const STORM_SCRIPT: &str = include_str!("../../scripts/storm.py");
-/// By default PRISM stops when values change little, or seem steady, and can be wrong in any digit.
-const PRISM_OPTIONS: &str =
-    "-sparse -nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
-const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9 --buildfull";
 /// What a solver's result is trusted to, relatively and absolutely.
 const ERRORS: (f64, f64) = (1e-6, 1e-9);
+/// The least time that is kept for turning results into answers.
+const WRAPPING_UP: Duration = Duration::from_millis(500);
 
-#[derive(Clone)]
 pub struct MarkovSolver {
-    program: PathBuf,
-    kind: Kind,
+    program: Program,
     budget: Budget,
+    /// What failed once is not asked again.
+    failures: Map<Asked, NoAnswer>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Prism,
-    Storm,
-    Stormpy,
+/// The measures of one call, and what is known of each.
+struct Batch<'a> {
+    model: &'a Model,
+    states: u64,
+    asked: &'a [Asked],
+    asking: Asking,
+    agenda: Agenda,
+    answers: Vec<Option<Answer<Told>>>,
+    /// The time that it may take, if that is less than the budget's.
+    allowance: Option<(Stopwatch, Duration)>,
+}
+
+impl Batch<'_> {
+    fn time_left(&self) -> Option<Duration> {
+        self.allowance.map(|(start, allowed)| allowed.saturating_sub(start.elapsed()))
+    }
+
+    fn settle(&mut self, position: Option<usize>, answer: Answer<Told>) {
+        position
+            .into_iter()
+            .zip([answer])
+            .for_each(|(position, answer)| self.answers[position] = Some(answer));
+    }
 }
 
 impl MarkovSolver {
     pub fn locate(options: &Options, budget: &Budget) -> Answer<MarkovSolver> {
         let given = options.storm.clone().map(Storm::Program).or(options.python.clone().map(Storm::Python));
-        let (program, kind) = match options.engine {
+        let (path, kind) = match options.engine {
             Engine::Prism => (options.prism.clone().map_or_else(locate_prism, Ok)?, Kind::Prism),
             _ => match given.map_or_else(locate_storm, Ok)? {
                 Storm::Program(program) => (program, Kind::Storm),
                 Storm::Python(python) => (python, Kind::Stormpy),
             },
         };
-        Ok(MarkovSolver { program, kind, budget: budget.clone() })
+        Ok(MarkovSolver { program: Program { path, kind }, budget: budget.clone(), failures: Map::default() })
     }
 
-    fn name(&self) -> &'static str {
-        if self.kind == Kind::Prism { "PRISM" } else { "Storm" }
-    }
-
-    fn dialect(&self) -> Dialect {
-        if self.kind == Kind::Prism { Dialect::Prism } else { Dialect::Storm }
-    }
-
-    fn run(&self, asking: &Asking, everywhere: bool) -> Answer<output::Output> {
-        let property = |query: &Query| match everywhere && self.kind == Kind::Prism {
-            true => format!("filter(printall, {});\n", query.text),
-            false => format!("{};\n", query.text),
-        };
-        let properties: String = asking.queries.iter().map(property).collect();
-        let failure =
-            |error| NoAnswer::Solver(format!("cannot write the files for {}: {error}", self.name()));
-        let folder = tempfile::tempdir().map_err(failure)?;
-        for (name, text) in
-            [("model.prism", &asking.model[..]), ("model.props", &properties), ("ask.py", STORM_SCRIPT)]
-        {
-            std::fs::write(folder.path().join(name), text).map_err(failure)?;
+    fn known_failure(&self, asked: Asked) -> Option<NoAnswer> {
+        if asked.everywhere && self.program.kind == Kind::Storm {
+            return Some(NoAnswer::Unsupported(format!(
+                "a probability within a formula or under `highest` needs Storm's result in every state, which \
+                stormpy gives; set TRUST2SMV_PYTHON, or use {}",
+                Control::Engine("explicit")
+            )));
         }
-        let mut command = Command::new(&self.program);
-        match self.kind {
-            Kind::Prism => command.args(["model.prism", "model.props"]).args(PRISM_OPTIONS.split(' ')),
-            Kind::Storm => command
-                .args(["--prism", "model.prism", "--prop", "model.props"])
-                .args(STORM_OPTIONS.split(' ')),
-            Kind::Stormpy => command.args(["ask.py", "model.prism", "model.props"]).args(
-                asking.variables.iter().filter(|_| everywhere).map(|(name, value)| format!("{name}={value}")),
-            ),
-        };
-        command.current_dir(folder.path());
-        self.budget.report(|| format!("running {}", self.name()));
-        let mut process = Process::start(self.name(), command)?;
-        let (text, status) = process.read_to_end(&self.budget)?;
-        match output::parse(&text, asking.queries.len()) {
-            Ok(output) if status.success() => Ok(output),
-            Err(Unreadable::Error(line)) if line.contains("non-contracting MDP") => {
-                Err(NoAnswer::Unsupported(format!(
-                    "PRISM has no sound method for a least time where a scheduler can loop; use {}",
-                    Control::Engine("explicit")
-                )))
+        let at_the_start = self.failures.get(&Asked { everywhere: false, ..asked });
+        self.failures.get(&asked).or(at_the_start).cloned()
+    }
+
+    fn wrong(&self, what: &str) -> NoAnswer {
+        NoAnswer::Solver(format!("{} {what}", self.program.name()))
+    }
+
+    fn too_slow(&self) -> NoAnswer {
+        NoAnswer::Limit(format!(
+            "the time limit was reached while {} worked on this; raise it with {}",
+            self.program.name(),
+            Control::Timeout
+        ))
+    }
+
+    /// Starts the solver on the agenda, and settles measures until one fails or is too slow.
+    fn run(&self, batch: &mut Batch) -> Answer<()> {
+        let positions = batch.agenda.questions();
+        let query = |&at: &usize| Ok((batch.asking.queries[at].as_ref()?, batch.asked[at].everywhere));
+        let queries =
+            positions.iter().map(query).collect::<Result<Vec<_>, &NoAnswer>>().map_err(Clone::clone)?;
+        self.budget.report(|| format!("running {}", self.program.name()));
+        let (started, mut run) =
+            (Stopwatch::start(), MarkovRun::start(&self.program, &batch.asking, &queries, &self.budget)?);
+        let states = run.states(batch.time_left())?.ok_or_else(|| self.too_slow())?;
+        let start_up = started.elapsed();
+        // Storm's program does not explore beyond the target of a single property.
+        let stops_early = self.program.kind == Kind::Storm && positions.len() == 1 && states < batch.states;
+        if states != batch.states && !stops_early {
+            return Err(self.wrong(&format!("found {states} states where the model has {}", batch.states)));
+        }
+        for &position in &positions {
+            let patience = batch.time_left().map(|left| batch.agenda.patience(left, start_up));
+            let (settled, failure) = match run.result(patience, positions.last() == Some(&position)) {
+                Ok(Some(results)) => {
+                    let (told, settled) = (self.told(batch, position, &results)?, batch.agenda.settle());
+                    batch.settle(settled, Ok(told));
+                    continue;
+                }
+                Ok(None) => (batch.agenda.overran(), self.too_slow()),
+                Err(NoAnswer::Solver(reason)) if batch.model.properties.len() > 1 => {
+                    (batch.agenda.settle(), NoAnswer::Unsupported(reason))
+                }
+                Err(reason) => (batch.agenda.settle(), reason),
+            };
+            batch.settle(settled, Err(failure));
+            break;
+        }
+        Ok(())
+    }
+
+    fn told(&self, batch: &Batch, position: usize, results: &Results) -> Answer<Told> {
+        let (asked, query) = (batch.asked[position], batch.asking.queries[position].clone()?);
+        let measure = batch.model.exprs.as_measure(asked.measure).map(|measured| measured.measure);
+        let counts_steps = measure == Some(Measure::TimeUntil) && batch.model.chance != Chance::Ctmc;
+        let reading = |values, result: f64| {
+            match measure {
+                Some(Measure::TimeUntil) => {}
+                Some(Measure::Expected) if result.is_infinite() => {
+                    return Err(self.wrong("gave an infinite mean"));
+                }
+                Some(Measure::Expected) => {}
+                _ if result > 1.0 + ERRORS.0 => return Err(self.wrong("gave a probability above 1")),
+                _ => {}
             }
-            Err(Unreadable::Error(line)) => Err(process.failure("failed", &line)),
-            Err(Unreadable::Unexpected(what)) if status.success() => Err(process.failure(&what, &text)),
-            _ => Err(process.failure(&format!("stopped without an answer ({status})"), &text)),
+            let state = batch.asking.state(values);
+            let state = state.ok_or_else(|| self.wrong("printed a state that is not one of the model"))?;
+            Ok((state, quantity(&query, result, counts_steps)))
+        };
+        match asked.everywhere {
+            true => results.by_state.iter().map(|(values, result)| reading(Some(values), *result)).collect(),
+            false => reading(None, results.initial).map(|reading| vec![reading]),
         }
     }
 }
 
-fn quantity(query: &Query, result: f64) -> Quantity {
+fn quantity(query: &Query, result: f64, counts_steps: bool) -> Quantity {
     if result.is_infinite() {
         return Quantity::Infinite { negative: false };
     }
-    let (offset, radius) = (query.offset.to_f64(), ERRORS.0 * result + ERRORS.1);
-    let value = if query.negated { offset - result } else { offset + result };
+    // The probabilities of each step are rounded, and over very many steps that adds up.
+    let drift = if counts_steps { 4.0 * f64::EPSILON * result } else { 0.0 };
+    let (offset, factor) = (query.offset.to_f64(), query.factor.to_f64());
+    let radius = ((ERRORS.0 + drift) * result + ERRORS.1) * factor.abs() + f64::EPSILON * offset.abs();
+    let value = offset + factor * result;
     Quantity::within(value, value - radius, value + radius)
 }
 
@@ -111,67 +164,41 @@ impl Oracle for MarkovSolver {
     fn measure(
         &mut self,
         model: &Model,
-        measures: &[ExprId],
+        asked: &[Asked],
         states: usize,
-        everywhere: bool,
-    ) -> Answer<Vec<Told>> {
-        if everywhere && self.kind == Kind::Storm {
-            let reason = format!(
-                "a probability within a formula or under `highest` needs Storm's result in every state, which \
-                stormpy gives; set TRUST2SMV_PYTHON, or use {}",
-                Control::Engine("explicit")
-            );
-            return Err(NoAnswer::Unsupported(reason));
+        more_to_come: bool,
+    ) -> Answer<Vec<Answer<Told>>> {
+        if let Some(failure) = asked.first().and_then(|&first| self.known_failure(first)) {
+            return Err(failure);
         }
-        let asking = trust2smv_prism::for_measures(model, measures, self.dialect())?;
-        let output = self.run(&asking, everywhere)?;
-        // Storm's program does not explore beyond the target of a single property.
-        let stops_early = self.kind == Kind::Storm && measures.len() == 1 && output.states < states as u64;
-        if output.states != states as u64 && !stops_early {
-            return Err(NoAnswer::Solver(format!(
-                "{} found {} states where the model has {states}",
-                self.name(),
-                output.states
-            )));
+        let dialect = if self.program.kind == Kind::Prism { Dialect::Prism } else { Dialect::Storm };
+        let measures: Vec<_> = asked.iter().map(|asked| asked.measure).collect();
+        let asking = trust2smv_prism::for_measures(model, &measures, dialect)?;
+        let refusal =
+            |(&asked, query): (_, &Answer<Query>)| self.known_failure(asked).or(query.clone().err());
+        let answers: Vec<_> = asked.iter().zip(&asking.queries).map(|each| refusal(each).map(Err)).collect();
+        let agenda = Agenda::new((0..asked.len()).filter(|&position| answers[position].is_none()));
+        // Once the budget's time is up no property is answered, even from results that are in.
+        let allowance = self.budget.time_left().filter(|_| model.properties.len() > 1).map(|left| {
+            let kept = (left / if more_to_come { 4 } else { 20 }).max(WRAPPING_UP).min(left / 2);
+            (Stopwatch::start(), left - kept)
+        });
+        let mut batch = Batch { model, states: states as u64, asked, asking, agenda, answers, allowance };
+        let mut end = Ok(());
+        while end.is_ok() && !batch.agenda.questions().is_empty() {
+            end = self.budget.check().and_then(|()| self.run(&mut batch));
         }
-        for (&measure, results) in measures.iter().zip(&output.results) {
-            let is_share = model
-                .exprs
-                .as_measure(measure)
-                .is_some_and(|measured| !matches!(measured.measure, Measure::Expected | Measure::TimeUntil));
-            if is_share
-                && results
-                    .by_state
-                    .iter()
-                    .map(|state| state.1)
-                    .chain([results.initial])
-                    .any(|result| result > 1.0 + ERRORS.0)
-            {
-                return Err(NoAnswer::Solver(format!("{} gave a probability above 1", self.name())));
+        let end = match end {
+            Err(fatal @ (NoAnswer::Solver(_) | NoAnswer::Interrupted | NoAnswer::Internal(_))) => {
+                return Err(fatal);
             }
-        }
-        let told = |(query, results): (&Query, Results)| {
-            let reading = |values, result| Some((asking.state(values)?, quantity(query, result)));
-            match everywhere {
-                true => {
-                    results.by_state.iter().map(|(values, result)| reading(Some(values), *result)).collect()
-                }
-                false => reading(None, results.initial).map(|reading| vec![reading]),
-            }
+            end => end.err(),
         };
-        let told: Option<_> = asking.queries.iter().zip(output.results).map(told).collect();
-        told.ok_or_else(|| {
-            NoAnswer::Solver(format!("{} printed a state that is not one of the model", self.name()))
-        })
-    }
-
-    fn refusal(&self, model: &Model, measure: ExprId) -> Option<String> {
-        trust2smv_prism::refusal(model, measure, self.dialect())
-    }
-
-    fn may_refuse(&self, model: &Model, measure: ExprId) -> bool {
-        let is_least_time =
-            |measured: Measured| measured.measure == Measure::TimeUntil && measured.maximise == Some(false);
-        self.kind == Kind::Prism && model.exprs.as_measure(measure).is_some_and(is_least_time)
+        let unanswered = || Err(end.clone().unwrap_or_else(|| self.too_slow()));
+        let answers: Vec<_> =
+            batch.answers.into_iter().map(|answer| answer.unwrap_or_else(unanswered)).collect();
+        let failure = |(&asked, answer): (_, &Answer<Told>)| Some((asked, answer.as_ref().err()?.clone()));
+        self.failures.extend(asked.iter().zip(&answers).filter_map(failure));
+        Ok(answers)
     }
 }

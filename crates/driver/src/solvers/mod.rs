@@ -1,7 +1,12 @@
 //! Finding and running the external solvers.
 
+mod agenda;
+mod folder;
+mod footprint;
+mod group;
 mod locate;
 mod markov;
+mod markov_run;
 pub mod nusmv;
 mod process;
 

@@ -1,43 +1,89 @@
-//! A solver's process, talked to line by line. Dropping it leaves nothing running.
+//! A solver's process, talked to line by line and held to a budget. Dropping it leaves nothing running.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
+use std::process::{ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
 
+use trust2smv_ir::platform::{self, Task};
 use trust2smv_ir::{Answer, Budget, NoAnswer};
 
-/// The most that a solver may print in answer to one command.
-const MAX_OUTPUT_BYTES: usize = 1 << 30;
+use super::footprint::Footprint;
+use super::group::Group;
 
+/// The most that a solver may print in answer to one question.
+pub const MAX_OUTPUT_BYTES: usize = 1 << 30;
+const MAX_LINE_BYTES: u64 = 1 << 26;
+const PATIENCE: Duration = Duration::from_millis(5);
+/// Our own last line. The pipe itself may never end, if a process that left the group holds it.
+const END: &str = "\0end of output\0\n";
+
+/// The fields drop in this order: first the solver ends, and last the threads are joined.
 pub struct Process {
     name: String,
-    child: Child,
+    group: Group,
+    footprint: Footprint,
     input: Option<ChildStdin>,
-    /// Standard output and standard error together.
+    output: Output,
+}
+
+pub enum Heard {
+    Line(String),
+    /// Nothing for a moment.
+    Silence,
+    /// It has ended, and all its lines were heard.
+    End(ExitStatus),
+}
+
+/// Standard output and standard error together.
+struct Output {
     lines: Receiver<String>,
+    writer: Option<PipeWriter>,
+    threads: Vec<Task>,
+}
+
+impl Output {
+    fn of(reader: PipeReader, writer: PipeWriter) -> Answer<Output> {
+        let (sender, lines) = sync_channel(1024);
+        let threads = vec![platform::spawn(move || forward(reader, &sender))?];
+        Ok(Output { lines, writer: Some(writer), threads })
+    }
+
+    /// On a thread, since the pipe may be full until more lines are taken.
+    fn close(&mut self) {
+        if let Some(mut writer) = self.writer.take() {
+            self.threads.extend(platform::spawn(move || _ = writer.write_all(format!("\n{END}").as_bytes())));
+        }
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+/// It reads on when nobody listens, so that [`END`] can always be written.
+fn forward(reader: PipeReader, lines: &SyncSender<String>) {
+    let (mut reader, mut line) = (BufReader::new(reader), Vec::new());
+    while reader.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line).is_ok_and(|length| length > 0)
+        && line != END.as_bytes()
+    {
+        let _ = lines.send(String::from_utf8_lossy(&line).into_owned());
+        line.clear();
+    }
 }
 
 impl Process {
     pub fn start(name: &str, mut command: Command) -> Answer<Process> {
         let failure = |error: std::io::Error| NoAnswer::Solver(format!("cannot run {name}: {error}"));
         let (reader, writer) = std::io::pipe().map_err(failure)?;
-        command.stdin(Stdio::piped()).stdout(writer.try_clone().map_err(failure)?).stderr(writer);
-        // A group of its own, so that what a wrapper script starts can be stopped too.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut child = command.spawn().map_err(failure)?;
-        drop(command);
-        let (sender, lines) = sync_channel(1024);
-        std::thread::spawn(move || {
-            let (mut reader, mut line) = (BufReader::new(reader), Vec::new());
-            while reader.by_ref().take(1 << 26).read_until(b'\n', &mut line).is_ok_and(|length| length > 0)
-                && sender.send(String::from_utf8_lossy(&line).into_owned()).is_ok()
-            {
-                line.clear();
-            }
-        });
-        Ok(Process { name: name.to_owned(), input: child.stdin.take(), child, lines })
+        let copy = || writer.try_clone().map_err(failure);
+        command.stdin(Stdio::piped()).stdout(copy()?).stderr(copy()?);
+        let output = Output::of(reader, writer)?;
+        let mut group = Group::spawn(&mut command).map_err(failure)?;
+        let (input, footprint) = (group.leader.stdin.take(), Footprint::of(group.leader.id()));
+        Ok(Process { name: name.to_owned(), group, footprint, input, output })
     }
 
     /// A failure to write shows when the answer is read.
@@ -45,72 +91,64 @@ impl Process {
         let _ = self.input.as_mut().map(|input| input.write_all(text.as_bytes()));
     }
 
+    pub fn close_input(&mut self) {
+        self.input = None;
+    }
+
+    /// Waits a moment for the next line. Fails once the solver is past the time or the memory of `budget`.
+    pub fn listen(&mut self, budget: &Budget) -> Answer<Heard> {
+        budget.check()?;
+        if self.footprint.look().is_some_and(|bytes| bytes > budget.memory) {
+            return Err(self.out_of_memory(budget));
+        }
+        let is_over = match self.output.lines.recv_timeout(PATIENCE) {
+            Ok(line) => return Ok(Heard::Line(line)),
+            Err(reason) => reason == RecvTimeoutError::Disconnected,
+        };
+        match self.group.leader.try_wait() {
+            Ok(Some(status)) if is_over => return Ok(Heard::End(status)),
+            Ok(Some(_)) => self.output.close(),
+            Ok(None) if is_over => platform::pause(PATIENCE),
+            Ok(None) => {}
+            Err(error) => return Err(self.failure(&format!("was lost: {error}"), "")),
+        }
+        Ok(Heard::Silence)
+    }
+
     /// What it prints before the first line that `is_last`, and that line.
     pub fn read_until(&mut self, is_last: impl Fn(&str) -> bool, budget: &Budget) -> Answer<String> {
-        let (output, is_over) = self.read(is_last, budget)?;
-        if !is_over {
-            return Ok(output);
-        }
-        std::thread::sleep(Duration::from_millis(20));
-        let status =
-            self.child.try_wait().ok().flatten().map_or(String::new(), |status| format!(" ({status})"));
-        Err(self.failure(&format!("stopped without an answer{status}"), &output))
-    }
-
-    /// All that it prints, given no input, and how it ends.
-    pub fn read_to_end(&mut self, budget: &Budget) -> Answer<(String, ExitStatus)> {
-        self.input = None;
-        let (output, _) = self.read(|_| false, budget)?;
-        loop {
-            match self.child.try_wait() {
-                Ok(Some(status)) => return Ok((output, status)),
-                Ok(None) => budget.check().map(|()| std::thread::sleep(Duration::from_millis(2)))?,
-                Err(error) => return Err(self.failure(&format!("was lost: {error}"), &output)),
-            }
-        }
-    }
-
-    /// With whether the output ended first.
-    fn read(&mut self, is_last: impl Fn(&str) -> bool, budget: &Budget) -> Answer<(String, bool)> {
         let mut output = String::new();
-        loop {
-            budget.check()?;
-            match self.lines.recv_timeout(Duration::from_millis(20)) {
-                Ok(_) if output.len() > MAX_OUTPUT_BYTES => {
-                    return Err(self.failure("does not stop printing", &output));
-                }
-                Ok(line) if is_last(&line) => return Ok((output + &line, false)),
-                Ok(line) => output += &line,
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Ok((output, true)),
+        while output.len() <= MAX_OUTPUT_BYTES {
+            match self.listen(budget)? {
+                Heard::Line(line) if is_last(&line) => return Ok(output + &line),
+                Heard::Line(line) => output += &line,
+                Heard::Silence => {}
+                Heard::End(status) => return Err(self.stopped(status, &output)),
             }
         }
+        Err(self.endless(&output))
+    }
+
+    pub fn out_of_memory(&self, budget: &Budget) -> NoAnswer {
+        budget.out_of_memory(&format!("running {}", self.name))
+    }
+
+    pub fn stopped(&self, status: ExitStatus, output: &str) -> NoAnswer {
+        self.failure(&format!("stopped without an answer ({status})"), output)
+    }
+
+    pub fn endless(&self, output: &str) -> NoAnswer {
+        self.failure("does not stop printing", output)
     }
 
     /// An error that quotes the end of `output`.
     pub fn failure(&self, what: &str, output: &str) -> NoAnswer {
         let lines =
             output.lines().map(|line| line.replace("NuSMV > ", "")).filter(|line| !line.trim().is_empty());
-        let lines: Vec<String> =
-            lines.map(|line| line.chars().filter(|c| !c.is_control()).take(300).collect()).collect();
-        let tail: String =
-            lines[lines.len().saturating_sub(6)..].iter().map(|line| format!("\n  {line}")).collect();
-        NoAnswer::Solver(format!(
-            "{} {what}{}{tail}",
-            self.name,
-            if tail.is_empty() { "" } else { "; it said:" }
-        ))
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        #[cfg(unix)]
-        let _ = rustix::process::kill_process_group(
-            rustix::process::Pid::from_child(&self.child),
-            rustix::process::Signal::KILL,
-        );
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        let shown = |line: String| line.chars().filter(|c| !c.is_control()).take(300).collect::<String>();
+        let mut tail: Vec<String> = lines.rev().take(6).map(|line| format!("\n  {}", shown(line))).collect();
+        tail.reverse();
+        let said = if tail.is_empty() { "" } else { "; it said:" };
+        NoAnswer::Solver(format!("{} {what}{said}{}", self.name, tail.concat()))
     }
 }

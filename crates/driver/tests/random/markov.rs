@@ -1,5 +1,8 @@
 //! Random Markov models on every engine that has probabilities.
 
+mod arithmetic;
+mod known;
+
 use trust2smv_driver::ir::{Chance, Goal};
 use trust2smv_driver::{Engine, Input, Language, Loaded, Quantity, Settings, Value, find_prism};
 
@@ -7,10 +10,13 @@ use crate::chances::Chances;
 use crate::support::options;
 use crate::{seeds, tas};
 
+/// A generator, and the number of its seeds.
+type Models = (fn(u64) -> String, u64);
+
 /// Shows `compare` each model that is small, has no error, and has a result that is neither 0 nor 1.
-fn each_model(count: u64, mut compare: impl FnMut(&Loaded, &Chances, &[Value], &str)) {
+fn each_model((generate, count): Models, mut compare: impl FnMut(&Loaded, &Chances, &[Value], &str)) {
     let worthwhile = |seed| {
-        let text = tas::markov_model(seed);
+        let text = generate(seed);
         // Agents in lockstep may write one variable, which these modes refuse.
         let loaded = Input::text("random", &text, Language::Tas).load(&Settings::default());
         let loaded = loaded
@@ -48,7 +54,7 @@ fn agree(a: &Value, b: &Value) -> bool {
 
 #[test]
 fn the_explicit_engine_follows_the_definitions() {
-    each_model(900, |loaded, chances, values, context| {
+    each_model((tas::markov_model, 900), |loaded, chances, values, context| {
         for (property, value) in
             loaded.model.properties.iter().zip(values).filter(|(property, _)| property.name.starts_with('m'))
         {
@@ -68,10 +74,10 @@ fn the_explicit_engine_follows_the_definitions() {
 
 fn agrees_with_the_explicit_engine(
     engine: Engine,
-    count: u64,
+    models: Models,
     is_excused: impl Fn(&Loaded, &str, &str) -> bool,
 ) {
-    each_model(count, |loaded, _, expected, context| {
+    each_model(models, |loaded, _, expected, context| {
         for ((property, found), expected) in
             loaded.model.properties.iter().zip(values(loaded, engine, context)).zip(expected)
         {
@@ -88,22 +94,43 @@ fn agrees_with_the_explicit_engine(
 
 #[test]
 fn storm_agrees() {
-    agrees_with_the_explicit_engine(Engine::Storm, 200, |_, _, _| false);
+    agrees_with_the_explicit_engine(Engine::Storm, (tas::markov_model, 200), |_, _, _| false);
 }
 
-/// PRISM is in no package registry, so this runs on request: `cargo test prism_agrees -- --ignored`.
 #[test]
-#[ignore = "needs PRISM"]
-fn prism_agrees() {
-    find_prism().unwrap();
-    agrees_with_the_explicit_engine(Engine::Prism, 200, |_, _, reason| {
+fn storm_agrees_on_awkward_numbers() {
+    agrees_with_the_explicit_engine(Engine::Storm, (arithmetic::model, 40), |_, _, _| false);
+}
+
+fn prism_agrees_on(models: Models) {
+    find_prism().expect("PRISM is installed");
+    agrees_with_the_explicit_engine(Engine::Prism, models, |_, _, reason| {
         reason.contains("long-run share in an `mdp`") || reason.contains("where a scheduler can loop")
     });
 }
 
+/// PRISM is in no package registry, so these run on request: `cargo test prism_agrees -- --ignored`.
+#[test]
+#[ignore = "needs PRISM"]
+fn prism_agrees() {
+    prism_agrees_on((tas::markov_model, 200));
+}
+
+#[test]
+#[ignore = "needs PRISM"]
+fn prism_agrees_on_awkward_numbers() {
+    prism_agrees_on((arithmetic::model, 100));
+}
+
+#[test]
+#[ignore = "needs PRISM"]
+fn prism_agrees_with_the_known_values() {
+    known::check(Engine::Prism);
+}
+
 #[test]
 fn the_sampler_s_intervals_hold_the_values() {
-    agrees_with_the_explicit_engine(Engine::Sample, 500, |loaded, name, _| {
+    agrees_with_the_explicit_engine(Engine::Sample, (tas::markov_model, 500), |loaded, name, _| {
         loaded.model.chance == Chance::Mdp || !name.starts_with("m_bounded")
     });
 }

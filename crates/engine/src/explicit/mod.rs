@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod chances;
+mod consulting;
 mod fixpoints;
 mod formulas;
 mod graph;
@@ -27,7 +28,7 @@ use trust2smv_ir::{
 use crate::compiled::{Code, Program};
 pub use behaviour::Behaviour;
 use graph::{Graph, Passed};
-pub use oracle::{Oracle, Told};
+pub use oracle::{Asked, Oracle, Told};
 pub use shared::SharedSpaces;
 use space::{BATCH, Extent, Space, in_chunks};
 
