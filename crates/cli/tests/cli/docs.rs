@@ -46,7 +46,7 @@ fn shell(line: &str) -> Output {
 
 #[test]
 fn sessions_print_what_is_shown() {
-    let mut sessions = 0;
+    let (mut sessions, mut misfits) = (0, Vec::new());
     for (path, page) in pages() {
         for session in blocks(&page, "console")
             .into_iter()
@@ -54,17 +54,13 @@ fn sessions_print_what_is_shown() {
         {
             let lines: Vec<&str> = session.lines().collect();
             let output = shell(lines[0]);
-            assert!(
-                fits(&lines[1..], &output.out.lines().collect::<Vec<_>>()),
-                "{path:?}: {}\n{}{}",
-                lines[0],
-                output.out,
-                output.err
-            );
+            if !fits(&lines[1..], &output.out.lines().collect::<Vec<_>>()) {
+                misfits.push(format!("{path:?}: {}\n{}{}", lines[0], output.out, output.err));
+            }
             sessions += 1;
         }
     }
-    assert!(sessions >= 10);
+    assert!(misfits.is_empty() && sessions >= 10, "{}", misfits.join("\n"));
 }
 
 /// They run beside a copy of the examples alone, so they lean on nothing that a build or a test left behind.

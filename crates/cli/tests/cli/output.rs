@@ -60,6 +60,8 @@ fn no_output_overwrites_an_input() {
         "check m.tas --report near.tas",
         "check m.tas --plot deep.tas",
         "sweep m.tas --csv near.tas",
+        "sweep m.tas --csv m.tas --timeout 1e-9",
+        "sweep m.tas --csv near.tas --timeout 1e-9",
         "sweep m.tas --plot near.tas",
         "sweep m.tas --emit .",
         "simulate m.tas -i",

@@ -152,7 +152,7 @@ impl Input {
             let file = imports.file(self.name.clone(), self.text.to_string());
             let (outcome, sources) = (work(file, &imports, &mut sources), Arc::new(sources));
             // Work that was cut short may have ended in any error, or in none.
-            platform::checkpoint()?;
+            platform::checkpoint().map_err(|reason| Error { sources: sources.clone(), ..reason.into() })?;
             Ok((outcome.map_err(|errors| Error::diagnosed(errors, sources.clone()))?, sources))
         };
         self.under_budget(|| platform::deep(translate))?

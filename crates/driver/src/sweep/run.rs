@@ -28,6 +28,7 @@ impl Sweep {
             let loaded = options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
             sources = match loaded.and_then(|loaded| loaded.select(&options.properties).map(|_| loaded)) {
                 Ok(loaded) => loaded.sources,
+                Err(error) if error.kind == ErrorKind::Interrupted => return Err(error),
                 Err(error)
                     if error.diagnostics.iter().all(|found| {
                         matches!(found.class(), Some(Class::Meaning | Class::Model | Class::Limit))
