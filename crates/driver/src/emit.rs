@@ -1,8 +1,9 @@
 //! Compiling a model to text for a solver.
 
 use trust2smv_frontend::Parameters;
+use trust2smv_ir::passes::{Selection, Slice};
 use trust2smv_ir::{Code, Control, Diagnostic};
-use trust2smv_smv::Encoding;
+use trust2smv_smv::{Encoding, Reader};
 
 use crate::check::plan;
 use crate::solvers::nusmv;
@@ -68,9 +69,13 @@ impl Loaded {
         let selected = self.select(&options.properties)?;
         self.call(options, || {
             let mut model = plan::whole(&self.model, selected, options.reduce, &[]).model;
+            // Slicing again settles the comparisons that the narrower ranges decide.
+            if nusmv::narrow(&mut model)? {
+                model = Slice::new(&model, &Selection::all(&model)).model;
+            }
             let trust = nusmv::trust_encoding(&model, options, &options.budget)?;
-            let (text, unasked) =
-                Encoding::new(&mut model, &[], trust)?.standalone_text(&mut model, &self.sources)?;
+            let (text, unasked) = Encoding::new(&mut model, &[], trust, Reader::Pipe)?
+                .standalone_text(&mut model, &self.sources)?;
             let left_out = unasked.into_iter().map(|unasked| {
                 let property = &model.properties[unasked.property];
                 Diagnostic::of(
@@ -79,11 +84,9 @@ impl Loaded {
                 )
                 .at(property.span)
             });
-            Ok(Emitted {
-                text,
-                properties: None,
-                diagnostics: self.diagnostics.iter().cloned().chain(left_out).collect(),
-            })
+            let diagnostics = self.diagnostics.iter().cloned().chain(left_out);
+            let diagnostics = diagnostics.chain(nusmv::warnings_of_width(&model)).collect();
+            Ok(Emitted { text, properties: None, diagnostics })
         })
     }
 }

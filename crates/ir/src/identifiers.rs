@@ -8,17 +8,29 @@ const MAX_LENGTH: usize = 40;
 pub struct Identifiers {
     taken: Set<String>,
     next_suffix: Map<String, usize>,
+    max_length: usize,
 }
 
 impl Identifiers {
     /// `words` are separated by spaces.
     pub fn reserving(words: &str) -> Identifiers {
-        Identifiers { taken: words.split(' ').map(str::to_owned).collect(), next_suffix: Map::default() }
+        let taken = words.split(' ').map(str::to_owned).collect();
+        Identifiers { taken, next_suffix: Map::default(), max_length: MAX_LENGTH }
+    }
+
+    #[doc(hidden)]
+    pub fn cut_at(self, max_length: usize) -> Identifiers {
+        Identifiers { max_length, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn any_starts_with(&self, prefix: &str) -> bool {
+        self.taken.iter().any(|name| name.starts_with(prefix))
     }
 
     /// An identifier like `source` that nothing else has.
     pub fn fresh(&mut self, source: &str) -> String {
-        let base = ascii(source);
+        let base = ascii(source, self.max_length);
         let mut name = base.clone();
         while !self.taken.insert(name.clone()) {
             let suffix = self.next_suffix.entry(base.clone()).or_default();
@@ -29,10 +41,10 @@ impl Identifiers {
     }
 }
 
-fn ascii(source: &str) -> String {
+fn ascii(source: &str, max_length: usize) -> String {
     let mut name = String::new();
     let mut characters = source.chars().peekable();
-    while let Some(character) = characters.next().filter(|_| name.len() < MAX_LENGTH) {
+    while let Some(character) = characters.next().filter(|_| name.len() < max_length) {
         match character {
             '\'' => name.push_str("_prime"),
             '-' if characters.peek().is_some_and(char::is_ascii_digit) => name.push_str("neg"),

@@ -2,42 +2,38 @@
 //!
 //! `ASSIGN` is not used: NuSMV stops at one that could leave its range even in an unreachable state.
 
-use trust2smv_ir::{Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck, comment};
+use trust2smv_ir::platform::checkpoint_now_and_then;
+use trust2smv_ir::{Answer, Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck, comment};
 
-use crate::document::{Alternatives, Line, Modules, Update};
+use crate::body::{Body, Line, Update};
 use crate::expression::Printer;
-
-use crate::symbols::{Choice, Place};
+use crate::symbols::Choice;
 use crate::text::{Binding, Text};
 
 impl Printer<'_> {
-    fn at(self, place: Place) -> Self {
-        Printer { place, ..self }
-    }
-
-    pub fn add_blocks(self, modules: &mut Modules, sources: &Sources) {
+    pub fn add_blocks(self, body: &mut Body, sources: &Sources) -> Answer<()> {
         let mut arms: Vec<Option<Vec<Line>>> =
             self.model.variables.iter().map(|_| Some(Vec::new())).collect();
         for (block, choice) in self.model.blocks.iter().zip(&self.encoding.symbols.choices) {
             let Some(choice) = choice else {
-                let written = self.at(block.owner).add_alternatives(block, modules, sources);
+                let written = self.add_alternatives(block, body, sources)?;
                 written.into_iter().for_each(|variable| arms[variable.index()] = None);
                 continue;
             };
-            self.add_guards(block, choice, modules, sources);
+            self.add_guards(block, choice, body, sources)?;
             for id in block.command_ids() {
+                checkpoint_now_and_then()?;
                 for &(variable, value) in &self.command(id).updates {
-                    let owner = self.at(self.model.variable(variable).owner);
-                    let arm = Line::new(&owner.fires(id).0, owner.value_for(variable, value).0, "");
+                    let arm = Line::new(&self.fires(id).0, self.value_for(variable, value).0, "");
                     arms[variable.index()].get_or_insert_default().push(arm);
                 }
             }
         }
-        for (symbol, arms) in self.encoding.symbols.variables.iter().zip(arms) {
-            let (Some(symbol), Some(arms)) = (symbol, arms) else { continue };
-            let update = Update { variable: symbol.name.clone(), arms, unless: self.at(symbol.place).jump() };
-            modules.of(symbol.place).updates.push(update);
+        for (id, arms) in self.model.variable_ids().zip(arms) {
+            let (Some(name), Some(arms)) = (self.variable(id), arms) else { continue };
+            body.of(self.model.variable(id).owner).updates.push(Update { variable: name.to_owned(), arms });
         }
+        Ok(())
     }
 
     fn command(&self, id: CommandId) -> &Command {
@@ -61,25 +57,31 @@ impl Printer<'_> {
     }
 
     /// A block with a variable for its choice: each value of that needs its guard.
-    fn add_guards(self, block: &Block, choice: &Choice, modules: &mut Modules, sources: &Sources) {
+    fn add_guards(self, block: &Block, choice: &Choice, body: &mut Body, sources: &Sources) -> Answer<()> {
         for id in block.command_ids() {
-            let actor =
-                self.at(self.command(id).label.as_ref().map_or(block.owner, |label| Some(label.actor)));
-            let rule = actor.fires(id).implies(actor.expr(self.command(id).guard));
-            modules.of(actor.place).rule(&self.describe(id, sources), rule.0);
+            checkpoint_now_and_then()?;
+            let Command { label, guard, .. } = self.command(id);
+            let actor = label.as_ref().map_or(block.owner, |label| Some(label.actor));
+            body.of(actor).rule(&self.describe(id, sources), self.fires(id).implies(self.expr(*guard)).0);
         }
-        let (Some(idle), owner) = (&choice.idle, self.at(block.owner)) else { return };
-        let idles =
-            Text::atom(self.encoding.symbols.chosen(choice, block.owner)).compare("=", Text::atom(idle));
-        modules.of(block.owner).rule("", idles.compare("=", owner.rests(block)).0);
+        if let Some(idle) = &choice.idle {
+            let idles = self.chooses(choice, idle);
+            body.of(block.owner).rule("", idles.compare("=", self.rests(block)).0);
+        }
+        Ok(())
     }
 
     /// A block whose choice nothing reads, as a disjunction. Returns the variables that it writes.
-    fn add_alternatives(self, block: &Block, modules: &mut Modules, sources: &Sources) -> OrderedSet<VarId> {
+    fn add_alternatives(
+        self,
+        block: &Block,
+        body: &mut Body,
+        sources: &Sources,
+    ) -> Answer<OrderedSet<VarId>> {
         let updates = block.command_ids().flat_map(|id| self.command(id).updates.clone());
         let written: OrderedSet<VarId> = updates.map(|(variable, _)| variable).collect();
         if written.is_empty() && block.when_stuck != WhenStuck::NoStep {
-            return written;
+            return Ok(written);
         }
         let outcome = |updates: &[(VarId, trust2smv_ir::ExprId)]| {
             Text::all(written.iter().filter_map(|&variable| {
@@ -96,6 +98,7 @@ impl Printer<'_> {
         };
         let mut options = Vec::new();
         for id in block.command_ids() {
+            checkpoint_now_and_then()?;
             let Command { guard, updates, .. } = self.command(id);
             let text = Text::all(
                 self.pause().map(Text::negated).into_iter().chain([self.expr(*guard), outcome(updates)]),
@@ -106,7 +109,7 @@ impl Printer<'_> {
         if rests.0 != "FALSE" || options.is_empty() {
             options.push(Line::new("", Text::all([rests, outcome(&[])]).within(Binding::Or), "otherwise"));
         }
-        modules.of(self.place).choices.push(Alternatives { options, unless: self.jump() });
-        written
+        body.of(block.owner).choices.push(options);
+        Ok(written)
     }
 }

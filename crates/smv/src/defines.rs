@@ -5,7 +5,15 @@ use trust2smv_ir::{Command, Domain, ExprId, Map, Model, Op, OrderedMap};
 
 use crate::names::Names;
 
-/// The nodes that have a name in `main`.
+/// NuSMV leaves a name with this prefix out of its traces.
+pub const HIDDEN: &str = "__";
+
+pub fn hidden(name: &str) -> String {
+    // NuSMV looks for the prefix after the last dot.
+    format!("{HIDDEN}{}", name.replace('.', "$"))
+}
+
+/// The nodes that have a name.
 pub struct Defines {
     pub named: OrderedMap<ExprId, String>,
     /// Each comparison whose negation has a name, with that negation.
@@ -52,7 +60,8 @@ impl Defines {
         };
         let chosen = uses.into_iter().filter(worthwhile).map(|(id, _)| id).sorted();
         let name = |(position, id)| {
-            (id, names.fresh(model.quotes.get(&id).unwrap_or(&format!("term{}", position + 1))))
+            let unnamed = |names: &mut Names| hidden(&names.fresh(&format!("term{}", position + 1)));
+            (id, model.quotes.get(&id).map(|quote| names.fresh(quote)).unwrap_or_else(|| unnamed(names)))
         };
         let named: OrderedMap<ExprId, String> = chosen.enumerate().map(name).collect();
         let opposite = |&id: &ExprId| match exprs.view(id) {

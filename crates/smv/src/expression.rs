@@ -2,37 +2,38 @@
 
 use trust2smv_ir::{CommandId, Domain, ExprId, Model, Num, Op, VarId};
 
-use crate::Encoding;
-use crate::defines::Defines;
-use crate::symbols::Place;
+use crate::body::Line;
+use crate::defines::{HIDDEN, hidden};
+use crate::encoding::Encoding;
+use crate::symbols::Choice;
 use crate::text::{Binding, Text, cases, choose, in_groups, number};
 
-/// Prints for one module.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
     pub encoding: &'a Encoding,
     pub model: &'a Model,
-    pub place: Place,
+    /// Whether NuSMV will show the text, which then does without the hidden names.
+    pub is_shown: bool,
 }
 
-impl Printer<'_> {
-    /// A name that `main` declares.
-    pub fn global(self, name: &str) -> Text {
-        Text::atom(self.encoding.symbols.path(None, name, self.place))
+impl<'a> Printer<'a> {
+    pub fn new(encoding: &'a Encoding, model: &'a Model) -> Printer<'a> {
+        Printer { encoding, model, is_shown: false }
+    }
+
+    fn name(self, id: ExprId) -> Option<&'a String> {
+        self.encoding.defines.named.get(&id).filter(|name| !(self.is_shown && name.starts_with(HIDDEN)))
     }
 
     pub fn expr(self, id: ExprId) -> Text {
-        let Defines { named, opposites } = &self.encoding.defines;
-        match (named.get(&id), opposites.get(&id)) {
-            (Some(name), _) => self.global(name),
-            (None, Some(&opposite)) => self.expr(opposite).negated(),
-            (None, None) => self.body(id),
-        }
+        let opposite = || self.name(*self.encoding.defines.opposites.get(&id)?);
+        let named = self.name(id).map(Text::atom).or_else(|| Some(Text::atom(opposite()?).negated()));
+        named.unwrap_or_else(|| self.body(id))
     }
 
     /// The nodes that printing `id` writes out, or `None` past `limit`.
     pub fn cost(self, id: ExprId, limit: usize) -> Option<usize> {
-        if self.encoding.defines.named.contains_key(&id) {
+        if self.name(id).is_some() {
             return Some(1);
         }
         let mut operands = self.model.exprs.args(id).iter();
@@ -43,36 +44,54 @@ impl Printer<'_> {
         let block = self.model.block_of(command).index();
         let Some(choice) = &self.encoding.symbols.choices[block] else { return Text::atom("TRUE") };
         let constant = &choice.symbol.constants[command.index() - self.model.blocks[block].commands.start];
-        Text::atom(self.encoding.symbols.chosen(choice, self.place)).compare("=", Text::atom(constant))
+        self.chooses(choice, constant)
+    }
+
+    /// Holds in the steps in which a block makes this choice.
+    pub fn chooses(self, choice: &Choice, constant: &str) -> Text {
+        let name = &choice.symbol.name;
+        match self.encoding.shape.chooses_by_inputs {
+            true => Text(format!("{name} = {constant}"), Binding::Comparison),
+            false => Text(format!("next({name}) = {constant}"), Binding::Comparison),
+        }
+    }
+
+    /// Holds in the steps that are not the model's own.
+    pub fn pause(self) -> Option<Text> {
+        self.encoding.helpers.pauses().then(|| Text::atom(&self.encoding.helpers.words.pause))
+    }
+
+    /// Holds in the steps that change one of the variables.
+    pub fn changes(self, variables: impl Iterator<Item = VarId>) -> Text {
+        let names = variables.filter_map(|variable| self.variable(variable));
+        Text::any(names.map(|name| Text(format!("next({name}) != {name}"), Binding::Comparison)))
     }
 
     /// The SMV variable itself, whatever its type.
-    pub fn variable(self, variable: VarId) -> Option<String> {
-        let symbols = &self.encoding.symbols;
-        symbols.variables[variable.index()].as_ref().map(|symbol| symbols.refer(symbol, self.place))
+    pub fn variable(self, variable: VarId) -> Option<&'a str> {
+        self.encoding.symbols.variables[variable.index()].as_ref().map(|symbol| symbol.name.as_str())
     }
 
-    fn constants(self, variable: VarId) -> Vec<String> {
-        self.encoding.symbols.variables[variable.index()]
-            .as_ref()
-            .map_or(Vec::new(), |symbol| symbol.constants.clone())
+    /// Empty unless the SMV variable is an enumeration.
+    fn constants(self, variable: VarId) -> &'a [String] {
+        self.encoding.symbols.variables[variable.index()].as_ref().map_or(&[], |symbol| &symbol.constants)
     }
 
     /// One value of a variable, in the variable's own type.
     pub fn literal(self, variable: VarId, value: i32) -> Text {
-        match (&self.model.variable(variable).domain, &self.encoding.symbols.variables[variable.index()]) {
-            (Domain::Bool, _) => Text::atom(if value == 0 { "FALSE" } else { "TRUE" }),
-            (Domain::Names(_), Some(symbol)) => Text::atom(&symbol.constants[value as usize]),
-            _ => number(value.into()),
+        match (&self.model.variable(variable).domain, self.constants(variable)) {
+            (Domain::Bool, []) => Text::atom(if value == 0 { "FALSE" } else { "TRUE" }),
+            (_, []) => number(value.into()),
+            (_, constants) => Text::atom(&constants[value as usize]),
         }
     }
 
     /// `None` if the variable has no other value.
     pub fn has_value(self, variable: VarId, value: i32) -> Option<Text> {
         let name = Text::atom(self.variable(variable)?);
-        Some(match self.model.variable(variable).domain {
-            Domain::Bool if value == 0 => name.negated(),
-            Domain::Bool => name,
+        Some(match (&self.model.variable(variable).domain, self.constants(variable)) {
+            (Domain::Bool, []) if value == 0 => name.negated(),
+            (Domain::Bool, []) => name,
             _ => name.compare("=", self.literal(variable, value)),
         })
     }
@@ -80,12 +99,15 @@ impl Printer<'_> {
     /// An expression for `variable` to take, in the variable's own type.
     pub fn value_for(self, variable: VarId, id: ExprId) -> Text {
         let domain = &self.model.variable(variable).domain;
-        let constant = self.model.exprs.as_number(id).and_then(Num::to_i64);
+        let constant = self.model.exprs.as_constant(id).and_then(|value| value.to_i64());
         match (self.model.exprs.view(id), constant) {
-            _ if !matches!(domain, Domain::Names(_)) => self.expr(id),
+            _ if self.constants(variable).is_empty() => self.expr(id),
             (_, Some(value)) => self.literal(variable, value as i32),
             ((Op::Var(read), _), _) if *read == variable => {
                 Text::atom(self.variable(variable).unwrap_or_default())
+            }
+            _ if *domain == Domain::Bool => {
+                choose(self.expr(id), self.literal(variable, 1), self.literal(variable, 0))
             }
             ((Op::Ite, &[condition, a, b]), _) => {
                 choose(self.expr(condition), self.value_for(variable, a), self.value_for(variable, b))
@@ -113,12 +135,11 @@ impl Printer<'_> {
             (Op::Number(value), _) => number(value.to_i64().unwrap_or(0)),
             (Op::Var(variable), _) => self.read(*variable),
             (Op::Fires(command), _) => self.fires(*command),
-            (Op::Not, &[inner]) if self.encoding.defines.named.contains_key(&inner) => {
-                self.expr(inner).negated()
-            }
+            (Op::Not, &[inner]) if self.name(inner).is_some() => self.expr(inner).negated(),
             (Op::Not, &[inner]) => match exprs.view(inner) {
                 (Op::Eq, &[a, b]) => self.equation(a, "!=", b),
                 (Op::Le, &[a, b]) => self.expr(a).compare(">", self.expr(b)),
+                (&Op::Var(variable), _) => self.has_value(variable, 0).unwrap_or_else(|| Text::atom("TRUE")),
                 _ => self.expr(inner).negated(),
             },
             (Op::And, parts) => Text::all(parts.iter().map(|&part| self.expr(part))),
@@ -171,11 +192,23 @@ impl Printer<'_> {
         let Some(name) = self.variable(variable) else {
             return number(self.model.variable(variable).domain.bounds().0.into());
         };
-        let positions = self.constants(variable).into_iter().zip(0..);
-        let arms: Vec<_> = positions
-            .map(|(constant, k)| (Text::atom(&name).compare("=", Text::atom(constant)), number(k)))
-            .collect();
-        if arms.is_empty() { Text::atom(name) } else { cases(arms) }
+        match self.model.variable(variable).domain {
+            Domain::Bool => self.has_value(variable, 1).unwrap_or_else(|| Text::atom(name)),
+            Domain::Names(_) => self.by_cases(variable),
+            _ if !self.is_shown && self.encoding.listed.contains(&variable) => Text::atom(hidden(name)),
+            _ => Text::atom(name),
+        }
+    }
+
+    /// A variable's integer, with an arm for each value.
+    fn by_cases(self, variable: VarId) -> Text {
+        let values = self.model.variable(variable).domain.values();
+        cases(values.filter_map(|value| Some((self.has_value(variable, value)?, number(value.into())))))
+    }
+
+    /// The hidden name through which arithmetic reads a variable that is [listed](Encoding::listed).
+    pub fn listing(self, variable: VarId) -> Option<Line> {
+        Some(Line::new(&hidden(self.variable(variable)?), self.by_cases(variable).0, ""))
     }
 
     fn equation(self, a: ExprId, relation: &str, b: ExprId) -> Text {
@@ -191,7 +224,7 @@ impl Printer<'_> {
     fn choices(self, mut id: ExprId) -> Text {
         let mut arms = Vec::new();
         while let (Op::Ite, &[condition, then, otherwise]) = self.model.exprs.view(id)
-            && (arms.is_empty() || !self.encoding.defines.named.contains_key(&id))
+            && (arms.is_empty() || self.name(id).is_none())
         {
             arms.push((self.expr(condition), self.expr(then)));
             id = otherwise;

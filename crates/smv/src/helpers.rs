@@ -4,15 +4,25 @@
 //! the last step was in an action set, a sink keeps every path infinite, and χ states stand between a
 //! state and those accessible from it. The sink and the χ states are values of one variable, `phase`.
 
-use trust2smv_ir::passes::deadlock;
-use trust2smv_ir::{Answer, ExprId, Modal, Model, OnDeadlock, OrderedMap, Trust};
+use trust2smv_ir::passes::{deadlock, returning_variables};
+use trust2smv_ir::{Answer, ExprId, Modal, Model, OnDeadlock, OrderedMap, Trust, VarId};
 
-use crate::TrustEncoding;
-use crate::document::{Line, Module};
-use crate::expression::Printer;
 use crate::names::Names;
-use crate::paper::Pairs;
-use crate::text::Text;
+use crate::pairs::{Listing, Pairs};
+use crate::shape::Reader;
+
+/// Without χ states, a trust operator's operands are written once for each value of its vision.
+const MOST_VISION_VALUES: i64 = 8;
+
+/// How `Tp` and `Tc` become CTL.
+#[derive(Clone, Debug, Default)]
+pub enum TrustEncoding {
+    /// χ is a walk through the model, or is not needed.
+    #[default]
+    Walk,
+    /// A χ state for each accessible pair of the listed states.
+    Paper(Listing),
+}
 
 /// One accessibility relation: the paper's α^ij.
 #[derive(Default)]
@@ -41,6 +51,7 @@ pub struct Words {
     pub here: String,
     pub target: String,
     pub moved: String,
+    pub changed: String,
     pub watch: String,
     pub saved: Vec<String>,
     pub states: Vec<String>,
@@ -51,6 +62,11 @@ pub struct Helpers {
     pub flags: OrderedMap<ExprId, String>,
     /// By vision, and whether a state that comes round again counts.
     pub alphas: OrderedMap<(ExprId, bool), Alpha>,
+    /// Whether the trust operators do without χ states. No state can then be left and entered again, so a run
+    /// ends in another state than its first if its last step changes anything.
+    pub is_onward: bool,
+    /// For a walk, the variables that can come back to a value.
+    pub returning: Vec<VarId>,
     pub has_sink: bool,
     /// Whether a trust operator stands inside another. The χ states then carry a goal, so that each operand
     /// is written once.
@@ -60,7 +76,7 @@ pub struct Helpers {
 }
 
 impl Helpers {
-    pub fn new(model: &mut Model, asked: &[ExprId], trust: TrustEncoding) -> Answer<Helpers> {
+    pub fn new(model: &mut Model, asked: &[ExprId], trust: TrustEncoding, reader: Reader) -> Answer<Helpers> {
         let (mut flags, mut alphas, mut nested) = (OrderedMap::default(), OrderedMap::default(), false);
         for (id, operator) in model.exprs.modal_nodes(asked.iter().copied()) {
             let args = model.exprs.args(id);
@@ -77,6 +93,17 @@ impl Helpers {
                 _ => {}
             }
         }
+        let walks = matches!(trust, TrustEncoding::Walk) && !alphas.is_empty();
+        let returning = if walks { returning_variables(model) } else { Vec::new() };
+        let is_onward = reader != Reader::Session
+            && walks
+            && !nested
+            && returning.is_empty()
+            && model.fairness.is_empty()
+            && alphas.keys().all(|&(vision, revisit)| !revisit && has_few_values(model, vision));
+        if is_onward {
+            alphas.clear();
+        }
         let has_sink = match model.fairness.is_empty() {
             true => model.on_deadlock == OnDeadlock::Stop && deadlock(model) != Some(ExprId::FALSE),
             // Paths that end are unfair anyway; but NuSMV must not pass over a χ state for being unfair.
@@ -90,7 +117,7 @@ impl Helpers {
         };
         // A probe that finds no pair needs somewhere to go.
         let has_sink = has_sink || (nested && pairs.is_some());
-        Ok(Helpers { flags, alphas, has_sink, nested, pairs, words: Words::default() })
+        Ok(Helpers { flags, alphas, is_onward, returning, has_sink, nested, pairs, words: Words::default() })
     }
 
     pub fn name(&mut self, model: &Model, names: &mut Names) {
@@ -118,6 +145,7 @@ impl Helpers {
             here: names.fresh("here"),
             target: names.fresh("target"),
             moved: names.fresh("moved"),
+            changed: names.fresh("changed"),
             watch: names.fresh("watch"),
             saved: (1..=width).map(|position| names.fresh(&format!("saved{position}"))).collect(),
             states: (0..listed).map(|position| names.fresh(&format!("state{position}"))).collect(),
@@ -130,69 +158,14 @@ impl Helpers {
     }
 
     pub fn is_empty(&self) -> bool {
-        !self.pauses() && self.flags.is_empty()
+        !self.pauses() && self.flags.is_empty() && !self.is_onward
     }
 }
 
-impl Printer<'_> {
-    /// Holds in the steps that are not the model's own.
-    pub fn pause(self) -> Option<Text> {
-        self.encoding.helpers.pauses().then(|| self.global(&self.encoding.helpers.words.pause))
-    }
-
-    /// Holds in the steps that set the variables by other means than the commands.
-    pub fn jump(self) -> Option<String> {
-        self.encoding.helpers.pairs.as_ref().map(|_| self.global(&self.encoding.helpers.words.jump).0)
-    }
-
-    pub fn declare_helpers(self, main: &mut Module) {
-        let Helpers { flags, alphas, has_sink, nested, pairs, words } = &self.encoding.helpers;
-        for (&steps, flag) in flags {
-            main.declare(flag, "boolean", "the last step was in an action set");
-            main.initial.push(format!("!{flag}"));
-            main.rule("", Text::atom(format!("next({flag})")).compare("=", self.expr(steps)).0);
-        }
-        if !self.encoding.helpers.pauses() {
-            return;
-        }
-        let Words { phase, real, halted, probe, link, chi, pause, goal, some, all, here, .. } = words;
-        let mut phases = vec![real];
-        phases.extend(has_sink.then_some(halted));
-        match pairs {
-            Some(_) => phases.extend(nested.then_some(probe).into_iter().chain([link])),
-            None => phases.extend(alphas.values().map(|alpha| &alpha.phase)),
-        }
-        main.declare(
-            phase,
-            &format!("{{{}}}", itertools::join(phases, ", ")),
-            "whether this is a state of the source model",
-        );
-        main.initial.push(format!("{phase} = {real}"));
-        main.defines.push(Line::new(chi, format!("{phase} != {real}"), ""));
-        let stays = if *has_sink { format!(" | {phase} = {halted}") } else { String::new() };
-        main.defines.push(Line::new(
-            pause,
-            format!("next({phase}) != {phase}{stays}"),
-            "the agents stand still in this step",
-        ));
-        if *has_sink {
-            let why = "NuSMV ignores paths that end, so any path may halt for good";
-            main.rule(why, format!("{phase} = {halted} -> next({phase}) = {halted}"));
-        }
-        if *nested {
-            main.declare(
-                goal,
-                &format!("{{{all}, {some}, {here}}}"),
-                "which condition of a trust operator this path tests",
-            );
-            main.initial.push(format!("{goal} = {all}"));
-            main.rule("", format!("{chi} -> next({goal}) = {goal}"));
-            main.rule("", format!("!{chi} & !next({chi}) -> next({goal}) = {all}"));
-        }
-        match pairs {
-            Some(pairs) => self.declare_pairs(pairs, main),
-            None if alphas.is_empty() => {}
-            None => self.declare_walk(main),
-        }
-    }
+fn has_few_values(model: &Model, vision: ExprId) -> bool {
+    let count = model.exprs.args(vision).iter().try_fold(1i64, |count, &part| {
+        let (low, high) = model.exprs.interval(part).ends()?;
+        count.checked_mul(high - low + 1)
+    });
+    count.is_some_and(|count| count <= MOST_VISION_VALUES)
 }

@@ -1,6 +1,9 @@
 //! Source names as SMV identifiers.
 
-use trust2smv_ir::{Identifiers, Map};
+use trust2smv_ir::{Identifiers, Map, OrderedSet};
+
+/// No name that a person wrote is this long, and NuSMV reads it.
+const LONGEST_NAME: usize = 1000;
 
 /// The words that any of NuSMV 2.5.4 to 2.7 reserves.
 const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTARRAY CONSTRAINT \
@@ -8,12 +11,15 @@ const RESERVED: &str = "A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE C
     Integer JUSTICE LTLSPEC LTLWFF MAX MDEFINE MIN MIRROR MODULE NAME NEXTWFF O PRED PREDICATES PSLSPEC READ Real S \
     SIMPWFF SPEC T TRANS TRUE U V VAR WRITE Word X Y Z abs array bool boolean case count esac extend floor in init \
     integer max min mod next of process real resize running self signed sizeof swconst toint typeof union unsigned \
-    uwconst word word1 xnor xor main sys";
+    uwconst word word1 xnor xor main";
 
 /// What an identifier stands for. NuSMV's constants are global, and may not share a name with anything else.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
-    Variable,
+    /// Something that `main` declares with no dot.
+    Global,
+    /// What follows the dot in an agent's variable.
+    Local,
     Constant,
 }
 
@@ -24,7 +30,7 @@ pub struct Names {
 
 impl Default for Names {
     fn default() -> Names {
-        Names { identifiers: Identifiers::reserving(RESERVED), known: Map::default() }
+        Names { identifiers: Identifiers::reserving(RESERVED).cut_at(LONGEST_NAME), known: Map::default() }
     }
 }
 
@@ -34,7 +40,7 @@ impl Names {
         self.identifiers.fresh(source)
     }
 
-    /// The same identifier each time, so that one name reads alike in every module.
+    /// The same identifier each time, so that one name reads alike for every agent.
     pub fn shared(&mut self, kind: Kind, source: &str) -> String {
         if let Some(name) = self.known.get(&(kind, source.to_owned())) {
             return name.clone();
@@ -42,6 +48,35 @@ impl Names {
         let name = self.fresh(source);
         self.known.insert((kind, source.to_owned()), name.clone());
         name
+    }
+
+    /// Shared identifiers, of which no two are the same.
+    pub fn distinct(&mut self, kind: Kind, sources: impl IntoIterator<Item = String>) -> Vec<String> {
+        let mut names = OrderedSet::default();
+        let mut repeats: Map<String, usize> = Map::default();
+        for source in sources {
+            let mut name = self.shared(kind, &source);
+            while !names.insert(name) {
+                let repeat = repeats.entry(source.clone()).or_insert(1);
+                *repeat += 1;
+                name = self.shared(kind, &format!("{source} {repeat}"));
+            }
+        }
+        names.into_iter().collect()
+    }
+
+    /// A word like `word` that makes an unused identifier with any number after it.
+    pub fn stem(&mut self, word: &str) -> String {
+        let key = (Kind::Global, format!("{word} and a number"));
+        if let Some(stem) = self.known.get(&key) {
+            return stem.clone();
+        }
+        let mut stem = word.to_owned();
+        while self.identifiers.any_starts_with(&stem) {
+            stem.push('_');
+        }
+        self.known.insert(key, stem.clone());
+        stem
     }
 }
 

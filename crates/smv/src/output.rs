@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use trust2smv_ir::{CommandId, Domain, Map, Model, State};
 
-use crate::Encoding;
+use crate::encoding::Encoding;
 
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the patterns in this file are valid")
@@ -52,7 +52,7 @@ impl Encoding {
         let moment = |position: usize| {
             // An input belongs to the step that leaves its node.
             let chosen_in =
-                if self.symbols.choice_is_input { position.checked_sub(1) } else { Some(position) };
+                if self.shape.chooses_by_inputs { position.checked_sub(1) } else { Some(position) };
             let words = &self.helpers.words;
             Some(Moment {
                 state: self.parse_state(model, &nodes[position])?,
@@ -68,7 +68,7 @@ impl Encoding {
     fn parse_state(&self, model: &Model, values: &Map<&str, &str>) -> Option<State> {
         let value = |(variable, symbol): (&trust2smv_ir::Variable, &Option<crate::symbols::Symbol>)| {
             let Some(symbol) = symbol else { return Some(variable.domain.bounds().0) };
-            let text = *values.get(self.symbols.refer(symbol, None).as_str())?;
+            let text = *values.get(symbol.name.as_str())?;
             let value = match variable.domain {
                 Domain::Bool => ["FALSE", "TRUE"].iter().position(|&word| word == text)? as i32,
                 Domain::Names(_) => symbol.constants.iter().position(|constant| constant == text)? as i32,
@@ -86,7 +86,7 @@ impl Encoding {
         values: &Map<&str, &str>,
     ) -> Option<Option<CommandId>> {
         let symbol = &self.symbols.choices[block].as_ref()?.symbol;
-        let text = *values.get(self.symbols.refer(symbol, None).as_str())?;
+        let text = *values.get(symbol.name.as_str())?;
         Some(
             model.blocks[block]
                 .command_ids()

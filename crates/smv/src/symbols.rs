@@ -1,15 +1,14 @@
 //! The SMV variable behind each variable of the model, and behind each block's choice.
 
-use trust2smv_ir::passes::{Item, read_blocks, variable_orders};
-use trust2smv_ir::{AgentId, Block, Domain, ExprId, Model, WhenStuck};
+use trust2smv_ir::passes::{Item, read_blocks};
+use trust2smv_ir::{AgentId, Block, Command, Domain, ExprId, Model, Set, Variable, WhenStuck};
 
 use crate::names::{Kind, Names};
-
-/// The module in which text stands; `None` is `main`.
-pub type Place = Option<AgentId>;
+use crate::shape::Shape;
+use crate::state_names::state_words;
 
 pub struct Symbol {
-    pub place: Place,
+    /// Such as `Ann.at`.
     pub name: String,
     /// The constants of an enumeration.
     pub constants: Vec<String>,
@@ -23,100 +22,84 @@ pub struct Choice {
 
 pub struct Symbols {
     pub names: Names,
-    /// The instance of each agent's module.
-    pub agents: Vec<String>,
+    /// What each property is called.
+    pub properties: Vec<String>,
     /// `None` for a variable with one value, which NuSMV would only warn about.
     pub variables: Vec<Option<Symbol>>,
     /// `None` for a block whose choice nothing reads, or that has none.
     pub choices: Vec<Option<Choice>>,
-    /// The choice of a lone block is an input, which NuSMV puts first in its order. That is ruinous for
-    /// agents that move at once, so their choices are state variables that hold the last one made.
-    pub choice_is_input: bool,
-    pub order: Vec<Item>,
+}
+
+struct Namer<'a> {
+    model: &'a Model,
+    names: Names,
+    agents: Vec<String>,
+    paths: Set<String>,
 }
 
 impl Symbols {
-    pub fn new(model: &Model, asked: &[ExprId], pauses: bool) -> Symbols {
+    pub fn new(model: &Model, asked: &[ExprId], shape: &Shape, pauses: bool) -> Symbols {
         let mut names = Names::default();
-        let agents = model.agents.iter().map(|agent| names.fresh(&agent.name)).collect();
-        let mut variable = |variable: &trust2smv_ir::Variable| {
-            let name = names.shared(Kind::Variable, &variable.local_name);
-            let values = if let Domain::Names(values) = &variable.domain { &values[..] } else { &[] };
-            Symbol {
-                place: variable.owner,
-                name,
-                constants: values.iter().map(|value| names.shared(Kind::Constant, value)).collect(),
-            }
-        };
-        let variables =
-            model.variables.iter().map(|each| (each.domain.size() > 1).then(|| variable(each))).collect();
-        let choice_is_input = model.blocks.len() == 1;
+        // These come first, since a verdict is known by its name. An agent's variable may have the same.
+        let properties = names.distinct(Kind::Local, model.properties.iter().map(|each| each.name.clone()));
+        let agents = names.distinct(Kind::Global, model.agents.iter().map(|agent| agent.name.clone()));
+        let mut namer = Namer { model, names, paths: agents.iter().cloned().collect(), agents };
+        let mut variables: Vec<_> = model
+            .variables
+            .iter()
+            .map(|each| (each.domain.size() > 1).then(|| namer.variable(each)))
+            .collect();
         let needed = model.blocks.iter().zip(read_blocks(model, asked));
         let choices = needed
-            .map(|(block, read)| {
-                (read || choice_is_input).then(|| choice(model, block, pauses, &mut names))?
-            })
+            .map(|(block, read)| (read || model.blocks.len() == 1).then(|| namer.choice(block, pauses))?)
             .collect();
-        Symbols {
-            names,
-            agents,
-            variables,
-            choices,
-            choice_is_input,
-            order: variable_orders(model, asked).swap_remove(0),
+
+        // NuSMV cannot be made to put a `boolean` before an input, but an enumeration it can.
+        for item in &shape.order[..shape.placed] {
+            if let Item::Variable(id) = item
+                && let (Some(symbol), Domain::Bool) =
+                    (&mut variables[id.index()], &model.variable(*id).domain)
+            {
+                symbol.constants =
+                    ["false", "true"].map(|word| namer.names.shared(Kind::Constant, word)).into();
+            }
         }
-    }
-
-    pub fn has_choice_variables(&self) -> bool {
-        !self.choice_is_input && self.choices.iter().any(Option::is_some)
-    }
-
-    pub fn of_item(&self, item: Item) -> Option<&Symbol> {
-        match item {
-            Item::Variable(variable) => self.variables[variable.index()].as_ref(),
-            Item::Choice(block) => self.choices[block.index()].as_ref().map(|choice| &choice.symbol),
-        }
-    }
-
-    /// How text in `from` names something that is declared in `place`.
-    pub fn path(&self, place: Place, name: &str, from: Place) -> String {
-        let root = if from.is_some() { "sys." } else { "" };
-        match place {
-            _ if place == from => name.to_owned(),
-            Some(agent) => format!("{root}{}.{name}", self.agents[agent.index()]),
-            None => format!("{root}{name}"),
-        }
-    }
-
-    pub fn refer(&self, symbol: &Symbol, from: Place) -> String {
-        self.path(symbol.place, &symbol.name, from)
-    }
-
-    /// The choice that is made in the step under way.
-    pub fn chosen(&self, choice: &Choice, from: Place) -> String {
-        let path = self.refer(&choice.symbol, from);
-        if self.choice_is_input { path } else { format!("next({path})") }
+        Symbols { names: namer.names, properties, variables, choices }
     }
 }
 
-fn choice(model: &Model, block: &Block, pauses: bool, names: &mut Names) -> Option<Choice> {
-    let idles = pauses || block.when_stuck == WhenStuck::Stay;
-    if block.commands.len() + usize::from(idles) < 2 {
-        return None;
+impl Namer<'_> {
+    fn path(&mut self, owner: Option<AgentId>, local: &str) -> String {
+        let is_word =
+            |text: &str| text.chars().all(|letter| letter.is_alphanumeric() || "_[]".contains(letter));
+        let (root, local) = match (owner, local.split_once('.')) {
+            (Some(agent), _) => (self.agents[agent.index()].clone(), local),
+            (None, Some((group, local))) if is_word(group) => (self.names.shared(Kind::Global, group), local),
+            (None, _) => return self.names.fresh(local),
+        };
+        let path = format!("{root}.{}", self.names.shared(Kind::Local, local));
+        if self.paths.insert(path.clone()) { path } else { format!("{root}.{}", self.names.fresh(local)) }
     }
-    let mut used = trust2smv_ir::Set::default();
-    let mut constant = |command: &trust2smv_ir::Command| {
-        let text = match &command.label {
+
+    fn variable(&mut self, variable: &Variable) -> Symbol {
+        let name = self.path(variable.owner, &variable.local_name);
+        let values = if let Domain::Names(values) = &variable.domain { &values[..] } else { &[] };
+        Symbol { name, constants: self.names.distinct(Kind::Constant, state_words(values)) }
+    }
+
+    fn choice(&mut self, block: &Block, pauses: bool) -> Option<Choice> {
+        let idles = pauses || block.when_stuck == WhenStuck::Stay;
+        if block.commands.len() + usize::from(idles) < 2 {
+            return None;
+        }
+        let word = |command: &Command| match &command.label {
             Some(label) if block.owner.is_some() => label.action.clone(),
-            Some(label) => model.describe(label, |_| true),
+            Some(label) => self.model.describe(label, |_| true),
             None => "option".to_owned(),
         };
-        if used.insert(text.clone()) { names.shared(Kind::Constant, &text) } else { names.fresh(&text) }
-    };
-    let mut constants: Vec<String> = model.commands_of(block).iter().map(&mut constant).collect();
-    // The blank keeps these apart from every name that a source can have.
-    let idle = idles.then(|| names.shared(Kind::Constant, "idle "));
-    constants.extend(idle.clone());
-    let name = names.shared(Kind::Variable, &format!("{} ", block.name));
-    Some(Choice { symbol: Symbol { place: block.owner, name, constants }, idle })
+        let words = self.model.commands_of(block).iter().map(word).chain(idles.then(|| "idle".to_owned()));
+        let constants = self.names.distinct(Kind::Constant, words);
+        let idle = constants.last().filter(|_| idles).cloned();
+        Some(Choice { symbol: Symbol { name: self.path(block.owner, &block.name), constants }, idle })
+    }
 }

@@ -17,6 +17,7 @@ pub enum Binding {
     Atom,
 }
 
+#[derive(Clone)]
 pub struct Text(pub String, pub Binding);
 
 impl Text {
@@ -30,7 +31,8 @@ impl Text {
     }
 
     pub fn negated(self) -> Text {
-        Text::atom(format!("!{}", self.within(Binding::Atom)))
+        let text = self.within(Binding::Atom);
+        Text::atom(text.strip_prefix('!').map_or_else(|| format!("!{text}"), str::to_owned))
     }
 
     pub fn all(parts: impl IntoIterator<Item = Text>) -> Text {

@@ -5,16 +5,15 @@
 //! never returns has changed, or if one bit of the others, guessed at the start, has flipped an odd
 //! number of times.
 
-use trust2smv_ir::passes::returning_variables;
 use trust2smv_ir::{Domain, ExprId, VarId};
 
-use crate::document::{Line, Module};
+use crate::body::{Body, Line};
 use crate::expression::Printer;
 use crate::helpers::{Helpers, Words};
 use crate::text::{Binding, Text, cases, number};
 
 impl Printer<'_> {
-    pub fn declare_walk(self, main: &mut Module) {
+    pub fn declare_walk(self, main: &mut Body) {
         let Helpers { alphas, has_sink, nested, words, .. } = &self.encoding.helpers;
         let Words { phase, real, halted, chi, pause, goal, all, here, moved, saved, .. } = words;
         for alpha in alphas.values() {
@@ -74,16 +73,13 @@ impl Printer<'_> {
         }
     }
 
-    fn declare_movement(self, main: &mut Module) {
-        let Helpers { alphas, words: Words { chi, pause, moved, watch, .. }, .. } = &self.encoding.helpers;
-        let returning = returning_variables(self.model);
+    fn declare_movement(self, main: &mut Body) {
+        let Helpers { alphas, returning, words, .. } = &self.encoding.helpers;
+        let Words { chi, pause, moved, watch, .. } = words;
         let changes =
             |text: String| Text::atom(format!("next({text})")).compare("!=", Text::atom(format!("({text})")));
         let bits: Vec<String> = returning.iter().flat_map(|&variable| self.bits(variable)).collect();
         let one_way = self.model.variable_ids().filter(|variable| returning.binary_search(variable).is_err());
-        let onward = one_way
-            .filter_map(|variable| self.variable(variable))
-            .map(|name| Text(format!("next({name}) != {name}"), Binding::Comparison));
 
         let mut arms = vec![(Text(format!("!{chi} | {pause}"), Binding::Or), Text::atom("FALSE"))];
         arms.extend(
@@ -110,7 +106,7 @@ impl Printer<'_> {
             let flipped = Text::atom(moved).compare("!=", changes(bit));
             arms.push((Text::atom(watch).compare("=", number(position)), flipped));
         }
-        arms.push((Text::atom("TRUE"), Text::any([Text::atom(moved)].into_iter().chain(onward))));
+        arms.push((Text::atom("TRUE"), Text::any([Text::atom(moved), self.changes(one_way)])));
         main.declare(moved, "boolean", "the walk is in another state than its first");
         main.initial.push(format!("!{moved}"));
         main.rule("", format!("next({moved}) = {}", cases(arms).0));
@@ -122,7 +118,7 @@ impl Printer<'_> {
             return Vec::new();
         };
         let bit = |bit: u32| match domain {
-            Domain::Bool => name.clone(),
+            Domain::Bool => self.has_value(variable, 1).map_or(String::new(), |text| text.0),
             Domain::Names(_) => {
                 let set = domain
                     .values()

@@ -1,8 +1,12 @@
 //! The SMV text: how it reads, and that NuSMV alone gives the right verdicts from it.
 
-use serde_json::Value;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use crate::{Output, command, repository, run};
+use serde_json::Value;
+use trust2smv_driver::{Engine, ErrorKind, Input, Language, Options, Settings, find_nusmv};
+
+use crate::{Output, command, repository, run, run_on};
 
 #[test]
 fn how_the_text_reads() {
@@ -19,19 +23,28 @@ fn how_the_text_reads() {
     insta::assert_snapshot!("paper", run(&["examples/three_states.vispl", "--trust-encoding", "paper"]).out);
 }
 
-/// NuSMV prints no names and may reorder its specifications, so each is asked for by name.
-fn verdicts_of_nusmv(text: &str) -> Vec<bool> {
-    let names = text.lines().filter_map(|line| line.split_once("SPEC NAME ")?.1.split(' ').next());
-    let script: String = names
-        .filter(|name| !name.starts_with("no_model_error"))
-        .map(|name| format!("check_property -P {name}\n"))
-        .collect();
-    let model = tempfile::NamedTempFile::new().expect("a temporary file");
-    std::fs::write(&model, text).expect("a writable file");
-    let mut nusmv =
-        command(&std::env::var("TRUST2SMV_NUSMV").unwrap_or("NuSMV".to_owned()), &["-s", "-dcx", "-int"]);
-    let output = Output::of(nusmv.arg(model.path()).write_stdin(format!("go\n{script}quit\n")));
-    output.out.lines().filter_map(|line| line.rsplit_once("  is ")?.1.trim().parse().ok()).collect()
+/// What NuSMV prints for the text on a pipe, with no flags.
+fn piped(text: &str) -> String {
+    let nusmv = std::env::var("TRUST2SMV_NUSMV").unwrap_or("NuSMV".to_owned());
+    let output = Output::of(command(&nusmv, &["/dev/stdin"]).write_stdin(text));
+    assert_eq!((output.code, output.err.as_str()), (0, ""), "{text}");
+    output.out
+}
+
+/// Each verdict line as its name, formula and verdict, in the order of the names: NuSMV 2.7 has its own.
+fn verdict_lines(output: &str) -> Vec<(&str, &str, bool)> {
+    fn parts(line: &str) -> Option<(&str, &str, bool)> {
+        let (claim, verdict) = line.rsplit_once(" is ")?;
+        let (formula, name) = claim.rsplit_once(" IN ")?;
+        Some((name.trim(), formula.trim(), verdict.parse().ok()?))
+    }
+    let lines = output
+        .lines()
+        .filter_map(|line| line.strip_prefix("-- specification ").or(line.strip_prefix("-- invariant ")));
+    let mut lines: Vec<_> =
+        lines.map(|line| parts(line).unwrap_or_else(|| panic!("unreadable: {line}"))).collect();
+    lines.sort_unstable();
+    lines
 }
 
 #[test]
@@ -50,33 +63,131 @@ fn nusmv_alone_agrees_with_check() {
                     .err
                     .contains(&format!("`{}` is not in the SMV text", result["name"].as_str().unwrap()))
             };
-            let expected: Vec<_> = report["results"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .filter(is_asked)
-                .map(|result| result["verdict"].as_bool())
-                .collect();
+            let results = report["results"].as_array().unwrap().iter().filter(is_asked);
+            let mut expected: Vec<_> =
+                results.map(|result| (result["name"].as_str().unwrap(), result["verdict"] == true)).collect();
+            expected.sort_unstable();
+            let output = piped(&emitted.out);
+            let (errors, lines): (Vec<_>, Vec<_>) =
+                verdict_lines(&output).into_iter().partition(|line| line.0.starts_with("no_model_error"));
             assert_eq!(
-                verdicts_of_nusmv(&emitted.out).into_iter().map(Some).collect::<Vec<_>>(),
+                lines.iter().map(|line| (line.0, line.2)).collect::<Vec<_>>(),
                 expected,
                 "{path}, {encoding}"
             );
+            assert!(
+                errors.iter().all(|&(_, formula, verdict)| verdict && formula != "holds"),
+                "{path}: {errors:?}"
+            );
+            assert!(!output.contains("__") && !output.contains("specification TRUE"), "{path}: {output}");
         }
     }
 }
 
 #[test]
 fn the_text_checks_for_model_errors() {
-    let output = Output::of(&mut command(
-        "sh",
-        &["-c", "trust2smv tests/models/errors/division_in_guard.tas | NuSMV /dev/stdin"],
-    ));
+    let output = piped(&run(&["tests/models/errors/division_in_guard.tas"]).out);
     assert!(
-        output.out.lines().any(|line| line.starts_with("-- invariant") && line.ends_with("is false")),
-        "{}",
-        output.out
+        verdict_lines(&output).iter().any(|line| (line.0, line.2) == ("no_model_error", false)),
+        "{output}"
     );
+}
+
+#[test]
+fn a_verdict_line_shows_its_name_whatever_else_has_that_name() {
+    let model = "local paid : bool = false; local n : 0..2 = 0;
+        process Done = pay . wait_for_a_very_long_time_until_the_parcel_comes . Done;
+        rule pay do { self.paid := true; } rule wait_for_a_very_long_time_until_the_parcel_comes; agent Ann : Done;
+        property paid = EF Ann.paid; property pay = AG not Ann.paid; property settled = Ann.n <= 2;
+        property count = AF Ann.paid;";
+    let output = piped(&run_on(model, &["-"]).out);
+    let expected = [
+        ("count_", "AF Ann.paid", true),
+        ("paid", "EF Ann.paid", true),
+        ("pay", "AG !Ann.paid", false),
+        ("settled", "holds", true),
+    ];
+    assert_eq!(verdict_lines(&output), expected);
+    assert!(
+        output.contains("Ann.at = before_wait_for_a_very_long_time_until_the_parcel_comes\n"),
+        "{output}"
+    );
+}
+
+#[test]
+fn a_property_can_still_be_asked_by_its_name() {
+    let model = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&model, run_on(counter("0"), &["-"]).out).unwrap();
+    let nusmv = std::env::var("TRUST2SMV_NUSMV").unwrap_or("NuSMV".to_owned());
+    let script = "go\ncheck_property -P p\nquit\n";
+    let output = Output::of(command(&nusmv, &["-s", "-int"]).arg(model.path()).write_stdin(script));
+    assert!(output.out.contains("IN p is true"), "{}", output.out);
+}
+
+/// Counts once, and goes on as `then`.
+fn counter(then: &str) -> String {
+    format!(
+        "local x : 0..20000 = 0; process P = up . {then}; rule up when self.x < 20000 do {{ self.x := self.x + 1; }}
+        agent Al : P; property p = EF Al.x = 1;"
+    )
+}
+
+#[test]
+fn a_wide_range_is_narrowed_to_what_it_reaches() {
+    let emitted = run_on(counter("0"), &["-"]);
+    assert!(emitted.out.contains("Al.x : 0..1;") && emitted.err.is_empty(), "{}{}", emitted.out, emitted.err);
+    assert_eq!(verdict_lines(&piped(&emitted.out)), [("p", "EF Al.x = 1", true)]);
+    let checked = run_on(counter("0"), &["check", "-", "--engine", "nusmv", "--json"]);
+    assert!(
+        checked.json()["results"][0]["verdict"] == true && !checked.out.contains("W0112"),
+        "{}",
+        checked.out
+    );
+}
+
+#[test]
+fn a_range_that_stays_wide_gets_a_warning() {
+    let emitted = run_on(counter("P"), &["-"]);
+    assert!(emitted.out.contains("Al.x : 0..20000;"), "{}", emitted.out);
+    assert!(
+        emitted.err.contains("W0112") && emitted.err.contains("`Al.x` has 20001 values"),
+        "{}",
+        emitted.err
+    );
+    let jumps = "local x : 0..2500 = 0; process P = up . 0; rule up do { self.x := 2500; }
+        agent Al : P; property p = EF Al.x > 0;";
+    let checked = run_on(jumps, &["check", "-", "--engine", "nusmv"]);
+    assert!(checked.code == 0 && checked.err.contains("W0112"), "{}", checked.err);
+}
+
+#[test]
+fn no_part_is_put_to_nusmv_once_the_check_is_cancelled() {
+    let agent = |number| {
+        format!(
+            "Agent N{number} Vars: s : boolean; end Vars Actions = {{go}}; Protocol: Other : {{go}}; end Protocol
+            Evolution: s = true if s = false; end Evolution end Agent\n"
+        )
+    };
+    let model = (0..40).map(agent).collect::<String>()
+        + "Evaluation p if N0.s = true; end Evaluation InitStates N0.s = false; end InitStates
+        Formulae AF p; end Formulae";
+    let loaded = Input::text("parts", &model, Language::Ispl).load(&Settings::default()).unwrap();
+    let (stop, starts) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    let cancel_at_a_start = {
+        let (stop, starts) = (stop.clone(), starts.clone());
+        move |line: &str| {
+            if line.contains("NuSMV: building") {
+                starts.fetch_add(1, Ordering::Relaxed);
+                stop.store(true, Ordering::Relaxed);
+            }
+        }
+    };
+    let mut options = Options::default();
+    options.nusmv = Some(find_nusmv().map_or(repository().join(".solvers/bin/NuSMV"), |solver| solver.path));
+    (options.engine, options.threads) = (Engine::NuSmv, Some(1));
+    options.budget = options.budget.with_stop_flag(stop).with_progress(Arc::new(cancel_at_a_start));
+    assert_eq!(loaded.check(&options).err().map(|error| error.kind), Some(ErrorKind::Interrupted));
+    assert_eq!(starts.load(Ordering::Relaxed), 1);
 }
 
 #[test]

@@ -13,6 +13,7 @@ use super::plan::{self, Job, Split};
 use super::portfolio::{Portfolio, Work};
 use super::questions::{Answered, Basics, Finding};
 use super::source_trace::SourceTracer;
+use crate::solvers::nusmv;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
 
 /// What [`Loaded::check`] found.
@@ -71,6 +72,8 @@ impl<'a> Checking<'a> {
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
         let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
         let reduced = !plan::dropped(self.model(), &whole).is_empty();
+        let is_nusmv = self.options.engine == Engine::NuSmv;
+        let wide = if is_nusmv { nusmv::wide_ranges(&whole.model)? } else { Vec::new() };
         let is_solver = matches!(self.options.engine, Engine::Prism | Engine::Storm);
         let is_markov_engine = is_solver || self.options.engine == Engine::Sample;
         let states = match self.options.engine {
@@ -92,6 +95,7 @@ impl<'a> Checking<'a> {
             self.engines.iter().copied().max_by_key(|&engine| engine == Engine::Symbolic).unwrap_or(fallback);
         let mut diagnostics = self.loaded.diagnostics.clone();
         diagnostics.append(&mut self.observations.diagnostics);
+        diagnostics.extend(wide);
         if self.options.trust_encoding == TrustEncoding::Paper && engine != Engine::NuSmv {
             diagnostics.push(Diagnostic::of(
                 Code::EncodingIgnored,

@@ -8,6 +8,7 @@ mod ispl;
 mod markov;
 mod mutation;
 mod naive;
+mod pipe;
 mod protocol_tests;
 mod protocols;
 mod simulation;

@@ -8,6 +8,7 @@ mod integers;
 mod lift;
 mod order;
 mod parts;
+mod ranges;
 mod slice;
 mod tabulate;
 mod trust_bounds;
@@ -20,7 +21,11 @@ pub use cycles::returning_variables;
 pub use integers::{Integers, Ranked};
 pub use lift::Lifter;
 pub use order::{Item, variable_orders};
+#[doc(hidden)]
+pub use order::{Order, best_order};
 pub use parts::{Part, Parts};
+#[doc(hidden)]
+pub use ranges::narrow_ranges;
 pub use slice::{Selection, Slice};
 pub use tabulate::atoms;
 pub use trust_bounds::{TrustBounds, trust_bounds};

@@ -1,7 +1,9 @@
 //! A static variable order for decision diagrams: what is used together sits together.
 
-use super::read_blocks;
-use crate::{BlockId, ExprId, Model, Op, OrderedMap, OrderedSet, VarId};
+use itertools::Itertools;
+
+use super::choices::read_blocks;
+use crate::{AgentId, BlockId, ExprId, Map, Model, Op, OrderedMap, OrderedSet, VarId};
 
 /// Something that takes up levels of a decision diagram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,17 +22,62 @@ struct Net {
     weight: f64,
 }
 
+/// The first of [`variable_orders`], in two forms.
+#[doc(hidden)]
+pub struct Order {
+    pub items: Vec<Item>,
+    /// With all that an agent owns moved up to the first of it.
+    pub by_agent: Vec<Item>,
+    /// In `by_agent`, the most bits on one side of a cut that the other side depends on.
+    pub widest_cut: f64,
+}
+
+#[doc(hidden)]
+pub fn best_order(model: &Model, formulas: &[ExprId]) -> Order {
+    let Candidates { items, bits, nets, mut orders } = candidates(model, formulas);
+    let order = orders.swap_remove(0);
+    let mut firsts = Map::default();
+    let mut place = |(position, &item): (usize, &usize)| {
+        let first =
+            owner(model, items[item]).map_or(position, |agent| *firsts.entry(agent).or_insert(position));
+        (first, matches!(items[item], Item::Variable(_)), position, item)
+    };
+    let by_agent: Vec<usize> =
+        order.iter().enumerate().map(&mut place).sorted().map(|(.., item)| item).collect();
+    let widest_cut = cuts(nets.iter(), &bits, &by_agent).fold(0.0, f64::max);
+    let [items, by_agent] =
+        [order, by_agent].map(|order| order.into_iter().map(|item| items[item]).collect());
+    Order { items, by_agent, widest_cut }
+}
+
+fn owner(model: &Model, item: Item) -> Option<AgentId> {
+    match item {
+        Item::Choice(block) => model.blocks[block.index()].owner,
+        Item::Variable(variable) => model.variable(variable).owner,
+    }
+}
+
 /// Orders of the variables, and of the choices that other blocks or `formulas` read. There is at least one,
 /// and the most promising comes first.
 pub fn variable_orders(model: &Model, formulas: &[ExprId]) -> Vec<Vec<Item>> {
+    let Candidates { items, orders, .. } = candidates(model, formulas);
+    orders.into_iter().map(|order| order.into_iter().map(|item| items[item]).collect()).collect()
+}
+
+struct Candidates {
+    items: Vec<Item>,
+    bits: Vec<f64>,
+    nets: Vec<Net>,
+    /// Of positions in `items`, the most promising first.
+    orders: Vec<Vec<usize>>,
+}
+
+fn candidates(model: &Model, formulas: &[ExprId]) -> Candidates {
     let read = read_blocks(model, formulas);
     let chosen = (0..model.blocks.len()).filter(|&block| read[block] && model.blocks.len() > 1);
     let mut items: Vec<Item> = chosen.map(|block| Item::Choice(BlockId::new(block))).collect();
     items.extend(model.variable_ids().map(Item::Variable));
-    items.sort_by_key(|item| match *item {
-        Item::Choice(block) => model.blocks[block.index()].owner,
-        Item::Variable(variable) => model.variable(variable).owner,
-    });
+    items.sort_by_key(|&item| owner(model, item));
     let bits = |item: &Item| match *item {
         Item::Choice(block) => (model.blocks[block.index()].commands.len() as f64).log2().max(1.0),
         Item::Variable(variable) => (model.variable(variable).domain.size() as f64).log2(),
@@ -54,7 +101,7 @@ pub fn variable_orders(model: &Model, formulas: &[ExprId]) -> Vec<Vec<Item>> {
     orders.insert(declared);
     let mut ranked: Vec<_> = orders.into_iter().map(|order| (width(&nets, &bits, &order), order)).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    ranked.into_iter().map(|(_, order)| order.into_iter().map(|item| items[item]).collect()).collect()
+    Candidates { items, bits, nets, orders: ranked.into_iter().map(|(_, order)| order).collect() }
 }
 
 fn arrangements(nets: &[Net], declared: &[usize]) -> [Vec<usize>; 2] {
@@ -70,12 +117,18 @@ fn hubs(nets: &[Net], items: usize) -> OrderedSet<usize> {
     (0..items).filter(|&item| degrees[item] >= 3 * usual).collect()
 }
 
-/// An estimate of a diagram's size: at each cut, the bits on one side that the other depends on. A net over
-/// most of the model is cut wherever its items stand, so it says nothing.
+/// An estimate of a diagram's size. A net over most of the model is cut wherever its items stand, so it says
+/// nothing.
 fn width(nets: &[Net], bits: &[f64], order: &[usize]) -> f64 {
+    let local = nets.iter().filter(|net| net.items.len() <= (order.len() / 4).max(8));
+    cuts(local, bits, order).map(|bits| bits.powi(2)).sum()
+}
+
+/// At each cut of the order, the bits on one side that the other depends on.
+fn cuts<'a>(nets: impl Iterator<Item = &'a Net>, bits: &[f64], order: &[usize]) -> impl Iterator<Item = f64> {
     let positions = positions(order);
     let mut reach: Vec<(usize, usize)> = positions.iter().map(|&position| (position, position)).collect();
-    for net in nets.iter().filter(|net| net.items.len() <= (order.len() / 4).max(8)) {
+    for net in nets {
         let (first, last) = ends(net, &positions);
         net.items.iter().for_each(|&item| reach[item] = (reach[item].0.min(first), reach[item].1.max(last)));
     }
@@ -86,16 +139,14 @@ fn width(nets: &[Net], bits: &[f64], order: &[usize]) -> f64 {
         changes[first].1 += bits[item];
         changes[positions[item]].1 -= bits[item];
     }
-    let cuts = changes.into_iter().scan((0.0, 0.0), |(above, below): &mut (f64, f64), change| {
+    changes.into_iter().scan((0.0, 0.0), |(above, below): &mut (f64, f64), change| {
         (*above, *below) = (*above + change.0, *below + change.1);
-        Some(above.min(*below).powi(2))
-    });
-    cuts.sum()
+        Some(above.min(*below))
+    })
 }
 
 fn nets(model: &Model, items: &[Item]) -> Vec<Net> {
-    let index: crate::Map<Item, usize> =
-        items.iter().enumerate().map(|(index, &item)| (item, index)).collect();
+    let index: Map<Item, usize> = items.iter().enumerate().map(|(index, &item)| (item, index)).collect();
     let mut nets: OrderedMap<Vec<usize>, f64> = OrderedMap::default();
     for (position, block) in model.blocks.iter().enumerate() {
         for command in model.commands_of(block) {

@@ -5,6 +5,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 use trust2smv_ir::{Answer, Budget, NoAnswer};
+use trust2smv_smv::SessionText;
 
 use crate::solvers::Process;
 
@@ -20,13 +21,13 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn start(program: &Path, model: &str, order: &str, budget: &Budget) -> Answer<Session> {
+    pub fn start(program: &Path, text: &SessionText, budget: &Budget) -> Answer<Session> {
         let failure = |error: std::io::Error| {
             NoAnswer::Solver(format!("cannot write NuSMV's input to a temporary folder: {error}"))
         };
         let folder = tempfile::Builder::new().prefix("trust2smv-").tempdir().map_err(failure)?;
-        std::fs::write(folder.path().join("model.smv"), model).map_err(failure)?;
-        std::fs::write(folder.path().join("order"), order).map_err(failure)?;
+        std::fs::write(folder.path().join("model.smv"), &text.model).map_err(failure)?;
+        std::fs::write(folder.path().join("order"), &text.order).map_err(failure)?;
         let mut command = Command::new(program);
         command.current_dir(folder.path()).args(["-s", "-quiet", "-int", "-i", "order"]);
         command.args(PARTITIONING).arg("model.smv");
