@@ -25,12 +25,6 @@ use status::{Status, usage};
 use trust2smv_driver::Budget;
 
 fn main() -> ExitCode {
-    // oxidd starts a worker that is never used here, with a 1 GiB stack unless this says otherwise.
-    // SAFETY: no other thread exists yet.
-    #[allow(unsafe_code)]
-    unsafe {
-        std::env::set_var("OXIDD_STACK_SIZE", "1048576");
-    }
     let wants_json =
         Output { json: std::env::args_os().any(|argument| argument == "--json"), ..Output::default() };
     allocator::report_as_json(wants_json.json);

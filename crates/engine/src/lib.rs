@@ -3,7 +3,9 @@
 mod compiled;
 mod components;
 mod explicit;
+mod firing_order;
 mod groups;
+mod lasso;
 pub mod lts;
 mod markov;
 mod sample;

@@ -142,7 +142,7 @@ impl Portfolio {
             Questions { checker, budget, traces: options.traces }.run(&lower_bounds, tell)
         };
         match entrant.engine {
-            Engine::Symbolic => ask(&mut Symbolic::new(slice.model, budget)),
+            Engine::Symbolic => ask(&mut Symbolic::new(slice.model, budget, entrant.max_steps)),
             Engine::NuSmv => {
                 let extra = lower_bounds.values().copied().collect();
                 ask(&mut NuSmv::start(slice.model, extra, self.sources.clone(), options, budget)?)

@@ -2,7 +2,7 @@
 
 use trust2smv_ir::{Answer, ExprId, Op};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::{Bdd, Renaming};
 
 /// How to find the states that look like those of a set.
@@ -49,7 +49,7 @@ impl Core {
                 self.manager.set(hidden.flat_map(|variable| self.levels.of_variable(variable)).copied()),
             ));
         }
-        let to_next = self.manager.renaming(self.levels.state().map(|level| (level, level + 1)));
+        let to_next = self.manager.to_next(self.levels.state());
         let bits = self.tuple(tuple)?.into_iter().flat_map(|word| word.bits);
         let relation = self.manager.all(bits.map(|bit| bit.iff(&bit.rename(&to_next))));
         Ok(View::Alike(relation, to_next, self.manager.set(self.levels.state().map(|level| level + 1))))

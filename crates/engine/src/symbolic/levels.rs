@@ -104,8 +104,21 @@ impl Levels {
         literals(self.of_choice(block).unwrap_or_default(), position as u64).collect()
     }
 
-    pub fn decode_choice(&self, model: &Model, block: BlockId, values: &[bool]) -> Option<Option<CommandId>> {
-        Some(model.blocks[block.index()].command_ids().nth(number(self.of_choice(block)?, values) as usize))
+    /// The bits of the state, so that lower values of earlier variables come first.
+    pub fn by_precedence(&self) -> impl Iterator<Item = Level> + '_ {
+        self.variables.iter().flat_map(|bits| bits.iter().rev()).copied()
+    }
+
+    /// The value of each level in `state`; false for those that are no part of it.
+    pub fn values(&self, state: &[i32]) -> Vec<bool> {
+        let mut values = vec![false; self.count as usize];
+        self.encode(state).for_each(|(level, bit)| values[level as usize] = bit);
+        values
+    }
+
+    /// The literals that give a variable its value.
+    pub fn assignment(&self, variable: VarId, value: i32) -> impl Iterator<Item = (Level, bool)> + '_ {
+        literals(self.of_variable(variable), value.abs_diff(self.lows[variable.index()]).into())
     }
 
     pub fn encode<'a>(&'a self, state: &'a [i32]) -> impl Iterator<Item = (Level, bool)> + 'a {
@@ -124,7 +137,7 @@ impl Levels {
     }
 }
 
-pub fn literals(bits: &[Level], value: u64) -> impl Iterator<Item = (Level, bool)> + '_ {
+fn literals(bits: &[Level], value: u64) -> impl Iterator<Item = (Level, bool)> + '_ {
     bits.iter().enumerate().map(move |(position, &level)| (level, value >> position & 1 == 1))
 }
 

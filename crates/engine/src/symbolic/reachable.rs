@@ -1,96 +1,115 @@
-//! The reachable states, and shortest runs to them.
+//! The reachable states. Each search can be stopped, and goes on later from what it had found.
 
-use trust2smv_ir::{Answer, ExprId, NoAnswer, Run};
+use std::cell::RefCell;
 
-use super::Core;
-use super::diagram::Bdd;
-use super::steps::Wanted;
-use super::system::{Case, Steps};
+use trust2smv_ir::Answer;
 
-/// A breadth-first search that goes only as far as it has been asked to.
-pub struct Rings {
-    /// Each holds the states at one distance, and perhaps nearer ones.
-    rings: Vec<Bdd>,
-    seen: Bdd,
-}
+use super::core::{Core, Translation};
+use super::relation::Wanted;
 
-impl Rings {
-    pub fn from(initial: Bdd) -> Rings {
-        Rings { rings: vec![initial.clone()], seen: initial }
-    }
+/// The nodes that the whole relation may make before the other way gets its first turn.
+const FIRST_TURN: u64 = 1 << 18;
 
-    pub fn initial(&self) -> &Bdd {
-        &self.rings[0]
-    }
-}
+/// How many times more it may make than the other way, in each turn.
+const PRECEDENCE: u64 = 2;
 
 impl Core {
-    pub(super) fn explore(&mut self) -> Answer<()> {
+    /// Arithmetic on several counters can have huge diagrams over all their values, and small ones over those
+    /// that occur. But translating the model again for each ring is a waste where the whole relation is within
+    /// reach. So the two ways take turns of growing length, and cost a small multiple of the better one.
+    pub(super) fn reach(&mut self) -> Answer<()> {
+        self.start()?;
+        let mut turn = FIRST_TURN;
+        while turn <= self.manager.capacity() as u64 / 4 {
+            if self.manages(turn, Core::translate_steps)? {
+                return self.reach_by_whole_relation();
+            }
+            if self.manages(turn / PRECEDENCE, Core::reach_ring_by_ring)? {
+                return Ok(());
+            }
+            turn *= 2;
+        }
+        // Each way now gets all the memory.
+        let translated = self.translate_steps();
+        if !self.manager.recover() {
+            return translated.and_then(|()| self.reach_by_whole_relation());
+        }
+        self.known = Translation::default();
+        self.reach_ring_by_ring()
+    }
+
+    fn start(&mut self) -> Answer<()> {
+        if !self.rings.is_empty() {
+            return Ok(());
+        }
+        self.budget.report(|| "symbolic: finding the reachable states".to_owned());
         let start = |variable| {
-            self.model
-                .variable(variable)
-                .initial
-                .map_or_else(|| self.in_domain(variable, 0), |value| self.has_value(variable, value, 0))
+            let initial = self.model.variable(variable).initial;
+            initial.map_or_else(|| self.in_domain(variable, 0), |value| self.has_value(variable, value))
         };
         let initial =
             &self.manager.all(self.model.variable_ids().map(start)) & &self.truth(self.model.initial)?;
-        self.rings = Rings::from(initial.clone());
+        self.manager.sound()?;
+        (self.rings, self.ringed, self.reachable) = (vec![initial.clone()], initial.clone(), initial);
+        Ok(())
+    }
+
+    pub(super) fn reach_by_whole_relation(&mut self) -> Answer<()> {
+        self.start()?;
         let relation = self.relation(Wanted::ALL)?;
-        self.budget.report(|| "symbolic: finding the reachable states".to_owned());
-        self.reachable = if relation.products.len() > 1 {
-            self.chained(&relation, initial, |product, states| {
-                self.found.replace(states.clone());
-                product.after(states)
-            })?
-        } else {
+        if relation.products.len() <= 1 {
             while self.add_ring()? {}
-            self.rings.seen.clone()
-        };
+            self.reachable = self.ringed.clone();
+            return Ok(());
+        }
+        let found = RefCell::new(self.reachable.clone());
+        let outcome = self.chained(&relation, self.reachable.clone(), |product, states| {
+            found.replace(states.clone());
+            product.after(states)
+        });
+        self.reachable = outcome.clone().unwrap_or(found.into_inner());
+        outcome.map(drop)
+    }
+
+    /// Translates the steps from one ring at a time. All that follows is translated for the reachable states only.
+    fn reach_ring_by_ring(&mut self) -> Answer<()> {
+        loop {
+            let whole = std::mem::replace(&mut self.known, Translation::within(self.rings.last().cloned()));
+            let has_grown = self.add_ring();
+            self.known = whole;
+            if !has_grown? {
+                self.known = Translation::within(Some(self.ringed.clone()));
+                self.reachable = self.ringed.clone();
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether there was another ring to add.
+    pub(super) fn add_ring(&mut self) -> Answer<bool> {
+        self.check()?;
+        self.budget.report(|| format!("symbolic: {} steps from the start", self.rings.len()));
+        let image = self.relation(Wanted::ALL)?.after(&self.manager, &self.rings[self.rings.len() - 1]);
+        let mut ringed = self.ringed.clone();
+        let ring = ringed.absorb(&image);
+        self.manager.sound()?;
+        self.ringed = ringed;
+        Ok(ring.map(|ring| self.rings.push(ring)).is_some())
+    }
+
+    /// Works out the fairness sets and the fair states, after which every formula respects them.
+    pub(super) fn establish_fairness(&mut self) -> Answer<()> {
         self.fair = self.reachable.clone();
         let fault = self.model.any_fault();
         if self.model.fairness.is_empty() || self.truth(fault)?.meets(&self.reachable) {
-            return Ok(());
+            return self.manager.sound();
         }
         self.fairness =
             self.model.fairness.clone().into_iter().map(|set| self.truth(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
-        self.truths.retain(|&id, _| !self.model.exprs.is_modal(id));
+        self.known.truths.retain(|&id, _| !self.model.exprs.is_modal(id));
         let fair = self.model.fair_states();
         self.fair = self.truth(fair)?;
         Ok(())
-    }
-
-    /// Whether there was another ring to add.
-    fn add_ring(&mut self) -> Answer<bool> {
-        self.check()?;
-        let relation = self.relation(Wanted::ALL)?;
-        let Rings { rings, seen } = &mut self.rings;
-        self.found.replace(seen.clone());
-        self.budget.report(|| format!("symbolic: {} steps from the start", rings.len()));
-        let image = relation.after(&self.manager, &rings[rings.len() - 1]);
-        Ok(seen.absorb(&image).map(|ring| rings.push(ring)).is_some())
-    }
-
-    pub(super) fn run_to(&mut self, formula: ExprId) -> Answer<Option<Run>> {
-        let goal = &self.truth(formula)? & &self.reachable;
-        if goal.is_empty() {
-            return Ok(None);
-        }
-        let mut depth = 0;
-        while !self.rings.rings[depth].meets(&goal) {
-            depth += 1;
-            if depth == self.rings.rings.len() && !self.add_ring()? {
-                return Err(NoAnswer::Internal("the symbolic engine lost a reachable state".to_owned()));
-            }
-        }
-        let case = Case {
-            condition: ExprId::TRUE,
-            relation: self.relation(Wanted::ALL)?,
-            targets: self.manager.yes.clone(),
-        };
-        let steps = Steps { cases: vec![case], tableau: None };
-        let end = self.one_of(&(&self.rings.rings[depth] & &goal), &steps)?;
-        let path = self.back_through(&self.rings.rings[..depth], end, &steps, &steps)?;
-        self.run(&path).map(Some)
     }
 }

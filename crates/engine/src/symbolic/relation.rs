@@ -1,12 +1,25 @@
 //! The transition relation, in pieces, and the images of sets under it.
 
-use std::rc::Rc;
-
 use trust2smv_ir::passes::Item;
-use trust2smv_ir::{Answer, Map, Set, VarId};
+use trust2smv_ir::{Answer, ExprId, Map, Set, VarId};
 
 use super::diagram::{Bdd, Level, Manager, Renaming};
 use super::levels::Levels;
+
+/// Which relation is asked for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Wanted {
+    /// What the steps must meet.
+    pub condition: ExprId,
+    /// A tuple of the commands whose choice stays in the images.
+    pub team: Option<ExprId>,
+    /// Whether only steps from reachable states matter.
+    pub confined: bool,
+}
+
+impl Wanted {
+    pub const ALL: Wanted = Wanted { condition: ExprId::TRUE, team: None, confined: false };
+}
 
 /// One factor of a relation, with what it depends on.
 #[derive(Clone)]
@@ -31,8 +44,8 @@ struct Stage {
 /// A conjunction of factors. The variables that none of them writes keep their values.
 pub struct Product {
     stages: Vec<Stage>,
-    to_next: Rc<Renaming>,
-    to_current: Rc<Renaming>,
+    to_next: Renaming,
+    to_current: Renaming,
 }
 
 /// A union of products: many for an interleaving system, and one for agents that move at once.
@@ -77,11 +90,11 @@ impl Product {
                 backwards,
             }
         };
-        let next_levels = next(&written);
+        let levels_written = || written.iter().flat_map(|&variable| levels.of_variable(variable)).copied();
         Product {
             stages: factors.into_iter().zip(done_with).map(schedule).collect(),
-            to_next: manager.renaming(next_levels.iter().map(|&level| (level - 1, level))).into(),
-            to_current: manager.renaming(next_levels.iter().map(|&level| (level, level - 1))).into(),
+            to_next: manager.to_next(levels_written()),
+            to_current: manager.to_current(levels_written()),
         }
     }
 
@@ -97,7 +110,7 @@ impl Product {
         for stage in &self.stages {
             check()?;
             factor = factor.and_exists(&stage.factor, &stage.choices);
-            if factor.nodes() > max_nodes {
+            if factor.nodes(max_nodes) > max_nodes {
                 return Ok(None);
             }
         }

@@ -5,13 +5,12 @@ use std::rc::Rc;
 use itertools::Itertools;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{
-    Answer, BlockId, Choices, CommandId, ExprId, Map, NoAnswer, Op, OrderedMap, OrderedSet, Set, Stepper,
-    VarId, WhenStuck,
+    Answer, BlockId, CommandId, ExprId, Map, Op, OrderedMap, OrderedSet, Set, VarId, WhenStuck,
 };
 
-use super::Core;
+use super::core::Core;
 use super::diagram::{Bdd, Level};
-use super::relation::{Factor, Product, Relation};
+use super::relation::{Factor, Product, Relation, Wanted};
 
 /// Factors are joined if the result has at most this many nodes, or is not much larger than they are.
 const CLUSTER_NODES: usize = 5_000;
@@ -19,24 +18,9 @@ const CLUSTER_NODES: usize = 5_000;
 /// The most nodes of any factor that is made by joining.
 const LARGEST_NODES: usize = 300_000;
 
-/// Which relation is asked for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Wanted {
-    /// What the steps must meet.
-    pub condition: ExprId,
-    /// A tuple of the commands whose choice stays in the images.
-    pub team: Option<ExprId>,
-    /// Whether only steps from reachable states matter.
-    pub confined: bool,
-}
-
-impl Wanted {
-    pub const ALL: Wanted = Wanted { condition: ExprId::TRUE, team: None, confined: false };
-}
-
 impl Core {
     pub(super) fn relation(&mut self, wanted: Wanted) -> Answer<Rc<Relation>> {
-        if let Some(known) = self.relations.get(&wanted) {
+        if let Some(known) = self.known.relations.get(&wanted) {
             return Ok(known.clone());
         }
         let Wanted { condition, team, confined } = wanted;
@@ -56,7 +40,7 @@ impl Core {
             let mut factors = self.block_factors()?.to_vec();
             factors.push(Factor {
                 bdd: self.truth(condition)?,
-                reads: self.items([condition]),
+                reads: self.reads([condition]),
                 writes: Vec::new(),
             });
             Rc::new(Relation {
@@ -68,7 +52,17 @@ impl Core {
                 )],
             })
         };
-        Ok(self.relations.entry(wanted).or_insert(relation).clone())
+        self.manager.sound()?;
+        Ok(self.known.relations.entry(wanted).or_insert(relation).clone())
+    }
+
+    /// The part of building the relation that the model's expressions make costly.
+    pub(super) fn translate_steps(&mut self) -> Answer<()> {
+        if self.model.blocks.len() == 1 {
+            self.relation(Wanted::ALL).map(drop)
+        } else {
+            self.block_factors().map(drop)
+        }
     }
 
     pub(super) fn items(&self, roots: impl IntoIterator<Item = ExprId>) -> Set<Item> {
@@ -84,6 +78,16 @@ impl Core {
         items
     }
 
+    /// What the diagrams of `roots` can depend on.
+    fn reads(&self, roots: impl IntoIterator<Item = ExprId>) -> Set<Item> {
+        let mut items = self.items(roots);
+        // Among a few states, one variable can stand in for another.
+        if self.known.care.is_some() {
+            items.extend(self.model.variable_ids().map(Item::Variable));
+        }
+        items
+    }
+
     fn unchanged(&self, variables: impl IntoIterator<Item = VarId>) -> Bdd {
         let levels = variables.into_iter().flat_map(|variable| self.levels.of_variable(variable));
         self.manager
@@ -91,18 +95,23 @@ impl Core {
     }
 
     /// A command's guard and updates.
-    fn effect(&mut self, command: CommandId) -> Answer<Bdd> {
+    fn effect(&mut self, id: CommandId) -> Answer<Bdd> {
+        if let Some(known) = self.known.effects.get(&id) {
+            return Ok(known.clone());
+        }
         self.check()?;
-        let command = self.model.command(command).clone();
+        let command = self.model.command(id).clone();
         let mut parts = vec![self.truth(command.guard)?];
-        for (variable, value) in command.updates {
+        for (variable, value) in if parts[0].is_empty() { Vec::new() } else { command.updates } {
             let value = self.integers.convert_update(&mut self.model, variable, value)?;
             let value = self.word(value)?;
             parts.push(
                 &self.manager.equal(&self.variable(variable, 1), &value) & &self.in_domain(variable, 1),
             );
         }
-        Ok(self.manager.all(parts))
+        let effect = self.manager.all(parts);
+        self.manager.sound()?;
+        Ok(self.known.effects.entry(id).or_insert(effect).clone())
     }
 
     fn written_by(&self, commands: impl IntoIterator<Item = CommandId>) -> OrderedSet<VarId> {
@@ -157,8 +166,8 @@ impl Core {
     }
 
     /// A factor for each block.
-    fn block_factors(&mut self) -> Answer<Rc<[Factor]>> {
-        if let Some(known) = &self.factors {
+    pub(super) fn block_factors(&mut self) -> Answer<Rc<[Factor]>> {
+        if let Some(known) = &self.known.factors {
             return Ok(known.clone());
         }
         let mut factors = Vec::new();
@@ -178,7 +187,7 @@ impl Core {
                     .push(&(&step & &rest) & &self.manager.cube(self.levels.choice(&self.model, id, choice)));
             }
             let mut reads =
-                self.items(self.model.commands_of(&block).iter().flat_map(|command| command.reads()));
+                self.reads(self.model.commands_of(&block).iter().flat_map(|command| command.reads()));
             reads.extend(
                 writes
                     .iter()
@@ -192,7 +201,8 @@ impl Core {
                 writes: writes.into_iter().collect(),
             });
         }
-        Ok(self.factors.insert(factors.into()).clone())
+        self.manager.sound()?;
+        Ok(self.known.factors.insert(factors.into()).clone())
     }
 
     /// From the top of the order down, with each choice made just before the first factor that reads it. A
@@ -264,39 +274,13 @@ impl Core {
 
     /// The conjunction of two factors with their `local` choices quantified, if it is small enough to keep.
     fn small_join(&self, a: &Bdd, b: &Bdd, local: &[Item]) -> Option<Bdd> {
-        let sizes = (a.nodes(), b.nodes());
+        let sizes = (a.nodes(LARGEST_NODES), b.nodes(LARGEST_NODES));
         // Even a join that is thrown away can cost the product of the two sizes.
         if sizes.0.min(sizes.1) > CLUSTER_NODES {
             return None;
         }
         let choices = self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied());
         let most = (2 * (sizes.0 + sizes.1)).clamp(CLUSTER_NODES, LARGEST_NODES);
-        Some(a.and_exists(b, &choices)).filter(|joined| joined.nodes() <= most)
-    }
-
-    /// The choices of a step from one state to another that meets `condition`.
-    pub(super) fn choices_between(&mut self, from: &[i32], to: &[i32], condition: ExprId) -> Answer<Choices> {
-        let found = if self.model.blocks.len() == 1 {
-            let stepper = Stepper::new(&self.model);
-            stepper
-                .steps(from)
-                .into_iter()
-                .find(|step| stepper.apply(from, step) == to && stepper.during(from, step).holds(condition))
-        } else {
-            let ends = self.manager.cube(
-                self.levels.encode(from).chain(self.levels.encode(to).map(|(level, bit)| (level + 1, bit))),
-            );
-            let (factors, condition) = (self.block_factors()?, self.truth(condition)?);
-            let allowed = self.manager.all(
-                factors.iter().map(|factor| &factor.bdd).chain([&condition]).map(|bdd| bdd.restrict(&ends)),
-            );
-            self.check()?;
-            let known = |values: Vec<bool>| {
-                Stepper::new(&self.model)
-                    .find_step(from, to, |block| self.levels.decode_choice(&self.model, block, &values))
-            };
-            allowed.pick().and_then(known)
-        };
-        found.ok_or_else(|| NoAnswer::Internal("a step of the symbolic engine does not replay".to_owned()))
+        Some(a.and_exists(b, &choices)).filter(|joined| joined.nodes(most) <= most)
     }
 }

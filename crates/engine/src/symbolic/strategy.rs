@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use trust2smv_ir::{Answer, ExprId, Modal};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::Bdd;
-use super::relation::Relation;
-use super::steps::Wanted;
+use super::relation::{Relation, Wanted};
 
 struct Game<'a> {
     core: &'a Core,

@@ -1,12 +1,12 @@
-//! Fixpoints and witnesses over any set of steps: the model's own, some of them, or its product with a tableau.
+//! Fixpoints over any set of steps: the model's own, some of them, or its product with a tableau.
 
 use std::rc::Rc;
 
-use trust2smv_ir::{Answer, ExprId, NoAnswer, Run};
+use trust2smv_ir::{Answer, ExprId};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::{Bdd, Renaming};
-use super::relation::Relation;
+use super::relation::{Product, Relation};
 
 /// The steps of one relation that enter `targets`.
 pub struct Case {
@@ -30,13 +30,13 @@ pub struct Steps {
     pub tableau: Option<Tableau>,
 }
 
-fn lost() -> NoAnswer {
-    NoAnswer::Internal("the symbolic engine found no witness for a formula that holds".to_owned())
-}
-
 impl Core {
     /// The reachable states with one of `steps` into `states`.
     pub(super) fn before(&self, steps: &Steps, states: &Bdd) -> Bdd {
+        self.before_within(steps, states, &self.reachable)
+    }
+
+    pub(super) fn before_within(&self, steps: &Steps, states: &Bdd, within: &Bdd) -> Bdd {
         let promised = steps
             .tableau
             .as_ref()
@@ -46,18 +46,18 @@ impl Core {
             steps
                 .cases
                 .iter()
-                .map(|case| case.relation.before(&self.manager, &(states & &case.targets), &self.reachable)),
+                .map(|case| case.relation.before(&self.manager, &(states & &case.targets), within)),
         )
     }
 
-    fn after_case(&self, steps: &Steps, case: &Case, states: &Bdd) -> Bdd {
+    pub(super) fn after_case(&self, steps: &Steps, case: &Case, states: &Bdd) -> Bdd {
         let entered = &case.relation.after(&self.manager, states) & &case.targets;
         steps.tableau.iter().fold(entered, |entered, tableau| {
             entered.and_exists(&tableau.promise, &tableau.before).rename(&tableau.to_before)
         })
     }
 
-    fn after(&self, steps: &Steps, states: &Bdd) -> Bdd {
+    pub(super) fn after(&self, steps: &Steps, states: &Bdd) -> Bdd {
         self.manager.any(steps.cases.iter().map(|case| self.after_case(steps, case, states)))
     }
 
@@ -85,7 +85,7 @@ impl Core {
         &self,
         relation: &Relation,
         mut states: Bdd,
-        image: impl Fn(&super::relation::Product, &Bdd) -> Bdd,
+        image: impl Fn(&Product, &Bdd) -> Bdd,
     ) -> Answer<Bdd> {
         loop {
             let before = states.clone();
@@ -120,111 +120,5 @@ impl Core {
             alive = narrower;
         }
         Ok(alive)
-    }
-
-    /// One state of a set, with its tableau bits if `steps` has any.
-    pub(super) fn one_of(&self, states: &Bdd, steps: &Steps) -> Answer<Bdd> {
-        self.check()?;
-        let values = states.pick().ok_or_else(lost)?;
-        let tableau = steps.tableau.iter().flat_map(|_| self.levels.tableau.iter().copied());
-        Ok(self.manager.cube(self.levels.state().chain(tableau).map(|level| (level, values[level as usize]))))
-    }
-
-    /// A shortest path from the state `start`: `keep` steps within `region`, and then one of `last` into
-    /// `goal`. Each step is its condition and the state that it enters.
-    pub(super) fn path(
-        &self,
-        start: &Bdd,
-        (keep, region): (&Steps, &Bdd),
-        (last, goal): (&Steps, &Bdd),
-    ) -> Answer<Option<Vec<(ExprId, Bdd)>>> {
-        let (mut rings, mut seen) = (vec![start.clone()], start.clone());
-        loop {
-            self.check()?;
-            let ring = &rings[rings.len() - 1];
-            let next = self.after(keep, ring);
-            let arrived =
-                goal & &if std::ptr::eq(keep, last) { next.clone() } else { self.after(last, ring) };
-            if !arrived.is_empty() {
-                return self.back_through(&rings, self.one_of(&arrived, keep)?, keep, last).map(Some);
-            }
-            let Some(next) = seen.absorb(&(&next & region)) else { return Ok(None) };
-            rings.push(next);
-        }
-    }
-
-    /// The steps through one state of each ring, to `end`. The first entry is the state in the first ring.
-    pub(super) fn back_through(
-        &self,
-        rings: &[Bdd],
-        end: Bdd,
-        keep: &Steps,
-        last: &Steps,
-    ) -> Answer<Vec<(ExprId, Bdd)>> {
-        let (mut path, mut state) = (Vec::new(), end);
-        for (position, ring) in rings.iter().rev().enumerate() {
-            let steps = if position == 0 { last } else { keep };
-            let source = self.one_of(&(&self.before(steps, &state) & ring), steps)?;
-            let case = match &steps.cases[..] {
-                [only] => Some(only),
-                cases => cases.iter().find(|case| self.after_case(steps, case, &source).meets(&state)),
-            };
-            path.push((case.ok_or_else(lost)?.condition, std::mem::replace(&mut state, source)));
-        }
-        path.push((ExprId::TRUE, state));
-        path.reverse();
-        Ok(path)
-    }
-
-    pub(super) fn run(&mut self, path: &[(ExprId, Bdd)]) -> Answer<Run> {
-        let states = path
-            .iter()
-            .map(|(_, state)| Ok(self.levels.decode(&state.pick().ok_or_else(lost)?)))
-            .collect::<Answer<Vec<_>>>()?;
-        let steps = (1..states.len())
-            .map(|to| self.choices_between(&states[to - 1], &states[to], path[to].0))
-            .collect::<Answer<_>>()?;
-        Ok(Run { states, steps, loop_start: None })
-    }
-
-    pub(super) fn finite_witness(&mut self, start: &Bdd, keep: &Steps, last: &Steps) -> Answer<Run> {
-        let path = self.path(start, (keep, &self.reachable), (last, &self.reachable))?.ok_or_else(lost)?;
-        self.run(&path)
-    }
-
-    /// A fair lasso within `alive`. It visits each fairness set and tries to come back; where it cannot, it
-    /// has moved to a later component, and tries again from there.
-    pub(super) fn lasso(&mut self, start: &Bdd, steps: &Steps, alive: &Bdd, fairness: &[Bdd]) -> Answer<Run> {
-        let mut path = vec![(ExprId::TRUE, self.one_of(&(start & alive), steps)?)];
-        let extend = |path: &mut Vec<(ExprId, Bdd)>, goal: &Bdd| {
-            let found = self.path(&path[path.len() - 1].1, (steps, alive), (steps, goal))?;
-            Ok::<_, NoAnswer>(found.map(|found| path.extend(found.into_iter().skip(1))).is_some())
-        };
-        let loop_start = loop {
-            let first = path.len() - 1;
-            for set in fairness {
-                if !path[first..].iter().any(|(_, state)| state.meets(set))
-                    && !extend(&mut path, &(alive & set))?
-                {
-                    return Err(lost());
-                }
-            }
-            let home = path[first].1.clone();
-            if (first + 1 < path.len() && path[path.len() - 1].1 == home) || extend(&mut path, &home)? {
-                break first;
-            }
-            // Twice as far each time, so that a long way to a cycle is not searched from each of its states.
-            for _ in 0..=first {
-                if !extend(&mut path, alive)? {
-                    return Err(lost());
-                }
-            }
-        };
-        // Going too far may have gone round the cycle already.
-        let repeat = (1..path.len())
-            .find_map(|end| Some((path[..end].iter().position(|step| step.1 == path[end].1)?, end)));
-        let (loop_start, end) =
-            repeat.filter(|_| fairness.is_empty()).unwrap_or((loop_start, path.len() - 1));
-        Ok(Run { loop_start: Some(loop_start), ..self.run(&path[..=end])? })
     }
 }

@@ -2,10 +2,10 @@
 
 use trust2smv_ir::{Answer, ExprId, Map, Modal, NoAnswer, Op, Quantifier, Run};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::Bdd;
 use super::levels::path_operators;
-use super::steps::Wanted;
+use super::relation::Wanted;
 use super::system::{Case, Steps, Tableau};
 
 /// A path formula as a product with its tableau.
@@ -85,7 +85,7 @@ impl Core {
         let bits = self.levels.tableau.clone();
         let promises: Map<ExprId, Bdd> =
             operators.iter().zip(&bits).map(|(&id, &level)| (id, self.manager.variable(level))).collect();
-        let to_after = self.manager.renaming(bits.iter().map(|&level| (level, level + 1)));
+        let to_after = self.manager.to_next(bits.iter().copied());
         let (mut kept, mut fairness, mut known) = (Vec::new(), self.fairness.clone(), Map::default());
         for &id in &operators {
             let args = self.model.exprs.args(id).to_vec();
@@ -100,7 +100,7 @@ impl Core {
             before: self.manager.set(bits.iter().copied()),
             after: self.manager.set(bits.iter().map(|level| level + 1)),
             to_after,
-            to_before: self.manager.renaming(bits.iter().map(|&level| (level + 1, level))),
+            to_before: self.manager.to_current(bits.iter().copied()),
         };
         let steps = Steps { tableau: Some(tableau), ..self.steps(ExprId::TRUE, false)? };
         Ok(Automaton { steps, start: self.along(path, &promises, &mut known)?, fairness })

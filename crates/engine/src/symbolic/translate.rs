@@ -2,15 +2,14 @@
 
 use trust2smv_ir::{Answer, ExprId, NoAnswer, Num, Op, VarId};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::Bdd;
-use super::levels::literals;
 use super::words::Word;
 
 impl Core {
     /// The states, or the steps, in which a formula holds. Outside the reachable states it may be anything.
     pub(super) fn truth(&mut self, id: ExprId) -> Answer<Bdd> {
-        if let Some(known) = self.truths.get(&id) {
+        if let Some(known) = self.known.truths.get(&id) {
             return Ok(known.clone());
         }
         let (op, args) = self.model.exprs.view(id);
@@ -19,7 +18,7 @@ impl Core {
         let truth = match (&op, &args[..]) {
             (Op::Bool(value), _) => self.manager.constant(*value),
             (Op::Not, _) => !&operands()?[0],
-            (Op::And, _) => operands().map(|parts| self.manager.all(parts))?,
+            (Op::And, _) => self.conjunction(&args)?,
             (Op::Or, _) => operands().map(|parts| self.manager.any(parts))?,
             (Op::Iff, _) => operands().map(|parts| parts[0].iff(&parts[1]))?,
             (Op::Modal(operator), _) => self.modal(id, operator, &args)?,
@@ -29,7 +28,7 @@ impl Core {
                 Some(*command),
             )),
             _ if let Some((variable, value)) = self.model.exprs.as_assignment(id) => {
-                self.has_value(variable, value, 0)
+                self.where_it_matters(self.has_value(variable, value))
             }
             (Op::Eq | Op::Le, &[a, b]) if self.model.exprs.is_plain(id) => {
                 let (a, b) = (self.word(a)?, self.word(b)?);
@@ -40,19 +39,33 @@ impl Core {
                 self.truth(converted)?
             }
         };
-        self.truths.insert(id, truth.clone());
+        self.manager.sound()?;
+        self.known.truths.insert(id, truth.clone());
         Ok(truth)
     }
 
-    /// `shift` is 0 for the current value, and 1 for the next.
-    pub(super) fn has_value(&self, variable: VarId, value: i32, shift: u32) -> Bdd {
-        let offset = value.abs_diff(self.model.variable(variable).domain.bounds().0);
-        self.manager.cube(
-            literals(self.levels.of_variable(variable), offset.into())
-                .map(|(level, bit)| (level + shift, bit)),
-        )
+    /// The parts after one that never holds are not worked out.
+    fn conjunction(&mut self, parts: &[ExprId]) -> Answer<Bdd> {
+        let mut truths = Vec::new();
+        for &part in parts {
+            match self.truth(part)? {
+                truth if truth.is_empty() => return Ok(truth),
+                truth => truths.push(truth),
+            }
+        }
+        Ok(self.manager.all(truths))
     }
 
+    /// Every diagram that is built from such ones tells apart no more than the states that matter.
+    fn where_it_matters(&self, test: Bdd) -> Bdd {
+        self.known.care.iter().fold(test, |test, care| test.constrain(care))
+    }
+
+    pub(super) fn has_value(&self, variable: VarId, value: i32) -> Bdd {
+        self.manager.cube(self.levels.assignment(variable, value))
+    }
+
+    /// `shift` is 0 for the current value, and 1 for the next.
     pub(super) fn variable(&self, variable: VarId, shift: u32) -> Word {
         let bits = self
             .levels
@@ -73,7 +86,7 @@ impl Core {
         if self.model.exprs.is_boolean(id) {
             return Ok(Word { low: 0, bits: vec![self.truth(id)?] });
         }
-        if let Some(known) = self.words.get(&id) {
+        if let Some(known) = self.known.words.get(&id) {
             return Ok(known.clone());
         }
         self.check()?;
@@ -86,7 +99,10 @@ impl Core {
         let manager = &self.manager;
         let word = match (&op, &operands[..]) {
             (Op::Number(_), _) => Word { low: ends.0, bits: Vec::new() },
-            (Op::Var(variable), _) => self.variable(*variable, 0),
+            (Op::Var(variable), _) => {
+                let Word { low, bits } = self.variable(*variable, 0);
+                Word { low, bits: bits.into_iter().map(|bit| self.where_it_matters(bit)).collect() }
+            }
             (Op::Ite, [condition, a, b]) => manager.choose(&condition.bits[0], a, b, ends),
             (Op::Sum(linear), _) => {
                 let weights = linear
@@ -120,7 +136,8 @@ impl Core {
             }
             _ => return Err(not_plain()),
         };
-        self.words.insert(id, word.clone());
+        self.manager.sound()?;
+        self.known.words.insert(id, word.clone());
         Ok(word)
     }
 

@@ -6,7 +6,7 @@
 
 use trust2smv_ir::{Answer, ExprId, Trust, TrustKind};
 
-use super::Core;
+use super::core::Core;
 use super::diagram::Bdd;
 use super::system::Steps;
 
