@@ -1,6 +1,10 @@
 //! Strongly connected components, by Tarjan's algorithm without recursion. Linear.
 
+use std::convert::Infallible;
 use std::ops::Range;
+
+use trust2smv_ir::Answer;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 
 use crate::groups::Groups;
 
@@ -18,6 +22,25 @@ impl Components {
         edges: impl Fn(usize) -> Range<usize>,
         follow: impl Fn(usize, usize) -> Option<usize>,
     ) -> Components {
+        let Ok(components) = Components::search(nodes, edges, follow, || Ok::<_, Infallible>(()));
+        components
+    }
+
+    /// The same, unless the current call must stop.
+    pub fn in_time(
+        nodes: usize,
+        edges: impl Fn(usize) -> Range<usize>,
+        follow: impl Fn(usize, usize) -> Option<usize>,
+    ) -> Answer<Components> {
+        Components::search(nodes, edges, follow, checkpoint_now_and_then)
+    }
+
+    fn search<E>(
+        nodes: usize,
+        edges: impl Fn(usize) -> Range<usize>,
+        follow: impl Fn(usize, usize) -> Option<usize>,
+        check: impl Fn() -> Result<(), E>,
+    ) -> Result<Components, E> {
         const NONE: u32 = u32::MAX;
         let mut of = vec![NONE; nodes];
         let mut low = vec![NONE; nodes];
@@ -26,6 +49,7 @@ impl Components {
             let mut entering = (low[root] == NONE).then_some(root);
             loop {
                 if let Some(node) = entering.take() {
+                    check()?;
                     // A node's place on the open stack serves as its number.
                     low[node] = open.len() as u32;
                     calls.push((node as u32, edges(node).start as u32, low[node]));
@@ -45,6 +69,7 @@ impl Components {
                     *next_edge += 1;
                     continue;
                 }
+                check()?;
                 calls.pop();
                 if low[node] == number {
                     let loops = || edges(node).any(|edge| follow(node, edge) == Some(node));
@@ -55,7 +80,7 @@ impl Components {
                 }
             }
         }
-        Components { of, cyclic }
+        Ok(Components { of, cyclic })
     }
 
     pub fn members(&self) -> Groups<u32> {

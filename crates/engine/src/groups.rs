@@ -1,6 +1,10 @@
 //! Lists of items, one for each number, in one allocation.
 
+use std::convert::Infallible;
 use std::ops::{Index, Range};
+
+use trust2smv_ir::Answer;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 
 #[derive(Clone, Debug)]
 pub struct Groups<T> {
@@ -17,16 +21,34 @@ impl<T> Default for Groups<T> {
 impl<T: Copy + Default> Groups<T> {
     /// Sorts items by their number, keeping their order within each. Linear.
     pub fn new(count: usize, numbered: impl Iterator<Item = (usize, T)> + Clone) -> Groups<T> {
+        let Ok(groups) = Groups::sorted(count, numbered, || Ok::<_, Infallible>(()));
+        groups
+    }
+
+    /// The same, unless the current call must stop.
+    pub fn in_time(count: usize, numbered: impl Iterator<Item = (usize, T)> + Clone) -> Answer<Groups<T>> {
+        Groups::sorted(count, numbered, checkpoint_now_and_then)
+    }
+
+    fn sorted<E>(
+        count: usize,
+        mut numbered: impl Iterator<Item = (usize, T)> + Clone,
+        check: impl Fn() -> Result<(), E>,
+    ) -> Result<Groups<T>, E> {
         let mut starts = vec![0u32; count + 2];
-        numbered.clone().for_each(|(number, _)| starts[number + 2] += 1);
+        numbered.clone().try_for_each(|(number, _)| {
+            starts[number + 2] += 1;
+            check()
+        })?;
         (2..count + 2).for_each(|number| starts[number] += starts[number - 1]);
         let mut items = vec![T::default(); starts[count + 1] as usize];
-        numbered.for_each(|(number, item)| {
+        numbered.try_for_each(|(number, item)| {
             items[starts[number + 1] as usize] = item;
             starts[number + 1] += 1;
-        });
+            check()
+        })?;
         starts.pop();
-        Groups { starts, items }
+        Ok(Groups { starts, items })
     }
 }
 

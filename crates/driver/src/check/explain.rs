@@ -1,7 +1,9 @@
 //! Following a formula into the subformula that decides it, on any engine.
 
 use trust2smv_ir::Quantifier::{All, Exists};
-use trust2smv_ir::{Answer, Checker, ExprId, Exprs, Modal, NoAnswer, Op, Run, Stepper, Trust, TrustKind};
+use trust2smv_ir::{
+    Answer, Checker, ExprId, Exprs, Modal, Model, NoAnswer, Op, Run, Stepper, Trust, TrustKind, platform,
+};
 
 /// A bounded `EG` that no lasso shows is followed step by step, this far at most.
 const MAX_BOUNDED_STEPS: u64 = 200;
@@ -13,11 +15,13 @@ pub struct Explanation {
     pub remarks: Vec<(usize, String)>,
     /// Goes on from the start of the run's cycle.
     pub detour: Option<Box<Explanation>>,
+    /// Whether a limit ended it, which another engine might not meet.
+    pub is_cut_short: bool,
 }
 
 impl From<Run> for Explanation {
     fn from(run: Run) -> Explanation {
-        Explanation { run, remarks: Vec::new(), detour: None }
+        Explanation { run, remarks: Vec::new(), detour: None, is_cut_short: false }
     }
 }
 
@@ -28,6 +32,21 @@ impl Explanation {
 
     pub fn remark(&mut self, text: String) {
         self.remarks.push((self.run.steps.len(), text));
+    }
+}
+
+/// Makes every formula that explaining `roots` can pass through. Parts are tried in the order in which they were
+/// made, which must not be left to the engine.
+pub fn prepare(model: &mut Model, roots: Vec<ExprId>) {
+    let exprs = &mut model.exprs;
+    let nodes =
+        |exprs: &Exprs, roots| exprs.modal_nodes(roots).into_iter().map(|node| node.0).collect::<Vec<_>>();
+    let reduced = nodes(exprs, roots).into_iter().filter_map(|id| exprs.existential(id)).collect();
+    for id in nodes(exprs, reduced) {
+        if let (Op::Modal(Modal::Reach(_)), &[_, last]) = exprs.view(id) {
+            let tests = exprs.entry_tests(&[last]);
+            (0..1 << tests.len()).for_each(|passed| _ = exprs.after_entry(last, &tests, passed));
+        }
     }
 }
 
@@ -53,6 +72,7 @@ impl Explainer<'_> {
         if !self.exprs().is_modal(formula) {
             return Ok(());
         }
+        platform::checkpoint()?;
         let (op, args) = self.exprs().view(formula);
         let (op, args) = (op.clone(), args.to_vec());
         match (&op, &args[..], value) {

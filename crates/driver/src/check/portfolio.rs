@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use trust2smv_engine::{Explicit, Symbolic};
 use trust2smv_ir::{Answer, Budget, Checker, Control, Model, NoAnswer, Sources, Value, platform};
 
+use super::explain;
 use super::plan::Job;
 use super::questions::{Answered, Basics, Finding, Questions};
 use crate::solvers::MarkovSolver;
@@ -14,6 +15,9 @@ use crate::{Engine, Options};
 
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
 const QUICK_STEPS: u64 = 150_000;
+
+/// Without threads the engines take turns, of so many steps or nodes, before each gets all that it wants.
+const TURNS: [u64; 2] = [1 << 22, 1 << 25];
 
 /// What one engine found, and why it stopped if it did not finish.
 pub struct Work {
@@ -25,7 +29,10 @@ pub struct Work {
 #[derive(Clone, Copy)]
 struct Entrant {
     engine: Engine,
-    max_steps: Option<u64>,
+    /// The most steps that it may list, or nodes that it may make.
+    effort: Option<u64>,
+    /// Whether the other engine might answer in its place, so that both must show the same runs.
+    has_rival: bool,
 }
 
 #[derive(Clone)]
@@ -70,34 +77,46 @@ impl Portfolio {
     /// `auto` lists a model that turns out to be small. On any other, nothing tells in advance which engine
     /// wins, so both run and the first to finish counts.
     pub fn run(&self, job: &Job) -> Work {
-        let entrant = |engine| Entrant { engine, max_steps: None };
+        let entrant = Entrant::alone;
         match self.options.engine {
             Engine::Auto if job.slice.model.exprs.has_measure(job.slice.model.formulas()) => {
                 self.list_for_measures(job)
             }
             Engine::Auto if needs_diagrams(&job.slice.model) => self.race(job, &[entrant(Engine::Symbolic)]),
-            Engine::Auto => {
-                let quick =
-                    self.race(job, &[Entrant { engine: Engine::Explicit, max_steps: Some(QUICK_STEPS) }]);
-                if !quick.findings.is_empty() || self.options.budget.check().is_err() {
-                    return quick;
-                }
-                // The first runs on this thread, which has the helpers that listing can use.
-                let both = [Engine::Explicit, Engine::Symbolic].map(entrant);
-                // Where half of the memory is too little for either, each gets all of it in turn.
-                let alone = |best: Work, entrant| {
-                    if self.is_final(&best) { best } else { best.or(self.race(job, &[entrant])) }
-                };
-                both.into_iter().rev().fold(self.race(job, &both), alone)
-            }
+            Engine::Auto => self.list_or_race(job),
             engine => self.race(job, &[entrant(engine)]),
         }
     }
 
+    fn list_or_race(&self, job: &Job) -> Work {
+        let quick =
+            self.race(job, &[Entrant { effort: Some(QUICK_STEPS), ..Entrant::alone(Engine::Explicit) }]);
+        if !quick.findings.is_empty() || self.options.budget.check().is_err() {
+            return quick;
+        }
+        // The first runs on this thread, which has the helpers that listing can use.
+        let both = |effort| {
+            [Engine::Explicit, Engine::Symbolic].map(|engine| Entrant { engine, effort, has_rival: true })
+        };
+        let (first, turns) = match platform::has_threads() {
+            true => (self.race(job, &both(None)), &[][..]),
+            false => (quick, &TURNS[..]),
+        };
+        let alone = |best: Work, entrant| {
+            if self.is_final(&best) { best } else { best.or(self.race(job, &[entrant])) }
+        };
+        // Where half of the memory is too little for either, each gets all of it in turn.
+        let efforts = turns.iter().copied().map(Some).chain([None]);
+        let mut best = efforts.flat_map(|effort| both(effort).into_iter().rev()).fold(first, alone);
+        if let (false, Err(reason)) = (best.is_complete(), self.options.budget.check()) {
+            best.blame(reason);
+        }
+        best
+    }
+
     /// Probabilities need the states listed. If there are too many, diagrams answer the other properties.
     fn list_for_measures(&self, job: &Job) -> Work {
-        let (model, run) =
-            (&job.slice.model, |engine| self.race(job, &[Entrant { engine, max_steps: None }]));
+        let (model, run) = (&job.slice.model, |engine| self.race(job, &[Entrant::alone(engine)]));
         let mut listed = run(Engine::Explicit);
         let (Err(NoAnswer::Limit(reason)), []) = (&mut listed.end, &listed.findings[..]) else {
             return listed;
@@ -137,12 +156,14 @@ impl Portfolio {
     }
 
     fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
-        let (Job { slice, lower_bounds }, options) = (job, &self.options);
+        let (Job { mut slice, lower_bounds }, options) = (job, &self.options);
+        let roots = slice.model.formulas().chain(lower_bounds.values().copied()).collect();
+        explain::prepare(&mut slice.model, roots);
         let mut ask = |checker: &mut dyn Checker| {
             Questions { checker, budget, traces: options.traces }.run(&lower_bounds, tell)
         };
         match entrant.engine {
-            Engine::Symbolic => ask(&mut Symbolic::new(slice.model, budget, entrant.max_steps)),
+            Engine::Symbolic => ask(&mut Symbolic::new(slice.model, budget, entrant.effort)),
             Engine::NuSmv => {
                 let extra = lower_bounds.values().copied().collect();
                 ask(&mut NuSmv::start(slice.model, extra, self.sources.clone(), options, budget)?)
@@ -153,8 +174,21 @@ impl Portfolio {
                 checker.consult(Box::new(solver));
                 ask(&mut checker)
             }
-            _ => ask(&mut Explicit::new(slice.model, budget, entrant.max_steps, options.shared.as_deref())?),
+            _ => {
+                let mut checker =
+                    Explicit::new(slice.model, budget, entrant.effort, options.shared.as_deref())?;
+                if entrant.has_rival {
+                    checker.match_symbolic();
+                }
+                ask(&mut checker)
+            }
         }
+    }
+}
+
+impl Entrant {
+    fn alone(engine: Engine) -> Entrant {
+        Entrant { engine, effort: None, has_rival: false }
     }
 }
 
@@ -172,12 +206,23 @@ impl Work {
         }
     }
 
+    /// What a share of the memory or a short turn left open, the whole of it might have settled but for `reason`.
+    fn blame(&mut self, reason: NoAnswer) {
+        for finding in &mut self.findings {
+            if let Finding::Limit(met) = finding {
+                *met = reason.to_string();
+            }
+        }
+        self.end = Err(reason);
+    }
+
     fn answers(&self) -> usize {
         self.findings.iter().filter(|finding| !matches!(finding, Finding::Limit(_))).count()
     }
 
     fn is_complete(&self) -> bool {
-        self.end.is_ok() && self.answers() == self.findings.len()
+        let is_cut_short = |finding: &Finding| matches!(finding, Finding::Answer(Some(Answered { explanation: Some(story), .. })) if story.is_cut_short);
+        self.end.is_ok() && self.answers() == self.findings.len() && !self.findings.iter().any(is_cut_short)
     }
 }
 

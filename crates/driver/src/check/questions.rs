@@ -74,6 +74,7 @@ impl Questions<'_> {
         }
         let mut reached = Vec::new();
         for watch in self.checker.model().watches.clone() {
+            self.budget.check()?;
             let any = self.checker.model().exprs.or(watch.conditions);
             let is_reached = self.checker.reaches(any)?;
             let is_shown = is_reached && self.traces && watch.kind == WatchKind::ShowIfReached;
@@ -194,8 +195,9 @@ impl Questions<'_> {
     fn explained(&mut self, run: Run, formula: ExprId, value: bool) -> Answer<Explanation> {
         let mut explanation = Explanation::from(run);
         match (Explainer { checker: self.checker }).explain(formula, value, &mut explanation) {
-            Err(NoAnswer::Unsupported(reason) | NoAnswer::Limit(reason)) => {
-                explanation.remark(format!("The explanation stops here: {reason}."))
+            Err(ref stop @ (NoAnswer::Unsupported(ref reason) | NoAnswer::Limit(ref reason))) => {
+                explanation.remark(format!("The explanation stops here: {reason}."));
+                explanation.is_cut_short = matches!(stop, NoAnswer::Limit(_));
             }
             outcome => outcome?,
         }

@@ -3,6 +3,7 @@
 mod chances;
 mod credentials;
 mod dice;
+mod engines;
 mod equivalence;
 mod ispl;
 mod markov;

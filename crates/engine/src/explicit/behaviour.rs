@@ -2,9 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
+use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Budget, CommandId, Map, Model, NoAnswer, OrderedSet, Run, State};
 
-use super::Explicit;
+use super::engine::Explicit;
 use super::space::{BATCH, Extent, in_chunks};
 use crate::compiled::{Code, STAYS};
 use crate::groups::Groups;
@@ -68,7 +69,7 @@ impl Behaviour {
                             .collect(),
                     );
                 }
-            });
+            })?;
             run.push(
                 found.ok_or_else(|| NoAnswer::Internal("a listed step is no step".to_owned()))?,
                 self.state(step.target),
@@ -80,28 +81,33 @@ impl Behaviour {
 
     /// Shows `visit` the source, the target, the key and the choices of each step but a deadlock's stutter.
     /// The key has each visible command, followed by whether each of its receivers takes part.
-    fn each_step(&self, states: Range<usize>, mut visit: impl FnMut(usize, u32, &[u32], &[u32])) {
+    fn each_step(
+        &self,
+        states: Range<usize>,
+        mut visit: impl FnMut(usize, u32, &[u32], &[u32]),
+    ) -> Answer<()> {
         let (Explicit { model, program, space, .. }, mut key) = (&self.engine, Vec::new());
         program.with_worker(|worker| {
             for state in states {
-                let _: ControlFlow<()> =
-                    program.steps(model, space.store.get(state), worker, &mut |next, frame| {
-                        key.clear();
-                        for block in 0..frame.choices.len() {
-                            let command = frame.choices[block];
-                            if let Some(Some(receivers)) = self.receivers.get(command as usize) {
-                                key.push(command);
-                                key.extend(receivers.iter().map(|present| u32::from(present.holds(frame))));
-                            }
+                let outcome = program.steps(model, space.store.get(state), worker, &mut |next, frame| {
+                    key.clear();
+                    for block in 0..frame.choices.len() {
+                        let command = frame.choices[block];
+                        if let Some(Some(receivers)) = self.receivers.get(command as usize) {
+                            key.push(command);
+                            key.extend(receivers.iter().map(|present| u32::from(present.holds(frame))));
                         }
-                        let moves = frame.choices.iter().any(|&command| command != STAYS);
-                        if let Some(target) = next.filter(|_| moves).and_then(|next| space.store.find(next)) {
-                            visit(state, target, &key, frame.choices);
-                        }
-                        ControlFlow::Continue(())
-                    });
+                    }
+                    let moves = frame.choices.iter().any(|&command| command != STAYS);
+                    if let Some(target) = next.filter(|_| moves).and_then(|next| space.store.find(next)) {
+                        visit(state, target, &key, frame.choices);
+                    }
+                    checkpoint_now_and_then().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+                });
+                outcome.break_value().map_or(Ok(()), Err)?;
             }
-        });
+            Ok(())
+        })
     }
 
     fn label(&self, key: &[u32]) -> String {
@@ -126,10 +132,11 @@ impl Behaviour {
                     let label =
                         keys.get_index_of(key).unwrap_or_else(|| keys.insert_full(key.to_vec()).0) as u32;
                     steps.push((state - chunk.start, Step { label, target }));
-                });
-                (keys, Groups::new(chunk.len(), steps.into_iter()))
+                })?;
+                Answer::Ok((keys, Groups::new(chunk.len(), steps.into_iter())))
             });
-            for (keys, steps) in chunks {
+            for chunk in chunks {
+                let (keys, steps) = chunk?;
                 let number = |key: Vec<u32>| {
                     *labels.entry(key).or_insert_with_key(|key| {
                         let label = self.label(key);

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use trust2smv_ir::Answer;
+use trust2smv_ir::platform::{checkpoint, checkpoint_now_and_then};
 
 use super::graph::{Graph, Passed};
 use crate::components::Components;
@@ -23,37 +25,41 @@ pub fn reach(
     keep: &Steps,
     last: impl Fn(usize, Passed) -> bool,
     bound: Option<u64>,
-) -> FixedBitSet {
+) -> Answer<FixedBitSet> {
     let mut reached = FixedBitSet::with_capacity(graph.states());
     let mut step_back = |targets: &mut dyn Iterator<Item = usize>,
                          allowed: &dyn Fn(usize, Passed) -> bool| {
         let mut sources = Vec::new();
         for target in targets {
+            checkpoint_now_and_then()?;
             for (source, passed) in graph.steps_into(target) {
                 if allowed(target, passed) && !reached.put(source) {
                     sources.push(source as u32);
                 }
             }
         }
-        sources
+        Answer::Ok(sources)
     };
-    let mut frontier = step_back(&mut (0..graph.states()), &last);
+    let mut frontier = step_back(&mut (0..graph.states()), &last)?;
     for _ in 1..bound.unwrap_or(u64::MAX) {
         if frontier.is_empty() {
             break;
         }
         frontier = step_back(&mut frontier.iter().map(|&state| state as usize), &|target, passed| {
             keep.has(target, passed)
-        });
+        })?;
     }
-    reached
+    Ok(reached)
 }
 
 /// The states with a path of `keep` steps that goes on forever, or for `bound` steps.
-pub fn keep(graph: &Graph, keep: &Steps, bound: Option<u64>) -> FixedBitSet {
+pub fn keep(graph: &Graph, keep: &Steps, bound: Option<u64>) -> Answer<FixedBitSet> {
     let kept_into = |target| graph.steps_into(target).filter(move |&(_, passed)| keep.has(target, passed));
     let mut ways_on = vec![0u32; graph.states()];
-    (0..graph.states()).flat_map(kept_into).for_each(|(source, _)| ways_on[source] += 1);
+    for target in 0..graph.states() {
+        checkpoint_now_and_then()?;
+        kept_into(target).for_each(|(source, _)| ways_on[source] += 1);
+    }
     let mut alive = FixedBitSet::with_capacity(graph.states());
     alive.insert_range(..);
     let mut dying: Vec<usize> = (0..graph.states()).filter(|&state| ways_on[state] == 0).collect();
@@ -62,6 +68,7 @@ pub fn keep(graph: &Graph, keep: &Steps, bound: Option<u64>) -> FixedBitSet {
             break;
         }
         for target in std::mem::take(&mut dying) {
+            checkpoint_now_and_then()?;
             alive.remove(target);
             for (source, _) in kept_into(target) {
                 ways_on[source] -= 1;
@@ -69,16 +76,17 @@ pub fn keep(graph: &Graph, keep: &Steps, bound: Option<u64>) -> FixedBitSet {
             }
         }
     }
-    alive
+    Ok(alive)
 }
 
 /// The components of the `keep` steps, with `cyclic` narrowed to those that meet every fairness set.
-pub fn fair_components(graph: &Graph, keep: &Steps, fairness: &[Arc<FixedBitSet>]) -> Components {
-    let mut components = graph.components(|target, passed| keep.has(target, passed));
+pub fn fair_components(graph: &Graph, keep: &Steps, fairness: &[Arc<FixedBitSet>]) -> Answer<Components> {
+    let mut components = graph.components(|target, passed| keep.has(target, passed))?;
     for set in fairness {
+        checkpoint()?;
         let mut met = vec![false; components.cyclic.len()];
         set.ones().for_each(|state| met[components.of[state] as usize] = true);
         components.cyclic.iter_mut().zip(met).for_each(|(cyclic, met)| *cyclic &= met);
     }
-    components
+    Ok(components)
 }

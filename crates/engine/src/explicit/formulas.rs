@@ -5,14 +5,22 @@ use std::sync::Arc;
 use fixedbitset::{Block, FixedBitSet};
 use petgraph::unionfind::UnionFind;
 use trust2smv_ir::passes::atoms;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Evaluator, ExprId, Map, Modal, NoAnswer, Num, Op, OrderedMap, Trust, TrustKind};
 
-use super::Explicit;
+use super::engine::Explicit;
 use super::fixpoints::{self, Steps};
 use super::graph::Graph;
-use super::space::in_chunks;
+use super::space::{CHUNK, in_chunks};
 use super::trust::Condensation;
 use crate::compiled::Code;
+
+/// What a search of the graph takes for each state: its counts and its queue; or its stacks and components.
+const SEARCH_BYTES: usize = 8;
+pub const COMPONENT_BYTES: usize = 24;
+
+/// What a class takes, and each number in its keys.
+const CLASS_BYTES: (usize, usize) = (128, 32);
 
 impl Explicit {
     /// Works out the fairness sets and the fair states, after which every formula respects them.
@@ -50,12 +58,14 @@ impl Explicit {
             let mut blocks = vec![0; chunk.len().div_ceil(Block::BITS as usize)];
             self.program.with_worker(|worker| {
                 for (bit, id) in chunk.enumerate() {
+                    checkpoint_now_and_then()?;
                     let holds = code.holds(&mut worker.frame(&self.model, self.space.store.get(id), id));
                     blocks[bit / Block::BITS as usize] |= Block::from(holds) << (bit % Block::BITS as usize);
                 }
-            });
-            blocks
+                Ok(blocks)
+            })
         });
+        let blocks = blocks.into_iter().collect::<Answer<Vec<_>>>()?;
         Ok(Arc::new(FixedBitSet::with_capacity_and_blocks(self.space.count(), blocks.into_iter().flatten())))
     }
 
@@ -79,23 +89,23 @@ impl Explicit {
                 let last = self.model.exprs.and([last, self.fair]);
                 let (keep, last) = (self.steps(keep, &tests)?, self.steps(last, &tests)?);
                 fixpoints::reach(
-                    &*self.graph(&tests)?,
+                    &*self.graph(&tests, SEARCH_BYTES)?,
                     &keep,
                     |target, passed| last.has(target, passed),
                     *bound,
-                )
+                )?
             }
             (Op::Modal(Modal::Keep(None)), &[keep]) if !self.fairness.is_empty() => {
-                let (keep, graph) = (self.steps(keep, &tests)?, self.graph(&tests)?);
-                let fair = fixpoints::fair_components(&graph, &keep, &self.fairness);
+                let (keep, graph) = (self.steps(keep, &tests)?, self.graph(&tests, COMPONENT_BYTES)?);
+                let fair = fixpoints::fair_components(&graph, &keep, &self.fairness)?;
                 let into_cycle =
                     |target, passed| keep.has(target, passed) && fair.cyclic[fair.of[target] as usize];
-                fixpoints::reach(&graph, &keep, into_cycle, None)
+                fixpoints::reach(&graph, &keep, into_cycle, None)?
             }
             (Op::Modal(Modal::Keep(bound)), &[keep]) => {
                 let keep = self.model.exprs.and([keep, self.fair]);
                 let keep = self.steps(keep, &tests)?;
-                fixpoints::keep(&*self.graph(&tests)?, &keep, *bound)
+                fixpoints::keep(&*self.graph(&tests, SEARCH_BYTES)?, &keep, *bound)?
             }
             (Op::Modal(Modal::Trust(trust)), &[condition, content, vision]) => {
                 self.trust(trust, condition, content, vision)?
@@ -115,21 +125,20 @@ impl Explicit {
         Ok(Steps((0..1 << tests.len()).map(states).collect::<Answer<_>>()?))
     }
 
-    /// Only the last graph is kept, since it is the largest thing in memory.
-    pub(super) fn graph(&mut self, tests: &[ExprId]) -> Answer<Arc<Graph>> {
-        if let Some((_, graph)) = self.graph.take().filter(|(known, _)| known == tests) {
-            return Ok(self.graph.insert((tests.to_vec(), graph)).1.clone());
-        }
-        let codes = self.test_codes(tests);
-        let graph = Graph::new(
-            self.space.count(),
-            !tests.is_empty(),
-            (&self.budget, self.space.bytes()),
-            |state, steps| {
-                self.each_step(state, &codes, |target, passed, _| steps.push((target as u32, passed)));
-            },
-        )?;
-        Ok(self.graph.insert((tests.to_vec(), Arc::new(graph))).1.clone())
+    /// With room for so many bytes beside each state. Only the last graph is kept, since it is the largest thing
+    /// in memory.
+    pub(super) fn graph(&mut self, tests: &[ExprId], bytes: usize) -> Answer<Arc<Graph>> {
+        let graph = match self.graph.take().filter(|(known, _)| known == tests) {
+            Some((_, graph)) => graph,
+            None => {
+                let (codes, memory) = (self.test_codes(tests), (&self.budget, self.space.bytes()));
+                Arc::new(Graph::new(self.space.count(), !tests.is_empty(), memory, |state, steps| {
+                    self.each_step(state, &codes, |target, passed, _| steps.push((target as u32, passed)))
+                })?)
+            }
+        };
+        self.graph = Some((tests.to_vec(), graph.clone()));
+        self.afford(bytes * self.space.count(), "searching the steps between the states").map(|()| graph)
     }
 
     fn trust(
@@ -141,7 +150,7 @@ impl Explicit {
     ) -> Answer<FixedBitSet> {
         let condensation = match self.condensation.clone() {
             Some(known) => known,
-            None => Arc::new(Condensation::of(&*self.graph(&[])?)),
+            None => Arc::new(Condensation::of(&*self.graph(&[], 2 * COMPONENT_BYTES)?)?),
         };
         self.condensation = Some(condensation.clone());
         let classes: Vec<_> =
@@ -152,18 +161,26 @@ impl Explicit {
         };
         let (open, breach) =
             (self.model.exprs.and_not(here, content), self.model.exprs.and_not(there, content));
-        let mut holds = condensation.accessible(&classes, &*self.fair_states(there)?, trust.revisit);
-        holds.difference_with(&condensation.accessible(&classes, &*self.fair_states(breach)?, trust.revisit));
+        let mut holds = condensation.accessible(&classes, &*self.fair_states(there)?, trust.revisit)?;
+        holds.difference_with(&condensation.accessible(
+            &classes,
+            &*self.fair_states(breach)?,
+            trust.revisit,
+        )?);
         holds.intersect_with(&*self.states(open)?);
         Ok(holds)
     }
 
     /// The states that no chain of `views` links to a fair state without `fact`.
     fn knowledge(&mut self, fact: ExprId, views: &[ExprId]) -> Answer<FixedBitSet> {
+        self.afford(SEARCH_BYTES * self.space.count(), "linking the states that look alike")?;
         let mut linked = UnionFind::<u32>::new(self.space.count());
         for &view in views {
             for members in self.classes(self.model.exprs.args(view).to_vec(), self.fair)?.into_values() {
-                members.iter().for_each(|&member| _ = linked.union(members[0], member));
+                for &member in &members {
+                    checkpoint_now_and_then()?;
+                    linked.union(members[0], member);
+                }
             }
         }
         let labels = linked.into_labeling();
@@ -188,10 +205,15 @@ impl Explicit {
         let mut class_of: Map<Vec<i64>, usize> = Map::default();
         let mut key = Vec::new();
         self.program.with_worker(|worker| {
-            for state in states.ones() {
+            for (listed, state) in states.ones().enumerate() {
+                checkpoint_now_and_then()?;
                 let mut frame = worker.frame(&self.model, self.space.store.get(state), state);
                 key.clear();
                 key.extend(codes.iter().map(|code| code.value(&mut frame)));
+                if listed % CHUNK == 0 {
+                    let class = CLASS_BYTES.0 + CLASS_BYTES.1 * key.len();
+                    self.afford(4 * listed + class * class_of.len(), "grouping the states by their values")?;
+                }
                 let class = class_of.get(&key).copied().unwrap_or_else(|| {
                     let known = |id, _: &Op| {
                         atoms.iter().position(|&atom| atom == id).map(|position| Num::int(key[position]))
@@ -204,7 +226,7 @@ impl Explicit {
                 });
                 classes[class].push(state as u32);
             }
-        });
-        Ok(classes)
+            Ok(classes)
+        })
     }
 }

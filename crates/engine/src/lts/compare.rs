@@ -1,11 +1,16 @@
 //! Comparing two systems, and telling how they differ.
 
+use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Budget, NoAnswer, OrderedMap, OrderedSet};
 
 use super::game::{self, Formula, Strategy};
 use super::probe::Probe;
 use super::rounds::Rounds;
-use super::{Lts, Relation, Step, TAU, refinement, traces};
+use super::system::{Lts, Relation, Step, TAU};
+use super::{refinement, traces};
+
+/// What the search for a shortest run takes for each state that it has met.
+const VISIT_BYTES: u64 = 48;
 
 #[derive(Clone, Debug)]
 pub struct Difference {
@@ -39,7 +44,10 @@ pub fn compare(
     reluctance: impl Fn(&str) -> u8,
     budget: &Budget,
 ) -> Answer<Option<Difference>> {
-    let (joined, offset) = (systems[0].join(systems[1]), systems[0].states() as u32);
+    if systems.iter().map(|lts| 2 * (8 * lts.size() + 4 * lts.states()) as u64).sum::<u64>() > budget.memory {
+        return Err(budget.out_of_memory("joining the two systems"));
+    }
+    let (joined, offset) = (systems[0].join(systems[1])?, systems[0].states() as u32);
     let comparison =
         Comparison { lts: &joined, starts: [systems[0].initial, offset + systems[1].initial], budget };
     let found = match joined.is_partial() {
@@ -88,8 +96,10 @@ impl Comparison<'_> {
             refinement::reduce(self.lts, relation != Relation::Strong, self.budget)?;
         // Branching reduction is much the cheaper, and often all that kept it from merging states is a shortcut.
         let are_apart = class_of[self.starts[0] as usize] != class_of[self.starts[1] as usize];
-        if let Some(pruned) =
-            (are_apart && relation == Relation::Weak).then(|| reduced.without_shortcuts()).flatten()
+        if let Some(pruned) = (are_apart && relation == Relation::Weak)
+            .then(|| reduced.without_shortcuts())
+            .transpose()?
+            .flatten()
         {
             let merged;
             (reduced, merged) = refinement::reduce(&pruned, true, self.budget)?;
@@ -126,7 +136,7 @@ impl Comparison<'_> {
         class: impl Fn(u32) -> u32,
     ) -> Answer<Found> {
         let pair = self.starts.map(&class);
-        let play = game::play(strategy, pair).ok_or_else(lost)?;
+        let play = game::play(strategy, pair)?.ok_or_else(lost)?;
         let mut runs = [Vec::<Step>::new(), Vec::new()];
         for (label, classes) in play.moves {
             for (side, run) in runs.iter_mut().enumerate() {
@@ -140,7 +150,7 @@ impl Comparison<'_> {
                         .iter()
                         .find(|step| step.label == label && arrives(step.target))
                         .map(|&step| vec![step]),
-                    _ => self.shortest(from, &[label][..usize::from(label != TAU)], arrives),
+                    _ => self.shortest(from, &[label][..usize::from(label != TAU)], arrives)?,
                 };
                 run.extend(onward.ok_or_else(lost)?);
             }
@@ -148,17 +158,18 @@ impl Comparison<'_> {
         let (able, action) = play.last;
         let from = runs[able].last().map_or(self.starts[able], |step| step.target);
         runs[able].extend(
-            self.shortest(from, &[], |state| self.lts.targets(state, action).next().is_some())
+            self.shortest(from, &[], |state| self.lts.targets(state, action).next().is_some())?
                 .ok_or_else(lost)?,
         );
-        Ok(Found { runs, last: play.last, formula: game::formula(strategy, relation, pair) })
+        let formula = game::formula(strategy, relation, pair);
+        self.budget.check().map(|()| Found { runs, last: play.last, formula })
     }
 
     fn explain_trace(&self, (able, trace): (usize, Vec<u32>)) -> Answer<Found> {
         let (&action, shared) = trace.split_last().ok_or_else(lost)?;
         let run = |side: usize| {
             let is_ready = |state| side != able || self.lts.targets(state, action).next().is_some();
-            self.shortest(self.starts[side], shared, is_ready).ok_or_else(lost)
+            self.shortest(self.starts[side], shared, is_ready)?.ok_or_else(lost)
         };
         let formula =
             game::trace_formula(&trace).map(|formula| if able == 0 { formula } else { formula.negated() });
@@ -166,13 +177,19 @@ impl Comparison<'_> {
     }
 
     /// The shortest run from `from` that shows `trace` and `arrives`.
-    fn shortest(&self, from: u32, trace: &[u32], arrives: impl Fn(u32) -> bool) -> Option<Vec<Step>> {
+    fn shortest(&self, from: u32, trace: &[u32], arrives: impl Fn(u32) -> bool) -> Answer<Option<Vec<Step>>> {
         // Each state with the labels shown so far, and the position of the one before it.
         let mut found: OrderedMap<(u32, usize), usize> = [((from, 0), 0)].into_iter().collect();
         let mut position = 0;
-        while let (&(state, shown), _) = found.get_index(position)?
-            && !(shown == trace.len() && arrives(state))
-        {
+        loop {
+            let Some((&(state, shown), _)) = found.get_index(position) else { return Ok(None) };
+            if shown == trace.len() && arrives(state) {
+                break;
+            }
+            checkpoint_now_and_then()?;
+            if VISIT_BYTES * found.len() as u64 > self.budget.memory {
+                return Err(self.budget.out_of_memory("looking for the run that shows a difference"));
+            }
             let visible = trace.get(shown).into_iter().flat_map(|&label| self.lts.targets(state, label));
             for next in visible
                 .map(|target| (target, shown + 1))
@@ -183,15 +200,14 @@ impl Comparison<'_> {
             position += 1;
         }
         let mut run = Vec::new();
-        while position > 0 {
-            let (&(target, shown), &earlier) = found.get_index(position)?;
+        while let Some((&(target, shown), &earlier)) = found.get_index(position).filter(|_| position > 0) {
             run.push(Step {
-                label: if found.get_index(earlier)?.0.1 == shown { TAU } else { trace[shown - 1] },
+                label: if found.keys()[earlier].1 == shown { TAU } else { trace[shown - 1] },
                 target,
             });
             position = earlier;
         }
         run.reverse();
-        Some(run)
+        Ok(Some(run))
     }
 }

@@ -1,9 +1,10 @@
 //! A difference as a game: one side makes a move, and no reply of the other leads to a state like it.
 //! A winning strategy gives a formula, and one play of it gives a run.
 
-use trust2smv_ir::Map;
+use trust2smv_ir::platform::checkpoint;
+use trust2smv_ir::{Answer, Map};
 
-use super::{Relation, Step, TAU};
+use super::system::{Relation, Step, TAU};
 
 /// A formula is given up past this many operators, or this deep.
 const MAX_OPERATORS: usize = 5000;
@@ -73,7 +74,8 @@ impl Formula {
     }
 }
 
-/// A formula that holds in the first state of `pair` and not in the second, unless it is too large.
+/// A formula that holds in the first state of `pair` and not in the second, unless it is too large or the
+/// current call must stop.
 pub fn formula(strategy: &dyn Strategy, relation: Relation, pair: [u32; 2]) -> Option<Formula> {
     (strategy.rank(pair) <= MAX_DEPTH)
         .then(|| Writer { strategy, relation, known: Map::default() }.formula(pair))?
@@ -100,6 +102,7 @@ impl Writer<'_> {
         if let Some(known) = self.known.get(&pair) {
             return Some(known.clone());
         }
+        checkpoint().ok()?;
         let Challenge { side, step, replies, way, exits } =
             self.strategy.challenge(pair).filter(|_| self.known.len() < MAX_OPERATORS)?;
         let then = self.apart_from(step.target, &replies)?;
@@ -132,16 +135,19 @@ pub struct Play {
     pub last: (usize, u32),
 }
 
-pub fn play(strategy: &dyn Strategy, mut pair: [u32; 2]) -> Option<Play> {
+pub fn play(strategy: &dyn Strategy, mut pair: [u32; 2]) -> Answer<Option<Play>> {
     let mut moves = Vec::new();
     loop {
-        let Challenge { side, step, replies, way, exits } = strategy.challenge(pair)?;
+        checkpoint()?;
+        let Some(Challenge { side, step, replies, way, exits }) = strategy.challenge(pair) else {
+            return Ok(None);
+        };
         let answered = replies.iter().map(|&reply| (step.label, [step.target, reply]));
         let slipped = exits.iter().flat_map(|&exit| way.iter().map(move |&state| (TAU, [state, exit])));
         let Some((label, next)) =
             answered.chain(slipped).min_by_key(|&(_, next)| std::cmp::Reverse(strategy.rank(next)))
         else {
-            return Some(Play { moves, last: (side, step.label) });
+            return Ok(Some(Play { moves, last: (side, step.label) }));
         };
         pair = [next[side], next[1 - side]];
         moves.push((label, pair));

@@ -2,9 +2,10 @@
 //! A move counts only if every reply to it is known.
 
 use trust2smv_ir::Map;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 
 use super::game::{Challenge, Strategy};
-use super::{Lts, TAU};
+use super::system::{Lts, TAU};
 
 const MAX_DEPTH: u32 = 24;
 
@@ -19,7 +20,7 @@ pub struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    /// `None` if about so much `work` shows no difference.
+    /// `None` if about so much `work` shows no difference, or if the current call must stop.
     pub fn new(lts: &'a Lts, is_strong: bool, pair: [u32; 2], work: usize) -> Option<Self> {
         let (won, failed, replies) = Default::default();
         let mut probe = Probe { lts, is_strong, won, failed, replies, work_left: work };
@@ -48,6 +49,9 @@ impl<'a> Probe<'a> {
     fn wins(&mut self, pair: [u32; 2], depth: u32) -> bool {
         if let Some((rank, _)) = self.won.get(&pair) {
             return *rank <= depth;
+        }
+        if checkpoint_now_and_then().is_err() {
+            self.work_left = 0;
         }
         if self.work_left == 0 || depth <= self.failed.get(&pair).copied().unwrap_or(0) {
             return false;

@@ -5,10 +5,11 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Budget, Map};
 
 use super::partition::Partition;
-use super::{Lts, Step, TAU};
+use super::system::{Lts, Step, TAU};
 use crate::groups::Groups;
 
 /// In a signature, the label of a silent step within the block. Its target is the key of the state there.
@@ -22,9 +23,9 @@ pub fn reduce(lts: &Lts, branching: bool, budget: &Budget) -> Answer<(Lts, Vec<u
     if BYTES.0 * lts.size() as u64 + BYTES.1 * lts.states() as u64 > budget.memory {
         return Err(budget.out_of_memory("reducing the system"));
     }
-    let contracted = branching.then(|| lts.without_silent_cycles());
+    let contracted = branching.then(|| lts.without_silent_cycles()).transpose()?;
     let acyclic = contracted.as_ref().map_or(lts, |(acyclic, _)| acyclic);
-    let partition = Refinement::new(acyclic, branching).run(budget)?;
+    let partition = Refinement::new(acyclic, branching)?.run(budget)?;
     // The first state of a class has no silent step within it, and so has all the steps of the class.
     let (mut numbers, mut firsts) = (vec![u32::MAX; partition.count()], Groups::default());
     for (&block, state) in partition.block_of.iter().zip(0..) {
@@ -34,7 +35,7 @@ pub fn reduce(lts: &Lts, branching: bool, budget: &Budget) -> Answer<(Lts, Vec<u
         }
     }
     let class_of: Vec<u32> = partition.block_of.iter().map(|&block| numbers[block as usize]).collect();
-    let quotient = acyclic.quotient(&class_of, &firsts, !branching);
+    let quotient = acyclic.quotient(&class_of, &firsts, !branching)?;
     let through = |(_, contracted): (Lts, Vec<u32>)| {
         contracted.into_iter().map(|state| class_of[state as usize]).collect()
     };
@@ -54,25 +55,25 @@ struct Refinement<'a> {
 }
 
 impl<'a> Refinement<'a> {
-    fn new(lts: &'a Lts, branching: bool) -> Self {
+    fn new(lts: &'a Lts, branching: bool) -> Answer<Self> {
         let (signatures, table, signature) = Default::default();
         let (partition, keys) = (Partition::new(lts.states()), vec![0; lts.states()]);
-        Refinement {
+        Ok(Refinement {
             lts,
             branching,
-            backwards: lts.backwards(),
+            backwards: lts.backwards()?,
             partition,
             keys,
             signatures,
             table,
             signature,
-        }
+        })
     }
 
     fn run(mut self, budget: &Budget) -> Answer<Partition> {
         let (mut marked, mut work) = (Vec::new(), 0);
         while let Some(block) = self.partition.pending.pop_front() {
-            self.collect_marked(block, &mut marked);
+            self.collect_marked(block, &mut marked)?;
             // A marked state has a step that no other in its block has, so none shares the key 0 with those.
             self.signatures.clear();
             self.signatures.close();
@@ -82,6 +83,7 @@ impl<'a> Refinement<'a> {
                 self.table.clear()
             }
             for &state in &marked {
+                checkpoint_now_and_then()?;
                 self.keys[state as usize] = self.key(state, block);
             }
             let new = self
@@ -92,6 +94,7 @@ impl<'a> Refinement<'a> {
             marked.clear();
             new.clone().for_each(|new| marked.extend(self.partition.members(new)));
             for step in marked.iter().flat_map(|&moved| &self.backwards[moved as usize]) {
+                checkpoint_now_and_then()?;
                 // The signatures have already told the silent steps between the parts apart.
                 let is_settled = |source| source == block || new.contains(&source);
                 if !(self.branching && step.label == TAU && is_settled(self.partition.block(step.target))) {
@@ -108,12 +111,13 @@ impl<'a> Refinement<'a> {
     }
 
     /// The marked states and those that reach one silently within the block, each after its successors.
-    fn collect_marked(&mut self, block: u32, marked: &mut Vec<u32>) {
+    fn collect_marked(&mut self, block: u32, marked: &mut Vec<u32>) -> Answer<()> {
         marked.clear();
         marked.extend(self.partition.marked(block));
         let mut next =
             if self.branching && marked.len() < self.partition.members(block).len() { 0 } else { usize::MAX };
         while let Some(&state) = marked.get(next) {
+            checkpoint_now_and_then()?;
             for step in self.backwards[state as usize].iter().take_while(|step| step.label == TAU) {
                 if self.partition.block(step.target) == block && self.partition.mark(step.target) {
                     marked.push(step.target);
@@ -122,6 +126,7 @@ impl<'a> Refinement<'a> {
             next += 1;
         }
         marked.sort_unstable();
+        Ok(())
     }
 
     fn key(&mut self, state: u32, block: u32) -> u32 {

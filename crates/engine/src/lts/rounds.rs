@@ -7,11 +7,12 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
+use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Budget, Map, OrderedSet, Set};
 
 use super::game::{Challenge, Strategy};
 use super::partition::Partition;
-use super::{Lts, Relation, Step, TAU};
+use super::system::{Lts, Relation, Step, TAU};
 use crate::groups::Groups;
 
 type Signature = Rc<[Step]>;
@@ -41,10 +42,11 @@ struct Signatures<'a> {
 
 impl Signatures<'_> {
     /// `states` and their sources by any step, or else by any number of silent ones. In rising order.
-    fn before(&mut self, mut states: Vec<u32>, silently: bool) -> Vec<u32> {
+    fn before(&mut self, mut states: Vec<u32>, silently: bool) -> Answer<Vec<u32>> {
         self.seen.extend(states.iter().map(|&state| state as usize));
         let (mut next, given) = (0, states.len());
         while next < if silently { states.len() } else { given } {
+            checkpoint_now_and_then()?;
             let steps = self.backwards[states[next] as usize]
                 .iter()
                 .take_while(|step| !silently || step.label == TAU);
@@ -53,10 +55,11 @@ impl Signatures<'_> {
         }
         states.iter().for_each(|&state| self.seen.remove(state as usize));
         states.sort_unstable();
-        states
+        Ok(states)
     }
 
     fn intern(&mut self, mut steps: Vec<Step>, budget: &Budget) -> Answer<Signature> {
+        checkpoint_now_and_then()?;
         steps.sort();
         steps.dedup();
         if let Some(known) = self.known.get(&steps[..]) {
@@ -80,7 +83,7 @@ impl Signatures<'_> {
     /// Works out again the signatures that `moved` states bear on, and returns whose those are.
     fn update(&mut self, mut moved: Vec<u32>, partition: &Partition, budget: &Budget) -> Answer<Vec<u32>> {
         if self.relation == Relation::Weak {
-            moved = self.before(moved, true);
+            moved = self.before(moved, true)?;
             for &state in &moved {
                 let onward = self
                     .lts
@@ -90,8 +93,8 @@ impl Signatures<'_> {
                 self.silent[state as usize] = self.intern(steps, budget)?;
             }
         }
-        let sources = self.before(moved, false);
-        let stale = if self.relation == Relation::Strong { sources } else { self.before(sources, true) };
+        let sources = self.before(moved, false)?;
+        let stale = if self.relation == Relation::Strong { sources } else { self.before(sources, true)? };
         for &state in &stale {
             let mut steps = self.silent[state as usize].to_vec();
             for &Step { label, target } in self.lts.steps(state) {
@@ -119,7 +122,7 @@ impl<'a> Rounds<'a> {
     pub fn new(lts: &'a Lts, relation: Relation, watched: Option<[u32; 2]>, budget: &Budget) -> Answer<Self> {
         let (mut partition, mut births) = (Partition::new(lts.states()), vec![(0, 0)]);
         let empty = vec![Signature::default(); lts.states()];
-        let (backwards, seen) = (lts.backwards(), FixedBitSet::with_capacity(lts.states()));
+        let (backwards, seen) = (lts.backwards()?, FixedBitSet::with_capacity(lts.states()));
         let mut signatures = Signatures {
             lts,
             relation,
@@ -138,6 +141,7 @@ impl<'a> Rounds<'a> {
                 .into_iter()
                 .for_each(|state| _ = partition.mark(state));
             while let Some(block) = partition.pending.pop_front() {
+                checkpoint_now_and_then()?;
                 let (marked, first) = (partition.marked(block).to_vec(), partition.members(block)[0]);
                 let identity = |state: u32| signatures.all[state as usize].as_ptr();
                 let keys: OrderedSet<_> =
@@ -193,11 +197,13 @@ impl<'a> Rounds<'a> {
         let inside = self
             .lts
             .closure([from], |other| self.block_after(other, rounds) == self.block_after(from, rounds));
-        let has = |step: Step| inside.iter().copied().find(|&state| self.lts.steps(state).contains(&step));
-        std::iter::successors(has(step), |&target| {
-            (target != from).then(|| has(Step { label: TAU, target })).flatten()
-        })
-        .collect()
+        let mut came_from = Map::default();
+        for &state in &inside {
+            self.lts.targets(state, TAU).for_each(|target| _ = came_from.entry(target).or_insert(state));
+        }
+        let last = inside.iter().copied().find(|&state| self.lts.steps(state).contains(&step));
+        std::iter::successors(last, |target| came_from.get(target).copied().filter(|_| *target != from))
+            .collect()
     }
 }
 

@@ -6,6 +6,8 @@ use fastrand::Rng;
 use merc_lts::LTS;
 use merc_reduction::Equivalence;
 
+use trust2smv_ir::Budget;
+
 use super::*;
 
 const RELATIONS: [Relation; 4] = [Relation::Strong, Relation::Branching, Relation::Weak, Relation::Trace];
@@ -13,6 +15,7 @@ const RELATIONS: [Relation; 4] = [Relation::Strong, Relation::Branching, Relatio
 fn system(states: usize, steps: &[(usize, Step)]) -> Lts {
     Lts::new(["tau", "a", "b"].map(String::from).into_iter().collect(), states, 0, steps.iter().copied())
         .reachable()
+        .expect("nothing limits it")
 }
 
 /// The second is the first with one step more, which often changes little.
@@ -63,7 +66,10 @@ fn weakly(lts: &Lts, states: BTreeSet<u32>, label: u32) -> BTreeSet<u32> {
 }
 
 fn by_definition([first, second]: [&Lts; 2], relation: Relation) -> bool {
-    let (lts, start) = (&first.join(second), (first.initial, first.states() as u32 + second.initial));
+    let (lts, start) = (
+        &first.join(second).expect("nothing limits it"),
+        (first.initial, first.states() as u32 + second.initial),
+    );
     if relation == Relation::Trace {
         let (mut pending, mut seen) =
             (vec![[start.0, start.1].map(|state| BTreeSet::from([state]))], BTreeSet::new());

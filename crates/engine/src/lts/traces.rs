@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use petgraph::unionfind::UnionFind;
 use trust2smv_ir::{Answer, Budget, OrderedSet};
 
-use super::{Lts, Step, TAU};
+use super::system::{Lts, Step, TAU};
 use crate::groups::Groups;
 
 /// The sets of states that a sequence of visible steps can lead to.

@@ -29,6 +29,13 @@ impl Symbolic {
         Symbolic { core, untried, max_nodes: max_nodes.unwrap_or(u64::MAX), explored: None }
     }
 
+    /// Explores the model as if its whole relation were out of reach, which small models never are.
+    #[doc(hidden)]
+    pub fn explore_ring_by_ring(&mut self) {
+        let core = &mut self.core;
+        self.explored = Some(core.reach_ring_by_ring().and_then(|()| core.establish_fairness()));
+    }
+
     /// Why this engine cannot check an operator, if it cannot.
     pub fn lacks(operator: &Modal) -> Option<String> {
         operator.is_numeric().then(|| "the symbolic engine has no probabilities".to_owned())

@@ -72,7 +72,8 @@ impl Core {
     }
 
     /// Translates the steps from one ring at a time. All that follows is translated for the reachable states only.
-    fn reach_ring_by_ring(&mut self) -> Answer<()> {
+    pub(super) fn reach_ring_by_ring(&mut self) -> Answer<()> {
+        self.start()?;
         loop {
             let whole = std::mem::replace(&mut self.known, Translation::within(self.rings.last().cloned()));
             let has_grown = self.add_ring();

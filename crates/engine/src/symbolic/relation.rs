@@ -32,7 +32,7 @@ pub struct Factor {
 }
 
 /// A factor, with the variables that no later one needs.
-struct Stage {
+pub struct Stage {
     factor: Bdd,
     choices: Bdd,
     /// The choices, and current values.
@@ -42,10 +42,18 @@ struct Stage {
 }
 
 /// A conjunction of factors. The variables that none of them writes keep their values.
-pub struct Product {
-    stages: Vec<Stage>,
-    to_next: Renaming,
-    to_current: Renaming,
+pub enum Product {
+    /// One diagram with its choices quantified, whose images take one pass.
+    Whole {
+        steps: Bdd,
+        written: Bdd,
+    },
+    Staged {
+        stages: Vec<Stage>,
+        written: Bdd,
+        to_next: Renaming,
+        to_current: Renaming,
+    },
 }
 
 /// A union of products: many for an interleaving system, and one for agents that move at once.
@@ -91,11 +99,13 @@ impl Product {
             }
         };
         let levels_written = || written.iter().flat_map(|&variable| levels.of_variable(variable)).copied();
-        Product {
-            stages: factors.into_iter().zip(done_with).map(schedule).collect(),
-            to_next: manager.to_next(levels_written()),
-            to_current: manager.to_current(levels_written()),
+        let stages: Vec<Stage> = factors.into_iter().zip(done_with).map(schedule).collect();
+        let written = manager.set(levels_written());
+        if let [Stage { factor, choices, .. }] = &stages[..] {
+            return Product::Whole { steps: factor.exists(choices), written };
         }
+        let (to_next, to_current) = (manager.to_next(levels_written()), manager.to_current(levels_written()));
+        Product::Staged { stages, written, to_next, to_current }
     }
 
     /// The steps from `sources` as one factor, if that stays within `max_nodes`. Going backwards through many
@@ -106,35 +116,42 @@ impl Product {
         max_nodes: usize,
         check: impl Fn() -> Answer<()>,
     ) -> Answer<Option<Product>> {
-        let mut factor = sources.clone();
-        for stage in &self.stages {
+        let (Product::Whole { written, .. } | Product::Staged { written, .. }) = self;
+        let (mut steps, stages) = match self {
+            Product::Whole { steps, .. } => (sources & steps, &[][..]),
+            Product::Staged { stages, .. } => (sources.clone(), &stages[..]),
+        };
+        let mut stages = stages.iter();
+        while steps.nodes(max_nodes) <= max_nodes {
             check()?;
-            factor = factor.and_exists(&stage.factor, &stage.choices);
-            if factor.nodes(max_nodes) > max_nodes {
-                return Ok(None);
-            }
+            let Some(stage) = stages.next() else {
+                return Ok(Some(Product::Whole { steps, written: written.clone() }));
+            };
+            steps = steps.and_exists(&stage.factor, &stage.choices);
         }
-        let all = |part: fn(&Stage) -> &Bdd| self.stages.iter().map(part).cloned().reduce(|a, b| &a & &b);
-        let sets =
-            all(|stage| &stage.choices).zip(all(|stage| &stage.forwards).zip(all(|stage| &stage.backwards)));
-        let stages =
-            sets.map(|(choices, (forwards, backwards))| vec![Stage { factor, choices, forwards, backwards }]);
-        Ok(stages.map(|stages| Product {
-            stages,
-            to_next: self.to_next.clone(),
-            to_current: self.to_current.clone(),
-        }))
+        Ok(None)
     }
 
     pub fn after(&self, states: &Bdd) -> Bdd {
-        let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.forwards);
-        self.stages.iter().fold(states.clone(), step).rename(&self.to_current)
+        match self {
+            Product::Whole { steps, written } => states.image(steps, written, true),
+            Product::Staged { stages, to_current, .. } => {
+                let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.forwards);
+                stages.iter().fold(states.clone(), step).rename(to_current)
+            }
+        }
     }
 
     /// The states of `within` that have a step into `states`.
     pub fn before(&self, states: &Bdd, within: &Bdd) -> Bdd {
-        let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.backwards);
-        &self.stages.iter().fold(states.rename(&self.to_next), step) & within
+        within
+            & &match self {
+                Product::Whole { steps, written } => states.image(steps, written, false),
+                Product::Staged { stages, to_next, .. } => {
+                    let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.backwards);
+                    stages.iter().fold(states.rename(to_next), step)
+                }
+            }
     }
 }
 

@@ -61,6 +61,6 @@ pub fn trust_encoding(
     if explicit.run_to_fault()?.is_some() {
         return Ok(trust2smv_smv::TrustEncoding::Walk);
     }
-    let (states, successors) = explicit.listing();
+    let (states, successors) = explicit.listing()?;
     Ok(trust2smv_smv::TrustEncoding::Paper(Listing { states, successors }))
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use trust2smv_ir::{BigUint, Map};
 
 use super::nodes::{Edge, FALSE, Level, Nodes, TRUE};
-use super::operations::Store;
+use super::store::Store;
 
 /// A diagram this small is not worth weighing against another.
 const SMALL_NODES: usize = 200;
@@ -94,6 +94,11 @@ impl Bdd {
 
     pub fn and_exists(&self, other: &Bdd, set: &Bdd) -> Bdd {
         self.derive(|store| store.and_exists(self.root, other.root, set.root))
+    }
+
+    /// The states after a step of `relation`, or else before one, in one pass. It writes the variables of `written`.
+    pub fn image(&self, relation: &Bdd, written: &Bdd, forwards: bool) -> Bdd {
+        self.derive(|store| store.image(self.root, relation.root, written.root, forwards))
     }
 
     /// A diagram that agrees with this one on `care`, and tells apart no more than the points of `care`. Where

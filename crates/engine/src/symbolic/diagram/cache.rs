@@ -10,16 +10,19 @@ const FIRST_ENTRIES: usize = 1 << 9;
 /// The bit of each operand that is part of the operation's number.
 const SPARE: u32 = 1 << 31;
 
+/// Three bits of the number go into the operands' spare bits. The fourth is the third operand, where there is none.
 #[derive(Clone, Copy)]
 pub enum Operation {
-    And,
-    Xor,
-    Ite,
-    AndExists,
-    Meets,
-    Constrain,
-    Lower,
-    Raise,
+    And = 0,
+    Meets = 1,
+    Lower = 2,
+    Ite = 3,
+    AndExists = 4,
+    After = 5,
+    Before = 6,
+    Xor = 8,
+    Constrain = 9,
+    Raise = 10,
 }
 
 /// An operation with its operands.
@@ -30,7 +33,7 @@ impl Key {
     #[inline(always)]
     pub fn new(operation: Operation, a: Edge, b: Edge, c: Edge) -> Key {
         let number = operation as u32;
-        Key(a | (number << 31), b | (number << 30 & SPARE), c | (number << 29 & SPARE))
+        Key(a | (number << 31), b | (number << 30 & SPARE), c | (number << 29 & SPARE) | (number >> 3))
     }
 }
 

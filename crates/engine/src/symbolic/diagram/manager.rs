@@ -8,7 +8,7 @@ use trust2smv_ir::{Answer, Budget, NoAnswer};
 use super::bdd::{Bdd, Renaming};
 use super::meter::{Meter, Stop};
 use super::nodes::{Edge, FALSE, Level, TRUE};
-use super::operations::Store;
+use super::store::Store;
 
 /// Diagrams of different managers must not meet.
 pub struct Manager {

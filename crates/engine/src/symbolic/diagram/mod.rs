@@ -12,6 +12,7 @@ mod manager;
 mod meter;
 mod nodes;
 mod operations;
+mod store;
 #[cfg(test)]
 mod tests;
 

@@ -1,90 +1,11 @@
 //! The recursive operations on diagrams with negated edges (Brace, Rudell and Bryant). Each gives `None` as soon
-//! as the meter says to stop. Nodes are freed only between operations, so none has to protect its results.
+//! as the meter says to stop.
 
-use super::cache::{Cache, Key, Operation};
-use super::meter::{Meter, Stop};
-use super::nodes::{Edge, FALSE, Level, Nodes, TRUE};
-
-/// The most that a node takes, with its share of the hash table, of the cache and of a collection's lists.
-const BYTES_PER_NODE: u64 = 48;
-
-/// Dead nodes often come back to life, so it does not pay to collect fewer than this.
-const FIRST_COLLECTION: usize = 1 << 19;
-
-/// The entries that the cache may have however few the nodes are, and however many.
-const CACHE_ENTRIES: (usize, usize) = (1 << 18, 1 << 23);
-
-pub struct Store {
-    pub nodes: Nodes,
-    cache: Cache,
-}
+use super::cache::{Key, Operation};
+use super::nodes::{Edge, FALSE, TRUE};
+use super::store::Store;
 
 impl Store {
-    pub fn new(meter: Meter) -> Store {
-        let most = usize::try_from(meter.budget.memory / BYTES_PER_NODE).unwrap_or(usize::MAX);
-        Store { nodes: Nodes::new(most, meter), cache: Cache::new() }
-    }
-
-    /// Runs one whole operation, whose operands have holders.
-    #[inline]
-    pub fn run<T>(&mut self, operation: impl Fn(&mut Store) -> Option<T>) -> Option<T> {
-        let Nodes { used, room, most, ref mut meter, .. } = self.nodes;
-        if meter.stop.is_some() {
-            return None;
-        }
-        meter.step()?;
-        if used > room - room / 8 && room >= FIRST_COLLECTION && room < most {
-            self.collect()?;
-        }
-        let result = operation(self);
-        if self.nodes.meter.stop.take_if(|stop| *stop == Stop::Full).is_none() {
-            return result;
-        }
-        self.collect()?;
-        // With less to spare, nearly all the time would go into collecting.
-        if self.nodes.used > most - most / 8 { self.nodes.meter.halt(Stop::Full) } else { operation(self) }
-    }
-
-    #[cold]
-    fn collect(&mut self) -> Option<()> {
-        let stayed = self.nodes.collect()?;
-        self.cache.keep(&stayed, &mut self.nodes.meter)
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, key: Key, result: Edge) -> Option<Edge> {
-        self.cache.put(key, result);
-        if self.cache.patience < 0 {
-            let most = (self.nodes.room / 2).clamp(CACHE_ENTRIES.0, CACHE_ENTRIES.1).min(self.nodes.most / 2);
-            self.cache.grow(most, &mut self.nodes.meter)?;
-        }
-        self.nodes.meter.step()?;
-        Some(result)
-    }
-
-    #[inline(always)]
-    fn remember_node(&mut self, key: Key, level: Level, low: Edge, high: Edge) -> Option<Edge> {
-        let node = self.nodes.make(level, low, high)?;
-        self.remember(key, node)
-    }
-
-    /// The higher level of two roots, and the branches of both there.
-    #[inline(always)]
-    fn split(&self, f: Edge, g: Edge) -> (Level, (Edge, Edge), (Edge, Edge)) {
-        let (of_f, of_g) = (self.nodes.level(f), self.nodes.level(g));
-        let level = if of_f < of_g { of_f } else { of_g };
-        (level, self.nodes.branches(f, level), self.nodes.branches(g, level))
-    }
-
-    /// The variables of `set` from `level` down.
-    #[inline(always)]
-    fn down_from(&self, mut set: Edge, level: Level) -> Edge {
-        while self.nodes.level(set) < level {
-            set = self.nodes.branches(set, self.nodes.level(set)).1;
-        }
-        set
-    }
-
     pub fn and(&mut self, f: Edge, g: Edge) -> Option<Edge> {
         let (f, g) = if f < g { (f, g) } else { (g, f) };
         if f == TRUE || f == g {
@@ -192,6 +113,42 @@ impl Store {
         let high = self.and_exists(of_f.1, of_g.1, set)?;
         let result = if is_quantified { self.or(low, high)? } else { self.nodes.make(level, low, high)? };
         self.remember(key, result)
+    }
+
+    /// What one step of `relation` leads to from `states`, or else from where one leads into them. The relation
+    /// has the next value of each `written` variable on the level below it, and the others keep theirs.
+    pub fn image(&mut self, states: Edge, relation: Edge, written: Edge, forwards: bool) -> Option<Edge> {
+        if states == FALSE || relation == FALSE {
+            return Some(FALSE);
+        }
+        let (level, of_states, of_relation) = self.split(states, relation);
+        let written = self.down_from(written, level.saturating_sub(1));
+        if written == TRUE {
+            return self.and(states, relation);
+        }
+        let key =
+            Key::new(if forwards { Operation::After } else { Operation::Before }, states, relation, written);
+        if let Some(known) = self.cache.get(key) {
+            return Some(known);
+        }
+        let current = self.nodes.level(written);
+        if level < current {
+            let low = self.image(of_states.0, of_relation.0, written, forwards)?;
+            let high = self.image(of_states.1, of_relation.1, written, forwards)?;
+            return self.remember_node(key, level, low, high);
+        }
+        let (states, from) = (self.nodes.branches(states, current), self.nodes.branches(relation, current));
+        let (from_low, from_high) =
+            (self.nodes.branches(from.0, current + 1), self.nodes.branches(from.1, current + 1));
+        let (to_low, to_high) = if forwards { (from_high.0, from_low.1) } else { (from_low.1, from_high.0) };
+        let rest = self.nodes.branches(written, current).1;
+        let mut either = |of_low: Edge, of_high: Edge| {
+            let low = self.image(states.0, of_low, rest, forwards)?;
+            let high = self.image(states.1, of_high, rest, forwards)?;
+            self.or(low, high)
+        };
+        let (low, high) = (either(from_low.0, to_low)?, either(to_high, from_high.1)?);
+        self.remember_node(key, current, low, high)
     }
 
     /// Coudert and Madre's generalised cofactor: the value of `f` at the nearest point of `care`.

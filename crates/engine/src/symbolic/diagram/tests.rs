@@ -32,7 +32,7 @@ fn combined(manager: &Manager, pool: &[(Bdd, Table)], random: &mut fastrand::Rng
     let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| pool[random.usize(..pool.len())].clone());
     let mask = random.usize(..POINTS / 2) & random.usize(..);
     let levels = (0..LEVELS).filter(|level| mask >> level & 1 == 1);
-    match random.u8(..9) {
+    match random.u8(..10) {
         0 => (&a & &b, x & y),
         1 => (&a | &!&b, x | !y),
         2 | 3 => (&a ^ &b, x ^ y),
@@ -49,7 +49,19 @@ fn combined(manager: &Manager, pool: &[(Bdd, Table)], random: &mut fastrand::Rng
             };
             (a.constrain(&b), table(|point| nearest(point).is_some_and(|near| has(x, near))))
         }
-        7 => (a.rename(&manager.to_next(levels)), table(|point| has(x, point & !mask | point >> 1 & mask))),
+        7 => {
+            let (written, forwards) = (mask & 0b010101, random.bool());
+            let levels = || levels.clone().filter(|level| written >> level & 1 == 1);
+            let states = a.constrain(&manager.cube(levels().map(|level| (level + 1, false))));
+            let holds = |point: usize| {
+                (0..=written).map(|other| point & !written | other & written).any(|other| {
+                    let (from, to) = if forwards { (other, point) } else { (point, other) };
+                    has(x, other & !(written << 1)) && has(y, from & !(written << 1) | (to & written) << 1)
+                })
+            };
+            (states.image(&b, &manager.set(levels()), forwards), table(holds))
+        }
+        8 => (a.rename(&manager.to_next(levels)), table(|point| has(x, point & !mask | point >> 1 & mask))),
         _ => {
             let raised = table(|point| has(x, point & !(mask << 1) | (point & mask) << 1));
             (a.rename(&manager.to_current(levels)), raised)
