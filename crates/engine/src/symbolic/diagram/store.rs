@@ -9,10 +9,10 @@ use super::nodes::{Edge, Level, Nodes};
 const BYTES_PER_NODE: u64 = 48;
 
 /// Dead nodes often come back to life, so it does not pay to collect fewer than this.
-const FIRST_COLLECTION: usize = 1 << 19;
+const FIRST_COLLECTION: usize = 1 << 20;
 
 /// The entries that the cache may have however few the nodes are, and however many.
-const CACHE_ENTRIES: (usize, usize) = (1 << 18, 1 << 23);
+const CACHE_ENTRIES: (usize, usize) = (1 << 20, 1 << 23);
 
 pub struct Store {
     pub nodes: Nodes,
