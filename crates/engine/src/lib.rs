@@ -3,7 +3,6 @@
 mod compiled;
 mod components;
 mod explicit;
-mod firing_order;
 mod groups;
 mod lasso;
 pub mod lts;

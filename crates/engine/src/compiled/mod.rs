@@ -14,5 +14,6 @@ pub use comparison::Comparison;
 pub use compiler::SHARE_ABOVE;
 pub use frame::{Frame, STAYS, Scratch};
 pub use layout::{Field, Layout};
+pub use order::Lookups;
 pub use program::{Command, Program, Worker};
 pub use real::Float;

@@ -4,7 +4,7 @@ use trust2smv_ir::{Answer, BlockId, Choices, CommandId, ExprId, State, Stepper};
 
 use super::core::Core;
 use super::diagram::Bdd;
-use crate::firing_order::firing_order;
+use crate::compiled::Lookups;
 
 impl Core {
     pub(super) fn rank(&self, choice: Option<CommandId>) -> usize {
@@ -21,7 +21,10 @@ impl Core {
     ) -> Answer<Option<(Choices, State)>> {
         if self.ranks.is_empty() {
             self.ranks = vec![0; self.model.commands.len()];
-            let order = self.model.blocks.iter().flat_map(|block| firing_order(&self.model, block));
+            let order = self.model.blocks.iter().flat_map(|block| {
+                let Lookups { tested, others } = Lookups::of(&self.model, block);
+                tested.into_values().flatten().map(|(command, _)| command).chain(others)
+            });
             order.enumerate().for_each(|(rank, command)| self.ranks[command.index()] = rank);
         }
         let choices = match self.model.blocks.len() {
