@@ -4,6 +4,7 @@ mod ccs;
 mod compiled;
 mod cursor;
 mod decode;
+mod empty;
 mod guest;
 mod imports;
 mod ispl;
@@ -18,13 +19,14 @@ mod tas;
 mod term;
 
 pub use compiled::Compiled;
-pub use decode::decode;
+pub use decode::{decode, plain_line_breaks};
 pub use language::Language;
 pub use loader::{File, Loader};
 use messages::{formula_name, too_many_values, vacuous_premise};
 pub use rt::{Member, Members, Reason, Role, members};
 pub use settings::{Parameters, Settings, check_selection};
 pub use suggest::did_you_mean;
+pub use tas::syntax::{Node, NodeKind, SyntaxTree, ast};
 use trust2smv_ir::{Diagnostic, Sources};
 
 /// Compiles `file`, adding all that it reads to `sources`. Needs a stack of
@@ -36,11 +38,15 @@ pub fn compile(
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    let compiled = match language {
+    let emptiness = empty::emptiness(language, &file);
+    let mut compiled = match language {
         Language::Tas => tas::compile(file, settings, parameters, loader, sources),
         Language::Ispl => ispl::compile(file, settings, sources),
         Language::Rt => rt::compile(file, settings, loader, sources),
         Language::Ccs => ccs::compile(file, settings, loader, sources),
     };
+    if let Some(emptiness) = emptiness {
+        empty::tell(emptiness, &mut compiled);
+    }
     compiled.map_err(|errors| errors.into_iter().take(syntax::MAX_ERRORS).collect())
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 use trust2smv_ir::Num;
 
-/// The constructors that have a notation of their own: `(a, b)`, `{m}k` and `Shop.buyer`.
-pub const PAIR: &str = "(,)";
-pub const SEALED: &str = "{}";
+pub use crate::tas::syntax::ast::{PAIR, SEALED};
+
+/// The constructor that `Shop.buyer` stands for.
 pub const ROLE: &str = ".";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -20,6 +20,7 @@ mod simulation;
 mod solvers;
 mod sweep_safety;
 mod sweeps;
+mod typing;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use trust2smv_frontend::{File, Loader, decode};
+use trust2smv_frontend::{File, Loader, decode, plain_line_breaks};
 use trust2smv_ir::Limit;
 
 use crate::error::{Error, ErrorKind};
@@ -98,7 +98,8 @@ pub fn read_text_file(path: &Path) -> Result<String, Error> {
 pub struct Imports<'a>(pub &'a dyn Files);
 
 impl Imports<'_> {
-    pub fn file(&self, name: String, text: String) -> File {
+    pub fn file(&self, name: String, text: &str) -> File {
+        let text = plain_line_breaks(text).into_owned();
         File { identity: self.0.identity(Path::new(&name)).display().to_string(), name, text }
     }
 }
@@ -108,6 +109,6 @@ impl Loader for Imports<'_> {
         let path = Path::new(importer).parent().unwrap_or(Path::new("")).join(path);
         let name = path.display().to_string();
         let text = self.0.open(&path).and_then(text_of).map_err(|reason| format!("{name}: {reason}"))?;
-        Ok(self.file(name, text))
+        Ok(self.file(name, &text))
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use trust2smv_frontend::{
-    File, Language, Loader, Members, Parameters, Settings, compile, did_you_mean, members,
+    File, Language, Loader, Members, Parameters, Settings, compile, did_you_mean, members, plain_line_breaks,
 };
 use trust2smv_ir::{Annex, Budget, Code, Control, Diagnostic, Model, Sources, platform};
 
@@ -81,7 +81,7 @@ impl Input {
                     ),
                 ));
             }
-            (_, extension) => Language::guess(extension, text),
+            (_, extension) => Language::guess(extension, &plain_line_breaks(text)),
         };
         Ok(Input::text(&path.display().to_string(), text, language))
     }
@@ -149,7 +149,7 @@ impl Input {
     ) -> Result<(T, Arc<Sources>), Error> {
         let translate = || {
             let (imports, mut sources) = (Imports(&*self.files), Sources::default());
-            let file = imports.file(self.name.clone(), self.text.to_string());
+            let file = imports.file(self.name.clone(), &self.text);
             let (outcome, sources) = (work(file, &imports, &mut sources), Arc::new(sources));
             // Work that was cut short may have ended in any error, or in none.
             platform::checkpoint().map_err(|reason| Error { sources: sources.clone(), ..reason.into() })?;

@@ -45,7 +45,7 @@ const ODD: &[&str] = &[
 ];
 
 /// Drops, repeats or replaces a few words. Letters mostly give way to letters, which keeps the syntax whole.
-fn damaged(text: &str, dice: &mut Dice) -> String {
+pub fn damaged(text: &str, dice: &mut Dice) -> String {
     let mut words: Vec<&str> = Vec::new();
     for piece in text.split_inclusive(|character: char| !character.is_alphanumeric()) {
         let (word, symbol) =

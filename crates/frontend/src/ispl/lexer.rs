@@ -8,7 +8,7 @@ use crate::syntax::{Located, Name, Token, number, plain_name, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{FEFF}\u{200B}-\u{200D}\u{2060}\u{AD}]+")]
-#[logos(skip(r"[-−][-−][^\n]*", allow_greedy = true))]
+#[logos(skip(r"[-−][-−][^\n-\r\u{85}\u{2028}\u{2029}]*", allow_greedy = true))]
 enum Lexeme {
     #[regex(r"[A-Za-zﬀ-ﬄ][A-Za-z0-9_ﬀ-ﬄ]*")]
     Word,
@@ -109,6 +109,10 @@ fn key(text: &str) -> Option<Token> {
         other => other,
     };
     KEYS.iter().copied().find(|&key| key == usual).map(Token::Key)
+}
+
+pub fn has_no_token(text: &str) -> bool {
+    Lexeme::lexer(text).next().is_none()
 }
 
 pub fn tokenize(file: FileId, text: &str) -> Result<Vec<Located>, Vec<Diagnostic>> {

@@ -12,6 +12,7 @@ mod lowering;
 mod parse;
 mod steps;
 
+pub use lexer::has_no_token;
 use trust2smv_ir::{Code, Control, Diagnostic, Sources};
 
 use crate::{Compiled, File, Settings, check_selection, formula_name};

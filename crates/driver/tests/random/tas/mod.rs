@@ -4,5 +4,6 @@ mod agreement;
 mod families;
 mod patterns;
 mod reference;
+mod syntax_tree;
 
 pub use patterns::{markov_model, model};

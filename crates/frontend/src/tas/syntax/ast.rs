@@ -1,8 +1,13 @@
-//! The syntax tree.
+//! What a text says, without its layout.
 
 use trust2smv_ir::{Num, Quantifier, Span};
 
 pub use crate::syntax::Name;
+
+/// The function that `(a, b)` calls. No declaration can have this name, or the next.
+pub const PAIR: &str = "(,)";
+/// The function that `{content}key` calls.
+pub const SEALED: &str = "{}";
 
 #[derive(Debug)]
 pub enum Declaration {
@@ -233,7 +238,7 @@ pub enum ExprKind {
     /// `AG f` and `E[f U g]` alike.
     Temporal(PathHead, Box<Path>),
     Enabled(Box<Actions>),
-    /// `x: Nonce`, in a pattern of `.ccs`.
+    /// `x: Nonce`, in a pattern for messages.
     Typed(Name, Name),
 }
 

@@ -1,7 +1,15 @@
 //! Finds the words that are keywords only where they stand, so that all of them stay usable as names.
 
-use super::parse::Dialect;
 use crate::syntax::{Located, Token};
+
+/// The language whose expressions these are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Tas,
+    Credentials,
+    /// With tuples, `{m}k`, and `x: Type`.
+    Messages,
+}
 
 /// Keywords at the start of a declaration.
 pub const DECLARATIONS: &[&str] = &[
@@ -27,11 +35,20 @@ pub const DECLARATIONS: &[&str] = &[
     "sync",
     "trust",
 ];
-const MODEL_ITEMS: &[&str] = &["scores", "local", "shared", "def", "on"];
+pub const MODEL_ITEMS: &[&str] = &["scores", "local", "shared", "def", "on"];
 const EFFECTS: &[&str] = &["join", "leave"];
 /// Keywords after a complete operand, where no name could stand.
-const CLAUSES: &[&str] = &["with", "step", "when", "weight", "prefer", "do", "expect", "where", "by", "U"];
+pub const CLAUSES: &[&str] =
+    &["with", "step", "when", "weight", "prefer", "do", "expect", "where", "by", "U"];
 const PATH_HEADS: &[&str] = &["P", "Pmin", "Pmax"];
+
+/// Where a declaration, an item of a `model` or an effect starts, or where their block ends.
+#[derive(Clone, Copy, Default)]
+pub struct Statement {
+    pub start: usize,
+    pub in_model: bool,
+    pub in_effects: bool,
+}
 
 /// What a pair of braces holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +59,7 @@ enum Braces {
     Actions,
 }
 
-fn ends_operand(token: &Token) -> bool {
+pub fn ends_operand(token: &Token) -> bool {
     !matches!(token, Token::Key(_)) || token.is(&[")", "]", "}", "true", "false", "tau"])
 }
 
@@ -51,7 +68,7 @@ fn starts_operand(token: &Token) -> bool {
         || token.is(&["(", "{", "not", "true", "false", "EX", "AX", "EF", "AF", "EG", "AG"])
 }
 
-fn word(token: &Token, words: &[&'static str]) -> Option<&'static str> {
+pub fn word(token: &Token, words: &[&'static str]) -> Option<&'static str> {
     let Token::Name(name) = token else { return None };
     words.iter().copied().find(|word| word == name)
 }
@@ -88,6 +105,11 @@ fn is_path_operator(tokens: &[Located], at: usize) -> bool {
 
 /// Marks the keywords of a run of declarations, or of one formula.
 pub fn mark(tokens: &mut [Located], declarations: bool) {
+    mark_and_tell(tokens, declarations, |_| {});
+}
+
+/// The same, telling of each statement after the first. One may start at the end of the tokens.
+pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl FnMut(Statement)) {
     let mut open: Vec<Braces> = Vec::new();
     let mut statement_start = declarations;
     let mut statement = "";
@@ -145,6 +167,11 @@ pub fn mark(tokens: &mut [Located], declarations: bool) {
             statement = key.unwrap_or("");
         }
         statement_start = ends_statement && declarations;
+        if statement_start {
+            let (in_model, in_effects) =
+                (open.first() == Some(&Braces::Model), open.last() == Some(&Braces::Effects));
+            tell(Statement { start: at + 1, in_model, in_effects });
+        }
     }
 }
 

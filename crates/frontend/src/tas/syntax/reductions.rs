@@ -1,0 +1,67 @@
+//! The nodes that take the grammar more than a line to build.
+
+use trust2smv_ir::{Code, Diagnostic, Quantifier, Span};
+
+use super::ast::{Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, SEALED, Type};
+
+/// One item is itself.
+pub fn tuple(mut items: Vec<Expr>, span: Span) -> ExprKind {
+    if items.len() == 1 {
+        items.remove(0).kind
+    } else {
+        ExprKind::Call(Name { text: PAIR.to_owned(), span }, items)
+    }
+}
+
+pub fn sealed(content: Vec<Expr>, key: Expr, span: Span) -> ExprKind {
+    let content =
+        Expr { span: if let [only] = &content[..] { only.span } else { span }, kind: tuple(content, span) };
+    ExprKind::Call(Name { text: SEALED.to_owned(), span }, vec![content, key])
+}
+
+pub fn misplaced(span: Span, expected: &str, hint: &str) -> Diagnostic {
+    Diagnostic::of(Code::Syntax, format!("expected {expected}")).at(span).advise(hint)
+}
+
+pub fn named_type(word: Expr) -> Result<Type, Diagnostic> {
+    match &word.kind {
+        ExprKind::Name(name) if name == "bool" => Ok(Type::Bool),
+        _ => Err(misplaced(word.span, "a type", "the types are `bool`, `lo..hi` and `lo..hi step s`")),
+    }
+}
+
+/// An action set that is one name.
+pub fn lone_word(word: Indexed) -> Result<Actions, Diagnostic> {
+    if word.name.text == "any" && word.indices.is_empty() {
+        return Ok(Actions::Any);
+    }
+    let hint = format!("name who acts, as in `Ann.{0}`, or write `_.{0}` for anyone", word.name.text);
+    Err(misplaced(word.span, "`any`, `tau` or `AGENT.ACTION`", &hint))
+}
+
+/// `HEAD[path]`.
+pub fn temporal(head: &Expr, path: Path) -> Result<ExprKind, Diagnostic> {
+    let kind = match &head.kind {
+        ExprKind::Name(name) if name == "E" => PathHead::Quantifier(Quantifier::Exists),
+        ExprKind::Name(name) if name == "A" => PathHead::Quantifier(Quantifier::All),
+        ExprKind::Name(name) if name == "P" => PathHead::Probability(None),
+        ExprKind::Name(name) if name == "Pmin" || name == "Pmax" => {
+            PathHead::Probability(Some(name == "Pmax"))
+        }
+        _ => {
+            return Err(misplaced(
+                head.span,
+                "`E`, `A`, `P`, `Pmin` or `Pmax`",
+                "only these take a path formula",
+            ));
+        }
+    };
+    if let PathShape::Until { steps, last, .. } = &path.shape
+        && (steps.is_some() || last.is_some())
+        && (path.bound.is_some() || matches!(kind, PathHead::Probability(_)))
+    {
+        let hint = "action sets go with `E[..]` and `A[..]`, and take no bound";
+        return Err(misplaced(head.span, "an until without action sets", hint));
+    }
+    Ok(ExprKind::Temporal(kind, Box::new(path)))
+}
