@@ -53,7 +53,7 @@ fn with_policy<T>(
 ) -> Read<T> {
     guest::refuse_trust(settings, "a set of credentials")?;
     let (mut reading, mut reader) =
-        (parse::Reading::default(), Reader::new(Dialect::Credentials, loader, sources));
+        (parse::Reading::default(), Reader::new(Dialect::NoClauses, loader, sources));
     reading.include(&mut reader, file);
     let program = reader.finish(settings)?;
     let parse::Reading { mut policy, formulas, computed, .. } = reading;

@@ -78,7 +78,7 @@ impl Reading {
                     );
                 }
             }
-            let mut cursor = Cursor { file, text, dialect: Dialect::Credentials, tokens: &tokens, at: 0 };
+            let mut cursor = Cursor { file, text, dialect: Dialect::NoClauses, tokens: &tokens, at: 0 };
             errors.extend(stray.or_else(|| self.statement(&mut cursor).err()));
         }
     }

@@ -2,12 +2,13 @@
 
 use crate::syntax::{Located, Token};
 
-/// The language whose expressions these are.
+/// The notation that a language's expressions have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Tas,
-    Credentials,
-    /// With tuples, `{m}k`, and `x: Type`.
+    /// `with`, `when`, `weight` and the like are only names.
+    NoClauses,
+    /// The same, with tuples, `{m}k`, and `x: Type`.
     Messages,
 }
 
