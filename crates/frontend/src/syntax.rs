@@ -49,12 +49,12 @@ pub fn all_or_errors(
     let (mut all, mut errors) = (Vec::new(), Vec::new());
     for token in tokens {
         match token {
-            Ok((start, _, end)) if all.len() == Limit::Tokens.get() => {
-                return Err(vec![
-                    Limit::Tokens.exceeded(Span::new(file, start, end), "words and symbols in one file"),
-                ]);
+            Ok(token) => {
+                let span = Span::new(file, token.0, token.2);
+                let allowed = Limit::Tokens.allow(all.len() + 1, span, "words and symbols in one file");
+                allowed.map_err(|error| vec![error])?;
+                all.push(token);
             }
-            Ok(token) => all.push(token),
             Err(_) if errors.len() == MAX_ERRORS => break,
             Err(error) => errors.push(error),
         }

@@ -9,7 +9,7 @@ pub mod syntax;
 pub mod tables;
 
 pub use ground::{Lowering as Host, construct};
-pub use syntax::{ast, lexer, parse};
+pub use syntax::{ast, parse};
 use trust2smv_ir::{Diagnostic, Sources};
 
 use crate::{Compiled, File, Loader, Parameters, Settings};

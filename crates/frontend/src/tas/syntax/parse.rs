@@ -7,7 +7,7 @@ use super::ast::{Declaration, Expr, QuestionBody};
 use super::errors::{Failure, explain};
 pub use super::keywords::Dialect;
 use super::node::Extents;
-use super::recovery::recover;
+use super::recovery::{Recovered, recover};
 use super::{grammar, keywords, lexer};
 use crate::syntax::{Located, MAX_ERRORS, Token};
 
@@ -19,7 +19,10 @@ pub fn declarations(file: FileId, text: &str) -> Result<Vec<Declaration>, Vec<Di
             .parse(file, &mut Extents::ignored(), tokens.into_iter().map(Ok))
             .ok()
     });
-    sound.ok_or_else(|| recover(file, text, MAX_ERRORS).errors)
+    sound.map(Ok).unwrap_or_else(|| {
+        let Recovered { declarations, errors, .. } = recover(file, text, MAX_ERRORS);
+        if errors.is_empty() { Ok(declarations) } else { Err(errors) }
+    })
 }
 
 /// Some tokens of a file, which are to be one thing.
