@@ -67,7 +67,10 @@ pub fn all_or_errors(
 pub fn stray_character(text: &str, span: Span) -> Diagnostic {
     let character = text.chars().next().unwrap_or_default();
     let title = format!("unexpected character `{}` (U+{:04X})", character.escape_debug(), character as u32);
-    Diagnostic::of(Code::UnknownCharacter, title).at(span)
+    let hint = "this starts a terminal's colour code; save the text without colours";
+    Diagnostic::of(Code::UnknownCharacter, title)
+        .at(span)
+        .hint((character == '\u{1B}').then(|| hint.to_owned()))
 }
 
 /// Refuses text so deep that working on its syntax tree would overflow the stack.

@@ -108,3 +108,11 @@ fn an_empty_input_is_called_empty() {
     }
     assert!(!run_on("// a\nagent A : 0;", &["check", "-"]).err.contains("W0111"));
 }
+
+#[test]
+fn text_copied_with_its_colours_names_the_cause() {
+    for language in ["tas", "ispl", "rt", "ccs"] {
+        let output = run_on("\u{1B}[32mAgent\u{1B}[0m", &["check", "-", "--from", language]);
+        assert!(output.code == 2 && output.err.contains("colour code"), "{language}: {}", output.err);
+    }
+}
