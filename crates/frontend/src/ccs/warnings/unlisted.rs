@@ -18,8 +18,8 @@ pub fn unlisted_knowledge(
     (intruder, span): (&str, Span),
 ) -> Option<Diagnostic> {
     let deduction = &system.deduction;
-    let mut unlisted = public(system);
-    unlisted.retain(|&message| derivable[makes(message)].is_none() && !secrets.contains(&message));
+    let is_unknown = |message: MessageId| derivable[makes(message)].is_none() && !secrets.contains(&message);
+    let mut unlisted = public(system, is_unknown);
     if unlisted.is_empty() {
         return None;
     }
@@ -48,27 +48,27 @@ pub fn unlisted_knowledge(
     Some(input.into_iter().fold(warning, |warning, input| warning.label(input, "this would accept it")))
 }
 
-/// Public keys, the names of agents, and the names that an input spells out but that no message holds.
-fn public(system: &System) -> OrderedSet<MessageId> {
-    let deduction = &system.deduction;
-    let channels = system.moves().filter_map(|each| Some(&each.kind.packet()?.channel));
-    let channels = channels.chain(system.open_inputs().map(|input| &input.reception.pattern.channel));
-    let agents = channels.map(|channel| channel.view().1).filter(|address| address.len() == 2).flatten();
-    let mut constants: OrderedSet<&Term> = system
-        .open_inputs()
-        .filter(|input| input.refused().next().is_some())
-        .flat_map(|input| input.reception.pattern.message.contents())
-        .filter(|part| part.is_name())
-        .collect();
+/// Of the unknown messages: public keys, the names of agents, and the names that an input spells out but that no
+/// message holds.
+fn public(system: &System, is_unknown: impl Fn(MessageId) -> bool) -> OrderedSet<MessageId> {
+    let (deduction, messages) = (&system.deduction, &system.deduction.messages);
+    let unknown = |name: &Term| messages.get_index_of(name).filter(|&message| is_unknown(message));
+    let packets = || system.moves().filter_map(|each| each.kind.packet());
+    let patterns = || system.open_inputs().map(|input| &input.reception.pattern);
+    let addresses = packets().chain(patterns()).map(|packet| packet.channel.view().1).dedup();
+    let agents = addresses.filter(|address| address.len() == 2).flatten().filter_map(unknown);
+    let spelt = patterns().flat_map(|pattern| pattern.message.contents()).filter(|part| part.is_name());
+    let mut constants: OrderedSet<MessageId> = spelt.filter_map(unknown).collect();
     if !constants.is_empty() {
-        let sent = system.moves().filter_map(|each| Some(&each.kind.packet()?.message));
-        let known = deduction.initial.iter().map(|&message| &deduction.messages[message]);
-        sent.chain(known).flat_map(Term::subterms).filter(|part| part.is_name()).for_each(|name| {
-            constants.swap_remove(name);
-        });
+        let known = deduction.initial.iter().map(|&message| &messages[message]);
+        let parts = packets().map(|packet| &packet.message).chain(known).flat_map(Term::subterms);
+        parts
+            .filter(|part| part.is_name())
+            .filter_map(unknown)
+            .for_each(|name| _ = constants.swap_remove(&name));
     }
-    let named = agents.dedup().chain(constants).filter_map(|name| deduction.messages.get_index_of(name));
-    deduction.public_keys_and_owners().chain(named).collect()
+    let keys = deduction.public_keys_and_owners().filter(|&message| is_unknown(message));
+    keys.chain(agents).chain(constants).collect()
 }
 
 /// The nodes in the proofs of these.
