@@ -60,7 +60,7 @@ pub fn include(protocol: &mut Protocol, reader: &mut Reader, file: File) {
                 }
             }
             Err(error) => {
-                reader.errors.push(error);
+                reader.errors.push(with_missing_end(error, cursor.clone(), start));
                 cursor.at = cursor.at.max(start + 1);
                 while cursor.peek(0).is_some()
                     && !(tokens[cursor.at - 1].1.is(&[";"]) && starts_declaration(&cursor, 0))
@@ -126,7 +126,17 @@ fn explained(
     }
     if error.title.starts_with("expected `.`") {
         error.advise("an action needs a process after it, as in `c!1 . 0`; `1.0` is one number")
-    } else if wants(";") && starts_declaration(cursor, 0) {
+    } else {
+        error
+    }
+}
+
+/// Adds a hint if the error is at what looks like the declaration after the one that began with the token `first`.
+fn with_missing_end(error: Diagnostic, mut cursor: Cursor, first: usize) -> Diagnostic {
+    cursor.go_to(error.labels.first().map_or(0, |(span, _)| span.start as usize));
+    let is_keyword =
+        cursor.word(0).is_some_and(|word| DECLARATIONS.contains(&word) || BORROWED.contains(&word));
+    if cursor.at > first && is_keyword && starts_declaration(&cursor, 0) {
         error.advise("is a `;` missing before this?")
     } else {
         error
