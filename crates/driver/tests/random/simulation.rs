@@ -1,5 +1,6 @@
 //! The simulator on random models of every language: its runs replay, and so do the traces of a check.
 
+use trust2smv_driver::ir::Gauge;
 use trust2smv_driver::{
     Budget, Engine, ErrorKind, Input, Language, SavedStep, SavedTrace, Settings, Trace, Value,
 };
@@ -19,6 +20,13 @@ fn saved(trace: &Trace) -> SavedTrace {
         remarks: trace.remarks.clone(),
         detour: trace.detour.as_deref().map(saved).map(Box::new),
     }
+}
+
+/// A replay belongs to no property, so it shows no `def`s.
+fn without_defs(mut trace: Trace) -> Trace {
+    trace.initial_gauges.retain(|gauge| !gauge.0.starts_with(Gauge::DEF));
+    trace.steps.iter_mut().for_each(|step| step.gauges.retain(|gauge| !gauge.0.starts_with(Gauge::DEF)));
+    Trace { detour: trace.detour.map(|detour| Box::new(without_defs(*detour))), ..trace }
 }
 
 #[test]
@@ -51,7 +59,7 @@ fn runs_and_traces_replay() {
             let again = simulation
                 .replay(&saved(&trace))
                 .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
-            assert_eq!(again, trace, "seed {seed}\n{text}");
+            assert_eq!(again, without_defs(trace.clone()), "seed {seed}\n{text}");
             steps += trace.steps.len();
         }
     }
