@@ -25,7 +25,7 @@ impl Folder {
     /// Runs `program` on the named files, in this folder if it can.
     pub fn command(&self, program: &Path, files: &[&str]) -> Command {
         let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
-        let is_batch = program.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bat"));
+        let is_batch = program.file_name().is_some_and(|name| name.eq_ignore_ascii_case("prism.bat"));
         let home = program.parent().filter(|home| !home.as_os_str().is_empty());
         // A bare name is for the search of PATH.
         let mut command = Command::new(home.map_or(program.to_owned(), |_| absolute(program.to_owned())));

@@ -16,12 +16,16 @@ impl Group {
         guard.take_if(|guard| guard.watch(&leader).is_err());
         Ok(Group { leader, guard })
     }
+
+    pub fn kill(&mut self) {
+        system::kill(&mut self.leader);
+        self.guard = None;
+    }
 }
 
 impl Drop for Group {
     fn drop(&mut self) {
-        system::kill(&mut self.leader);
-        self.guard = None;
+        self.kill();
         let _ = self.leader.wait();
     }
 }

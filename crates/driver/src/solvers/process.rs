@@ -23,6 +23,8 @@ pub struct Process {
     name: String,
     group: Group,
     footprint: Footprint,
+    /// Then it is not heard again, since a late answer would be taken for that of the next question.
+    was_too_large: bool,
     input: Option<ChildStdin>,
     output: Output,
 }
@@ -77,13 +79,14 @@ fn forward(reader: PipeReader, lines: &SyncSender<String>) {
 impl Process {
     pub fn start(name: &str, mut command: Command) -> Answer<Process> {
         let failure = |error: std::io::Error| NoAnswer::Solver(format!("cannot run {name}: {error}"));
+        platform::checkpoint()?;
         let (reader, writer) = std::io::pipe().map_err(failure)?;
         let copy = || writer.try_clone().map_err(failure);
         command.stdin(Stdio::piped()).stdout(copy()?).stderr(copy()?);
         let output = Output::of(reader, writer)?;
         let mut group = Group::spawn(&mut command).map_err(failure)?;
         let (input, footprint) = (group.leader.stdin.take(), Footprint::of(group.leader.id()));
-        Ok(Process { name: name.to_owned(), group, footprint, input, output })
+        Ok(Process { name: name.to_owned(), group, footprint, was_too_large: false, input, output })
     }
 
     /// A failure to write shows when the answer is read.
@@ -98,7 +101,11 @@ impl Process {
     /// Waits a moment for the next line. Fails once the solver is past the time or the memory of `budget`.
     pub fn listen(&mut self, budget: &Budget) -> Answer<Heard> {
         budget.check()?;
-        if self.footprint.look().is_some_and(|bytes| bytes > budget.memory) {
+        if !self.was_too_large && self.footprint.look().is_some_and(|bytes| bytes > budget.memory) {
+            self.was_too_large = true;
+            self.group.kill();
+        }
+        if self.was_too_large {
             return Err(self.out_of_memory(budget));
         }
         let is_over = match self.output.lines.recv_timeout(PATIENCE) {
@@ -150,5 +157,19 @@ impl Process {
         tail.reverse();
         let said = if tail.is_empty() { "" } else { "; it said:" };
         NoAnswer::Solver(format!("{} {what}{said}{}", self.name, tail.concat()))
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_solver_that_outgrew_its_memory_gives_no_later_answer() {
+        let mut echo = Process::start("cat", Command::new("cat")).unwrap();
+        let tight = Budget::default().with_memory(1);
+        assert_eq!(echo.read_until(|_| true, &tight), Err(echo.out_of_memory(&tight)));
+        echo.send("true\n");
+        assert!(matches!(echo.read_until(|_| true, &Budget::default()), Err(NoAnswer::Limit(_))));
     }
 }

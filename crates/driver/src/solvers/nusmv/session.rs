@@ -1,13 +1,12 @@
 //! NuSMV's interactive shell on one model, so that many questions share one build of its diagrams.
 
 use std::path::Path;
-use std::process::Command;
 
-use tempfile::TempDir;
 use trust2smv_ir::{Answer, Budget, NoAnswer};
 use trust2smv_smv::SessionText;
 
 use crate::solvers::Process;
+use crate::solvers::folder::Folder;
 
 const MARKER: &str = "@@done";
 /// With the default, a step backwards can pass through diagrams that make a check many times as slow.
@@ -16,20 +15,15 @@ const PARTITIONING: [&str; 2] = ["-iwls95", "10000"];
 pub struct Session {
     // The process goes before its folder does.
     process: Process,
-    _folder: TempDir,
+    _folder: Folder,
     shows_traces: bool,
 }
 
 impl Session {
     pub fn start(program: &Path, text: &SessionText, budget: &Budget) -> Answer<Session> {
-        let failure = |error: std::io::Error| {
-            NoAnswer::Solver(format!("cannot write NuSMV's input to a temporary folder: {error}"))
-        };
-        let folder = tempfile::Builder::new().prefix("trust2smv-").tempdir().map_err(failure)?;
-        std::fs::write(folder.path().join("model.smv"), &text.model).map_err(failure)?;
-        std::fs::write(folder.path().join("order"), &text.order).map_err(failure)?;
-        let mut command = Command::new(program);
-        command.current_dir(folder.path()).args(["-s", "-quiet", "-int", "-i", "order"]);
+        let folder = Folder::with(&[("model.smv", &text.model), ("order", &text.order)])?;
+        let mut command = folder.command(program, &[]);
+        command.args(["-s", "-quiet", "-int", "-i", "order"]);
         command.args(PARTITIONING).arg("model.smv");
         let mut session =
             Session { process: Process::start("NuSMV", command)?, _folder: folder, shows_traces: true };
