@@ -73,7 +73,8 @@ fn stated_answers_hold() {
                 let context = format!("{path:?}, {}, {engine:?}, reduce {reduce}", property.name);
                 if let Value::Unsupported(reason) = &outcome.value {
                     assert!(
-                        reason.contains("has no probabilities") || reason.contains("use --engine symbolic"),
+                        reason.contains("has no probabilities")
+                            || reason.contains("use the engine `symbolic`"),
                         "{context}: {reason}"
                     );
                     continue;
