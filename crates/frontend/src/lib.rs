@@ -27,6 +27,8 @@ pub use rt::{Member, Members, Reason, Role, members};
 pub use settings::{Parameters, Settings, check_selection};
 pub use suggest::did_you_mean;
 pub use tas::syntax::{Node, NodeKind, SyntaxTree, ast};
+#[doc(hidden)]
+pub use tas::{analyse, typed};
 use trust2smv_ir::{Diagnostic, Sources};
 
 /// Compiles `file`, adding all that it reads to `sources`. Needs a stack of

@@ -1,7 +1,10 @@
 //! What is known of a model beyond [`Model`](crate::Model), whose fields are fixed by the released interface.
 
+use std::ops::Range;
+
 use crate::ids::AgentId;
 use crate::model::Gauge;
+use crate::source::Span;
 
 /// It stands beside a compiled model, and is indexed by that model's ids.
 #[derive(Clone, Debug, Default)]
@@ -11,4 +14,53 @@ pub struct Annex {
     pub defs: Vec<(String, Gauge)>,
     /// Who carries out the attack that was applied, each with the kind of its part, such as `lie`.
     pub attackers: Vec<(String, AgentId)>,
+    /// For each command, the choice that it belongs to; `None` if it only carries out what others chose. Empty
+    /// for a language without processes of this kind.
+    pub branches: Vec<Option<Branch>>,
+    /// In declaration order. Empty for a language without families.
+    pub families: Vec<AgentFamily>,
+}
+
+/// One of the `+` branches that an agent has in one of its local states, with names unfolded. Chance picks among
+/// the commands of a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Branch {
+    /// The agent that starts the move.
+    pub owner: AgentId,
+    /// The value of the owner's variable for its local state.
+    pub local_state: u32,
+    /// Among the branches of that state that offer an action, from 0.
+    pub position: u32,
+}
+
+impl Branch {
+    #[doc(hidden)]
+    pub fn new(owner: AgentId, local_state: u32, position: u32) -> Branch {
+        Branch { owner, local_state, position }
+    }
+}
+
+/// The agents that one declared name stands for: one agent, or one for each index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AgentFamily {
+    pub name: String,
+    pub span: Span,
+    /// Positions in [`Model::agents`](crate::Model::agents).
+    pub members: Range<usize>,
+}
+
+impl AgentFamily {
+    #[doc(hidden)]
+    pub fn new(name: String, span: Span, members: Range<usize>) -> AgentFamily {
+        AgentFamily { name, span, members }
+    }
+}
+
+impl Annex {
+    /// `None` for a language without families.
+    pub fn family_of(&self, agent: AgentId) -> Option<&AgentFamily> {
+        self.families.get(self.families.partition_point(|family| family.members.end <= agent.index()))
+    }
 }

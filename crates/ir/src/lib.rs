@@ -32,7 +32,7 @@ mod telling;
 mod trace;
 mod watch;
 
-pub use annex::Annex;
+pub use annex::{AgentFamily, Annex, Branch};
 pub use budget::{Answer, Budget, NoAnswer, Progress};
 pub use checker::{Checker, exact_value};
 pub use code::{Class, Code};

@@ -1,6 +1,18 @@
 //! What `.rt` and `.ccs` borrow from `.tas`: parameters, definitions, expressions and formulas.
+//!
+//! `.tas` sees only the traits of `tas::lending`. Here they are implemented for terms.
 
-pub use crate::tas::guest::{Guest, Lexicon, Reply, Use, checked, compile, refuse_trust};
+mod compiling;
+mod lexicon;
+mod questions;
+mod terms;
+
+pub use compiling::{Checked, checked, compile, refuse_trust};
+pub use lexicon::Lexicon;
+pub use questions::Guest;
+pub use terms::{Host, construct};
+
+pub use crate::tas::lending::Reply;
 pub use crate::tas::program::Reader;
-pub use crate::tas::tables::{Tables as Checked, twice};
-pub use crate::tas::{Host, construct};
+pub(crate) use crate::tas::typed::Use;
+pub use crate::tas::typed::faults::twice;

@@ -2,11 +2,14 @@
 
 use trust2smv_ir::{Code, Control, Diagnostic, FileId, Set, Sources, Span};
 
-use super::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::library::LIBRARY;
-use super::parse::{self, Dialect};
+use super::syntax::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
+use super::syntax::parse::{self, Dialect};
+use super::typed::AttackKind;
 use crate::imports::Shelf;
-use crate::{File, Loader, Settings, formula_name};
+use crate::loader::{File, Loader};
+use crate::messages::formula_name;
+use crate::settings::Settings;
 
 const SHELF: Shelf = Shelf { extension: "tas", library: LIBRARY };
 
@@ -24,10 +27,6 @@ pub struct Program {
 
 /// What an attack is called that the command line spells out. No declaration can have this name.
 pub const GIVEN_ATTACK: &str = "(given)";
-
-pub fn brings_outsiders(kind: &Instance) -> bool {
-    ["outsider", "sybil"].contains(&kind.name.text.as_str())
-}
 
 pub struct Reader<'a> {
     pub loader: &'a dyn Loader,
@@ -150,7 +149,10 @@ impl<'a> Reader<'a> {
         let mut families = Vec::new();
         for declaration in &self.declarations {
             let Declaration::Attack(name, kinds) = declaration else { continue };
-            for kind in kinds.iter().filter(|kind| name.text == attack && brings_outsiders(kind)) {
+            let brings_outsiders = |kind: &&Instance| {
+                AttackKind::named(&kind.name.text).is_some_and(AttackKind::brings_outsiders)
+            };
+            for kind in kinds.iter().filter(|_| name.text == attack).filter(brings_outsiders) {
                 let count = kind
                     .argument("identities")
                     .map_or("0", |count| &self.sources.text(count.span.file as usize)[count.span.range()]);

@@ -1,35 +1,32 @@
 //! Leaving open the `param`s that only set weights and horizons, for a solver that runs experiments on them.
 
-use trust2smv_ir::{ExprId, Map, Op, Parameter, Set};
+use trust2smv_ir::{ExprId, Map, Model, Op, Parameter, Set};
 
-use super::Lowering;
-use super::value::Value;
+use crate::tas::typed::ParamId;
 
 #[derive(Default)]
-pub struct OpenParameters<'a> {
-    pub names: Vec<&'a str>,
+pub struct OpenParameters {
+    pub params: Vec<ParamId>,
     /// The tests that a weight is above 0, which are the only comparisons that may read one.
     pub sign_tests: Set<ExprId>,
     closed: Map<ExprId, ExprId>,
 }
 
-impl Lowering<'_> {
-    /// What a `param` stands for, given its value.
-    pub(super) fn opened(&mut self, name: &str, value: Value) -> Value {
-        let (Value::Number(value), true) = (&value, self.open.names.contains(&name)) else { return value };
-        let position =
-            self.model.parameters.iter().position(|known| known.name == name).unwrap_or_else(|| {
-                self.model.parameters.push(Parameter { name: name.to_owned(), value: *value });
-                self.model.parameters.len() - 1
-            });
-        Value::Number(self.exprs().make(&Op::Parameter(position), &[]))
-    }
+/// What stands for an open `param` that has this `value`.
+pub fn open(model: &mut Model, name: &str, value: ExprId) -> ExprId {
+    let position = model.parameters.iter().position(|known| known.name == name).unwrap_or_else(|| {
+        model.parameters.push(Parameter { name: name.to_owned(), value });
+        model.parameters.len() - 1
+    });
+    model.exprs.make(&Op::Parameter(position), &[])
+}
 
+impl OpenParameters {
     /// `id` with the value of each parameter put in.
-    pub(super) fn closed(&mut self, mut id: ExprId) -> ExprId {
-        while self.model.exprs.is_open(id) {
-            let parameters = &self.model.parameters;
-            id = self.model.exprs.replace(id, &mut self.open.closed, &mut |exprs, id| match exprs.op(id) {
+    pub fn closed(&mut self, model: &mut Model, mut id: ExprId) -> ExprId {
+        while model.exprs.is_open(id) {
+            let parameters = &model.parameters;
+            id = model.exprs.replace(id, &mut self.closed, &mut |exprs, id| match exprs.op(id) {
                 Op::Parameter(position) => Some(parameters[*position].value),
                 _ => (!exprs.is_open(id)).then_some(id),
             });
@@ -38,8 +35,8 @@ impl Lowering<'_> {
     }
 
     /// Whether a parameter is read by anything but the smooth arithmetic of weights and horizons.
-    pub(super) fn parameters_leak(&self) -> bool {
-        let (model, exprs) = (&self.model, &self.model.exprs);
+    pub fn leak(&self, model: &Model) -> bool {
+        let exprs = &model.exprs;
         let mut exact: Vec<ExprId> = model.commands.iter().flat_map(|command| command.reads()).collect();
         let mut smooth: Vec<ExprId> = model.commands.iter().map(|command| command.weight).collect();
         smooth.extend(model.parameters.iter().map(|parameter| parameter.value));
@@ -57,7 +54,7 @@ impl Lowering<'_> {
                     smooth.extend(measured.horizon);
                 }
                 ((Op::Parameter(_), _), _) => leaks |= !is_smooth,
-                ((_, args), _) if self.open.sign_tests.contains(&id) => smooth.extend(args),
+                ((_, args), _) if self.sign_tests.contains(&id) => smooth.extend(args),
                 (
                     (
                         Op::Sum(_)

@@ -1,117 +1,96 @@
-//! Properties and queries.
+//! The properties and queries that are asked.
 
 use std::sync::Arc;
 
-use trust2smv_ir::{Code, Diagnostic, ExprId, Extreme, Goal, Property, Span};
+use trust2smv_ir::{ExprId, Extreme, Goal, Property, Span};
 
+use super::errors::Errors;
+use super::eval::Evaluator;
 use super::hazards::{Cause, Hazard};
-use super::value::{Scope, Value};
-use super::{Lowered, Lowering};
-use crate::tas::ast::{Question, QuestionBody, QuestionKind};
-use crate::vacuous_premise;
+use super::scope::Scope;
+use super::value::{Grounded, Value};
+use crate::messages::vacuous_premise;
+use crate::tas::typed::faults::check_answer;
+use crate::tas::typed::{Expected, Question, QuestionBody, Type};
 
-impl<'a> Lowering<'a> {
-    pub(super) fn lower_questions(&mut self) {
-        for question in &self.tables.questions {
-            if self.has_given_up() {
-                break;
-            }
-            let property = self.question(question);
-            self.shown.finish_property(&question.name.text);
-            let property = self.attempt(property);
-            self.model.properties.extend(property);
+pub fn add_questions(eval: &mut Evaluator, errors: &mut Errors) {
+    for question in eval.typed.questions.iter().filter(|question| question.is_asked) {
+        if errors.has_given_up() {
+            break;
+        }
+        let property = errors.attempt(property(eval, question));
+        eval.memory.shown.finish_property(&question.name.text);
+        eval.out.model.properties.extend(property);
+    }
+}
+
+fn property(eval: &mut Evaluator, question: &Question) -> Grounded<Property> {
+    let (goal, hazards) = eval.catch(|eval| goal(eval, question))?;
+    let answer = if matches!(goal, Goal::Holds(_)) { Type::Truth } else { Type::Number };
+    check_answer(&question.name.text, question.kind, &answer, question.span)?;
+    let expect = question.expect.map(|expect| eval.constant(expect, &Scope::default())?.truth(expect.span));
+    let premises =
+        hazards.iter().filter(|hazard| hazard.cause == Cause::Premise && matches!(goal, Goal::Holds(_)));
+    Ok(Property {
+        name: question.name.text.clone(),
+        text: eval.sources.quote(question.span),
+        span: question.name.span,
+        goal,
+        expect: expect.transpose()?.map(|expect| expect == ExprId::TRUE),
+        faults: eval.faults(&hazards),
+        premises: premises
+            .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(&question.name.text, hazard.span))))
+            .collect(),
+    })
+}
+
+/// A number that does not exist in the initial state is the extreme over no state.
+fn value_goal(eval: &mut Evaluator, value: ExprId, hazards: Vec<Hazard>, span: Span) -> Goal {
+    let absent = eval.out.raise_if_present(hazards);
+    let model = &eval.out.model;
+    match model.exprs.partial_value(absent, &|variable| model.variable(variable).initial).or_else(|| {
+        let start = model.sole_initial_state().filter(|_| !model.exprs.is_modal(absent))?;
+        Some(model.exprs.in_state(&start).value(absent))
+    }) {
+        Some(absent) if absent.is_zero() => Goal::Value(value),
+        Some(_) => {
+            Goal::Extreme(Extreme { highest: true, value: ExprId::ZERO, filter: ExprId::FALSE, key: None })
+        }
+        None => {
+            eval.out.raise(absent, Cause::Absent, span, None);
+            Goal::Value(value)
         }
     }
+}
 
-    fn question(&mut self, question: &'a Question) -> Lowered<Property> {
-        let (goal, hazards) = self.catch(|this| this.goal(question))?;
-        let misplaced = |found: &str, keyword: &str| {
-            let title = format!("`{}` is {found}", question.name.text);
-            Err(Diagnostic::of(Code::WrongType, title)
-                .at(question.span)
-                .hint(format!("declare it with `{keyword}`")))
-        };
-        match (question.kind, goal) {
-            (QuestionKind::Property, Goal::Value(_) | Goal::Extreme(_)) => {
-                return misplaced("a number, not true or false", "query");
+fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<Goal> {
+    let scope = &Scope::default();
+    match question.body {
+        QuestionBody::Formula(formula) => match eval.catch(|eval| eval.eval(formula, scope))? {
+            (Value::Bool(formula), hazards) => {
+                eval.out.hazards.extend(hazards);
+                Ok(Goal::Holds(formula))
             }
-            (QuestionKind::Query, Goal::Holds(_)) => {
-                return misplaced("true or false, not a number", "property");
-            }
-            _ => {}
-        }
-        let expect = question
-            .expect
-            .as_ref()
-            .map(|expect| self.constant(expect, &Scope::default())?.truth(expect.span));
-        let premises =
-            hazards.iter().filter(|hazard| hazard.cause == Cause::Premise && matches!(goal, Goal::Holds(_)));
-        Ok(Property {
-            name: question.name.text.clone(),
-            text: self.sources.quote(question.span),
-            span: question.name.span,
-            goal,
-            expect: expect.transpose()?.map(|expect| expect == ExprId::TRUE),
-            faults: self.faults(&hazards),
-            premises: premises
-                .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(&question.name.text, hazard.span))))
-                .collect(),
-        })
-    }
-
-    /// A number that does not exist in the initial state is the extreme over no state.
-    fn value_goal(&mut self, value: ExprId, hazards: Vec<Hazard>, span: Span) -> Lowered<Goal> {
-        let ((), absent) = self.with_absence(|this| {
-            this.hazards.extend(hazards);
-            Ok(())
-        })?;
-        let model = &self.model;
-        match model.exprs.partial_value(absent, &|variable| model.variable(variable).initial).or_else(|| {
-            let start = model.sole_initial_state().filter(|_| !model.exprs.is_modal(absent))?;
-            Some(model.exprs.in_state(&start).value(absent))
-        }) {
-            Some(absent) if absent.is_zero() => Ok(Goal::Value(value)),
-            Some(_) => Ok(Goal::Extreme(Extreme {
-                highest: true,
-                value: ExprId::ZERO,
-                filter: ExprId::FALSE,
-                key: None,
-            })),
-            None => {
-                self.raise(absent, Cause::Absent, span, None);
-                Ok(Goal::Value(value))
-            }
-        }
-    }
-
-    fn goal(&mut self, question: &'a Question) -> Lowered<Goal> {
-        let scope = &Scope::default();
-        match &question.body {
-            QuestionBody::Formula(formula) => match self.catch(|this| this.eval(formula, scope))? {
-                (Value::Bool(formula), hazards) => {
-                    self.hazards.extend(hazards);
-                    Ok(Goal::Holds(formula))
-                }
-                (Value::Number(value), hazards) => self.value_goal(value, hazards, formula.span),
-                (other, _) => Err(other.mismatch("a formula or a number", formula.span)),
-            },
-            QuestionBody::Extreme { highest, value, filter, key } => {
-                let ((mut extreme, absent), hazards) = self.catch(|this| {
-                    this.with_absence(|this| {
-                        let filter = this.and_then(ExprId::TRUE, filter.as_deref(), scope)?;
-                        this.provided(filter, |this| {
-                            let key = key.as_deref().map(|key| this.number(key, scope)).transpose()?;
-                            key.iter().try_for_each(|&key| {
-                                this.require_exact(key, "the key after `by`", question.span)
-                            })?;
-                            Ok(Extreme { highest: *highest, value: this.number(value, scope)?, filter, key })
-                        })
+            (Value::Number(value), hazards) => Ok(value_goal(eval, value, hazards, formula.span)),
+            (other, _) => Err(other.mismatch(Expected::Answer, formula.span)),
+        },
+        QuestionBody::Extreme { highest, value, filter, key } => {
+            let ((mut extreme, absent), hazards) = eval.catch(|eval| {
+                let (extreme, hazards) = eval.catch(|eval| {
+                    let filter = eval.and_then(ExprId::TRUE, filter, scope)?;
+                    eval.provided(filter, |eval| {
+                        let key = key.map(|key| eval.number(key, scope)).transpose()?;
+                        key.iter().try_for_each(|&key| {
+                            eval.require_exact(key, "the key after `by`", question.span)
+                        })?;
+                        Ok(Extreme { highest, value: eval.number(value, scope)?, filter, key })
                     })
                 })?;
-                extreme.filter = self.exprs().and_not(extreme.filter, absent);
-                self.raise_later(&hazards, None);
-                Ok(Goal::Extreme(extreme))
-            }
+                Ok((extreme, eval.out.raise_if_present(hazards)))
+            })?;
+            extreme.filter = eval.exprs().and_not(extreme.filter, absent);
+            eval.out.raise_later(&hazards, None);
+            Ok(Goal::Extreme(extreme))
         }
     }
 }

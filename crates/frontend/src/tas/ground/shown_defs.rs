@@ -1,9 +1,6 @@
 //! The `def`s that each property reads, for its traces to show.
 
-use trust2smv_ir::{ExprId, Gauge, Model};
-
-use super::Lowering;
-use super::hazards::{Cause, Hazard};
+use trust2smv_ir::{Gauge, Model};
 
 /// More would bury the steps of a trace.
 const MOST_PER_PROPERTY: usize = 24;
@@ -40,16 +37,5 @@ impl ShownDefs {
         let mut model = renumber(model);
         let gauges = model.gauges.split_off(model.gauges.len() - properties.len());
         (model, properties.into_iter().zip(gauges).collect())
-    }
-}
-
-impl Lowering<'_> {
-    /// `call` is a `def` with its arguments, and `hazards` say where its `value` has no meaning.
-    pub(super) fn show_def(&mut self, call: &str, value: ExprId, hazards: &[Hazard]) {
-        let errors = hazards.iter().filter(|hazard| hazard.cause != Cause::Premise);
-        let undefined = self.exprs().or(errors.map(|hazard| hazard.condition));
-        if [value, undefined].iter().all(|&id| !self.model.exprs.is_modal(id)) {
-            self.shown.note([Gauge { name: format!("{}{call}", Gauge::DEF), value, undefined }]);
-        }
     }
 }

@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use super::hazards::Hazard;
 use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Exprs, Map, OrderedMap, Set, Span, Watch, WatchKind};
 
-use super::Lowering;
-use super::process::Act;
-use super::variables::Slot;
+use super::eval::Evaluator;
+use super::hazards::Hazard;
+use super::unfolding::Automaton;
+use super::world::{Act, Slot};
 
 /// A named action is one wherever it stands; the built-in ones are told apart by their place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,129 +32,119 @@ fn two_of(exprs: &mut Exprs, conditions: Vec<ExprId>) -> ExprId {
     conditions.into_iter().fold((ExprId::FALSE, ExprId::FALSE), count).1
 }
 
-impl Lowering<'_> {
-    pub(super) fn add_watches(&mut self) {
-        self.watch_counts();
-        self.watch_actions();
-        self.watch_ratings();
-    }
+pub fn add_watches(eval: &mut Evaluator, automata: &[Automaton]) {
+    watch_counts(eval);
+    watch_actions(eval, automata);
+    watch_ratings(eval);
+}
 
-    /// Aldini (2018) calls a system well defined if no `obs(v)` ever has two marks to choose from.
-    fn watch_ratings(&mut self) {
-        type ByRated = OrderedMap<AgentId, Vec<ExprId>>;
-        let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), ByRated>> = OrderedMap::default();
-        for (who, command) in self.participation.iter().zip(&self.model.commands) {
-            if let (Act::Rate(None, _), Some(rated), Some(label)) = (who.act, who.rated, &command.label) {
-                let rater = sites.entry(who.span).or_default().entry((label.actor, who.act)).or_default();
-                rater.entry(rated).or_default().push(command.guard);
-            }
-        }
-        for (span, raters) in sites {
-            let exprs = &mut self.model.exprs;
-            let has_a_choice = |guards: ByRated| {
-                let ways: Vec<_> = guards.into_values().map(|guards| exprs.or(guards)).collect();
-                Some(two_of(exprs, ways)).filter(|&two| two != ExprId::FALSE)
-            };
-            let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
-            let title =
-                "the system is not well defined: this `obs` can have two pending marks to choose from";
-            let warning = Diagnostic::of(Code::AmbiguousMark, title)
-                .at(span)
-                .advise("rate each interaction before the next, or say whom to rate with `obs(J, v)`");
-            let watch = Watch { kind: WatchKind::ShowIfReached, conditions, diagnostic: Arc::new(warning) };
-            self.model.watches.extend((!watch.conditions.is_empty()).then_some(watch));
+/// Aldini (2018) calls a system well defined if no `obs(v)` ever has two marks to choose from.
+fn watch_ratings(eval: &mut Evaluator) {
+    type ByRated = OrderedMap<AgentId, Vec<ExprId>>;
+    let mut sites: OrderedMap<Span, OrderedMap<(AgentId, Act), ByRated>> = OrderedMap::default();
+    for (who, command) in eval.world.steps.iter().zip(&eval.out.model.commands) {
+        if let (Act::Rate(None, _), Some(rated), Some(label)) = (who.act, who.rated, &command.label) {
+            let rater = sites.entry(who.span).or_default().entry((label.actor, who.act)).or_default();
+            rater.entry(rated).or_default().push(command.guard);
         }
     }
-
-    /// One warning for each assignment, in the name of the first variable that it freezes.
-    pub(super) fn watch_rounding(&mut self, frozen: &[Hazard]) {
-        let mut sites: OrderedMap<Span, Watch> = OrderedMap::default();
-        for hazard in frozen {
-            let watch = || Watch {
-                kind: WatchKind::IfReached,
-                conditions: Vec::new(),
-                diagnostic: Arc::new(self.describe_hazard(hazard)),
-            };
-            sites.entry(hazard.span).or_insert_with(watch).conditions.push(hazard.condition);
-        }
-        self.model.watches.extend(sites.into_values());
-    }
-
-    fn watch_counts(&mut self) {
-        let Some((span, Ok(bound))) = self.tables.bound.map(|bound| (bound.span, self.bound(bound.span)))
-        else {
-            return;
+    for (span, raters) in sites {
+        let exprs = &mut eval.out.model.exprs;
+        let has_a_choice = |guards: ByRated| {
+            let ways: Vec<_> = guards.into_values().map(|guards| exprs.or(guards)).collect();
+            Some(two_of(exprs, ways)).filter(|&two| two != ExprId::FALSE)
         };
-        let mut by_pair: OrderedMap<(AgentId, AgentId), Vec<ExprId>> = OrderedMap::default();
-        for (slot, &count) in &self.variables.slots {
-            if let &Slot::Opinion(rater, rated, _) = slot {
-                by_pair.entry((rater, rated)).or_default().push(self.model.has_value(count, bound));
-            }
-        }
-        let conditions = by_pair.values().flatten().copied().collect();
-        let title = format!(
-            "an opinion count reaches the bound of {bound}, so the results speak of the bounded system"
-        );
-        let warning = Diagnostic::of(Code::CountAtBound, title)
+        let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
+        let title = "the system is not well defined: this `obs` can have two pending marks to choose from";
+        let warning = Diagnostic::of(Code::AmbiguousMark, title)
             .at(span)
-            .advise("raise the bound to see whether they change");
-        self.model.watches.push(Watch {
-            kind: WatchKind::IfReached,
-            conditions,
-            diagnostic: Arc::new(warning),
-        });
-        let pairs = by_pair.into_values().filter(|_| bound > 0);
-        let conditions = pairs.map(|at_bound| two_of(self.exprs(), at_bound)).collect();
-        let title = format!(
-            "two counts of one opinion both reach the bound of {bound}, so in the long run trust tells the bound and not the behaviour"
-        );
-        let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).advise(
-            "a higher bound only puts this off; ask about a horizon shorter than the bound, or use a model that forgets, such as std/aging",
-        );
-        self.model.watches.push(Watch {
-            kind: WatchKind::IfReached,
-            conditions,
-            diagnostic: Arc::new(warning),
-        });
+            .advise("rate each interaction before the next, or say whom to rate with `obs(J, v)`");
+        let watch = Watch { kind: WatchKind::ShowIfReached, conditions, diagnostic: Arc::new(warning) };
+        eval.out.model.watches.extend((!watch.conditions.is_empty()).then_some(watch));
     }
+}
 
-    fn watch_actions(&mut self) {
-        let mut sites: OrderedMap<Site, (Act, Span, Vec<ExprId>)> = OrderedMap::default();
-        for transition in self.automata.iter().flat_map(|automaton| automaton.transitions.iter().flatten()) {
-            let is_attack = self.misconduct.values().any(|misconduct| misconduct.span == transition.span);
-            if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) && !is_attack {
-                sites.entry(Site::of(transition.act, transition.span)).or_insert((
-                    transition.act,
-                    transition.span,
-                    Vec::new(),
-                ));
-            }
+/// One warning for each assignment, in the name of the first variable that it freezes.
+pub fn watch_rounding(eval: &mut Evaluator, frozen: &[Hazard]) {
+    let mut sites: OrderedMap<Span, Watch> = OrderedMap::default();
+    for hazard in frozen {
+        let watch = || Watch {
+            kind: WatchKind::IfReached,
+            conditions: Vec::new(),
+            diagnostic: Arc::new(eval.describe_hazard(hazard)),
+        };
+        sites.entry(hazard.span).or_insert_with(watch).conditions.push(hazard.condition);
+    }
+    eval.out.model.watches.extend(sites.into_values());
+}
+
+fn watch_counts(eval: &mut Evaluator) {
+    let Some((span, Ok(bound))) = eval.typed.bound.map(|bound| (bound.span, eval.bound(bound.span))) else {
+        return;
+    };
+    let mut by_pair: OrderedMap<(AgentId, AgentId), Vec<ExprId>> = OrderedMap::default();
+    for (slot, &count) in &eval.world.variables.slots {
+        if let &Slot::Opinion(rater, rated, _) = slot {
+            by_pair.entry((rater, rated)).or_default().push(eval.out.model.has_value(count, bound));
         }
-        let mut inputs_of: Map<Act, Set<Act>> = Map::default();
-        for (who, command) in self.participation.iter().zip(&self.model.commands) {
-            let input = who.input.map(Act::Named);
-            inputs_of.entry(who.act).or_default().extend(input);
-            for act in input.into_iter().chain([who.act]) {
-                sites.entry(Site::of(act, who.span)).and_modify(|(_, _, guards)| guards.push(command.guard));
-            }
+    }
+    let conditions = by_pair.values().flatten().copied().collect();
+    let title =
+        format!("an opinion count reaches the bound of {bound}, so the results speak of the bounded system");
+    let warning = Diagnostic::of(Code::CountAtBound, title)
+        .at(span)
+        .advise("raise the bound to see whether they change");
+    eval.out.model.watches.push(Watch {
+        kind: WatchKind::IfReached,
+        conditions,
+        diagnostic: Arc::new(warning),
+    });
+    let pairs = by_pair.into_values().filter(|_| bound > 0);
+    let conditions = pairs.map(|at_bound| two_of(eval.exprs(), at_bound)).collect();
+    let title = format!(
+        "two counts of one opinion both reach the bound of {bound}, so in the long run trust tells the bound and not the behaviour"
+    );
+    let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).advise(
+        "a higher bound only puts this off; ask about a horizon shorter than the bound, or use a model that forgets, such as std/aging",
+    );
+    eval.out.model.watches.push(Watch {
+        kind: WatchKind::IfReached,
+        conditions,
+        diagnostic: Arc::new(warning),
+    });
+}
+
+fn watch_actions(eval: &mut Evaluator, automata: &[Automaton]) {
+    let mut sites: OrderedMap<Site, (Act, Span, Vec<ExprId>)> = OrderedMap::default();
+    for transition in automata.iter().flat_map(Automaton::all) {
+        let is_detour = eval.typed.deviations.iter().any(|deviation| deviation.span == transition.span);
+        if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) && !is_detour {
+            sites.entry(Site::of(transition.act, transition.span)).or_insert((
+                transition.act,
+                transition.span,
+                Vec::new(),
+            ));
         }
-        // An input that is some output's only partner fires whenever that does: one warning is enough.
-        let implied: Set<Act> =
-            inputs_of.into_values().filter(|inputs| inputs.len() == 1).flatten().collect();
-        for (act, span, conditions) in sites.into_values().filter(|(act, ..)| !implied.contains(act)) {
-            let hint =
-                "it needs a pending mark, which only a `high sync`, a `low sync` or a `broadcast` leaves";
-            let warning =
-                Diagnostic::of(Code::DeadAction, format!("`{}` can never fire", self.show_act(act)))
-                    .at(span)
-                    .hint(
-                        matches!(act, Act::Rate(None, _)).then(|| format!("it is never reached, or {hint}")),
-                    );
-            self.model.watches.push(Watch {
-                kind: WatchKind::IfNeverReached,
-                conditions,
-                diagnostic: Arc::new(warning),
-            });
+    }
+    let mut inputs_of: Map<Act, Set<Act>> = Map::default();
+    for (who, command) in eval.world.steps.iter().zip(&eval.out.model.commands) {
+        let input = who.input.map(Act::Named);
+        inputs_of.entry(who.act).or_default().extend(input);
+        for act in input.into_iter().chain([who.act]) {
+            sites.entry(Site::of(act, who.span)).and_modify(|(_, _, guards)| guards.push(command.guard));
         }
+    }
+    // An input that is some output's only partner fires whenever that does: one warning is enough.
+    let implied: Set<Act> = inputs_of.into_values().filter(|inputs| inputs.len() == 1).flatten().collect();
+    for (act, span, conditions) in sites.into_values().filter(|(act, ..)| !implied.contains(act)) {
+        let hint = "it needs a pending mark, which only a `high sync`, a `low sync` or a `broadcast` leaves";
+        let warning = Diagnostic::of(Code::DeadAction, format!("`{}` can never fire", eval.show_act(act)))
+            .at(span)
+            .hint(matches!(act, Act::Rate(None, _)).then(|| format!("it is never reached, or {hint}")));
+        eval.out.model.watches.push(Watch {
+            kind: WatchKind::IfNeverReached,
+            conditions,
+            diagnostic: Arc::new(warning),
+        });
     }
 }

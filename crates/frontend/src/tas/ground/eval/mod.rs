@@ -1,0 +1,21 @@
+//! Expanding expressions. Families, memberships, variables and trust are all declared by expressions and read
+//! by them, in any order, so each is worked out here when it is first needed.
+
+mod action_sets;
+mod calls;
+mod cases;
+mod definitions;
+mod evaluator;
+mod expressions;
+mod foreign;
+mod formula;
+mod measures;
+mod membership;
+mod population;
+mod sets;
+mod slots;
+mod trust;
+mod variables;
+mod wording;
+
+pub use evaluator::{Evaluator, Hosting, Stage};

@@ -1,0 +1,152 @@
+//! The variables of the state, made when they are first named.
+
+use trust2smv_ir::{AgentId, Domain, ExprId, Num, Span, VarId, Variable};
+
+use super::evaluator::{Evaluator, Stage};
+use crate::tas::ground::value::{Grounded, Value, not_constant};
+use crate::tas::ground::world::{Cell, Slot};
+use crate::tas::typed::Type;
+
+impl Evaluator<'_> {
+    /// Makes the variables that every trace shows, which also checks each initial value.
+    pub fn declare_variables(&mut self) -> Grounded<()> {
+        let (population, typed) = (&self.world.population, self.typed);
+        let (agents, groups) = (population.agent_ids(), population.group_ids());
+        let (locals, shared) = (&typed.variables_of(false), &typed.variables_of(true));
+        let of_agents = agents.flat_map(|agent| locals.iter().map(move |&local| Cell::Local(local, agent)));
+        let of_groups =
+            groups.flat_map(|group| shared.iter().map(move |&shared| Cell::Shared(shared, group)));
+        for cell in of_agents.chain(of_groups).filter(|cell| typed[cell.variable()].domain.is_some()) {
+            self.variable(Slot::Cell(cell, typed[cell.variable()].per_pair.then_some(AgentId(0))))?;
+        }
+        let opinions: Vec<Slot> = self.world.opinions.first_counts.keys().copied().collect();
+        let mut others = self.world.population.agent_ids().map(Slot::Process).chain(opinions);
+        others.try_for_each(|slot| self.variable(slot).map(drop))
+    }
+
+    pub fn variable(&mut self, slot: Slot) -> Grounded<VarId> {
+        if let Some(&variable) = self.world.variables.slots.get(&slot) {
+            return Ok(variable);
+        }
+        let variable = self.describe_slot(slot)?;
+        let id = self.out.model.add_variable(variable);
+        self.world.variables.slots.insert(slot, id);
+        Ok(id)
+    }
+
+    fn describe_slot(&mut self, slot: Slot) -> Grounded<Variable> {
+        let owned =
+            |this: &Self, agent: AgentId, name: String, local_name: String, domain, initial| Variable {
+                name,
+                local_name,
+                owner: Some(agent),
+                domain,
+                initial: Some(initial),
+                span: this.out.model.agents[agent.index()].span,
+            };
+        Ok(match slot {
+            Slot::Process(agent) => {
+                let domain = Domain::Names(self.world.local_states[agent.index()].names.as_slice().into());
+                owned(
+                    self,
+                    agent,
+                    self.world.population.agent_name(agent).to_owned(),
+                    "at".to_owned(),
+                    domain,
+                    0,
+                )
+            }
+            Slot::Member(agent, group) => {
+                let inside = self.first_members(group)?.contains(&agent);
+                let place = format!("in {}", self.world.population.group_name(group));
+                owned(
+                    self,
+                    agent,
+                    format!("{} {place}", self.world.population.agent_name(agent)),
+                    place,
+                    Domain::Bool,
+                    inside.into(),
+                )
+            }
+            Slot::Pending(i, j) => {
+                let (rater, rated) =
+                    (self.world.population.agent_name(i), self.world.population.agent_name(j));
+                owned(
+                    self,
+                    i,
+                    format!("pending({rater}, {rated})"),
+                    format!("pending({rated})"),
+                    Domain::Bool,
+                    0,
+                )
+            }
+            Slot::Opinion(i, j, score) => {
+                let domain = Domain::Range { low: 0, high: self.bound(Span::default())? };
+                let rest =
+                    format!("{}, {})", self.world.population.agent_name(j), self.world.opinions.score(score));
+                let name = format!("opinions({}, {rest}", self.world.population.agent_name(i));
+                owned(
+                    self,
+                    i,
+                    name,
+                    format!("opinions({rest}"),
+                    domain,
+                    self.world.opinions.first_count(slot),
+                )
+            }
+            Slot::Cell(cell, other) => self.describe_cell(cell, other)?,
+        })
+    }
+
+    fn describe_cell(&mut self, cell: Cell, other: Option<AgentId>) -> Grounded<Variable> {
+        let declaration = &self.typed[cell.variable()];
+        let initial = self.initial_value(cell)?;
+        let grid = self.grid(cell.variable())?;
+        let initial = match &grid {
+            None => i32::from(initial == Value::Bool(ExprId::TRUE)),
+            Some(grid) => {
+                let stored = grid.round(self.exprs(), initial.number(declaration.initial.span)?);
+                self.out.model.exprs.as_number(stored).and_then(Num::to_i64).unwrap_or(0) as i32
+            }
+        };
+        let own_name = self.indexed(&declaration.name.text, other.map(Value::Agent).as_slice());
+        let (owner, holder) = match cell {
+            Cell::Local(_, agent) => (Some(agent), self.world.population.agent_name(agent)),
+            Cell::Shared(_, group) => (None, self.world.population.group_name(group)),
+        };
+        let name = format!("{holder}.{own_name}");
+        Ok(Variable {
+            local_name: if owner.is_some() { own_name } else { name.clone() },
+            name,
+            owner,
+            domain: grid.map_or(Domain::Bool, |grid| grid.domain),
+            initial: Some(initial),
+            span: declaration.name.span,
+        })
+    }
+
+    /// The stored integer or truth value of a slot in the current state.
+    pub fn read_slot(&mut self, slot: Slot, span: Span) -> Grounded<ExprId> {
+        if !self.has_current_state() {
+            return Err(not_constant(span));
+        }
+        let variable = self.variable(slot)?;
+        Ok(self.out.model.read(variable))
+    }
+
+    pub fn in_state(&mut self, agent: AgentId, state: i32, span: Span) -> Grounded<ExprId> {
+        let (current, state) = (self.read_slot(Slot::Process(agent), span)?, self.exprs().int(state.into()));
+        Ok(self.exprs().eq(current, state))
+    }
+
+    /// `at(agent, process)`.
+    pub fn is_at(&mut self, agent: AgentId, process: &Value, span: Span) -> Grounded<ExprId> {
+        let (Value::Process(..), Some(states)) = (process, self.world.local_states.get(agent.index())) else {
+            return Err(process.not_a_fixed(Type::Process, span));
+        };
+        match states.named.get(process).copied() {
+            Some(state) if self.stage != Stage::Initial => self.in_state(agent, state, span),
+            state => Ok(ExprId::of_bool(state == Some(0))),
+        }
+    }
+}

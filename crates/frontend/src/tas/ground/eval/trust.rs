@@ -1,0 +1,174 @@
+//! Opinions, marks, and the two functions of the trust model. No particular model is known here.
+
+use trust2smv_ir::{AgentId, Code, Diagnostic, Domain, ExprId, Num, OrderedSet, Span};
+
+use super::evaluator::{Evaluator, Stage};
+use crate::tas::ground::scope::Scope;
+use crate::tas::ground::value::{Actors, Grounded, Value, not_constant};
+use crate::tas::ground::world::{Conduct, Slot};
+use crate::tas::typed::faults::no_trust_model;
+use crate::tas::typed::{DefId, TrustModel};
+
+impl<'a> Evaluator<'a> {
+    fn trust_model(&self, span: Span) -> Grounded<&'a TrustModel> {
+        self.typed.trust_model().ok_or_else(|| no_trust_model(span))
+    }
+
+    pub fn bound(&mut self, span: Span) -> Grounded<i32> {
+        let expr = self.typed.bound.ok_or_else(|| {
+            Diagnostic::of(Code::BadCountBound, "no `bound` is declared")
+                .at(span)
+                .advise("a trust model needs one, such as `bound 3;`: opinion counts stop growing there")
+        })?;
+        let value =
+            self.acyclic("bound", (expr.span, None), |this| this.constant_number(expr, &Scope::default()))?;
+        let bound =
+            value.to_i64().filter(|bound| (0..=Domain::LARGEST).contains(bound)).map(|bound| bound as i32);
+        let title = || format!("the bound must be a whole number from 0 to {}, not {value}", Domain::LARGEST);
+        bound.ok_or_else(|| Diagnostic::of(Code::BadCountBound, title()).at(expr.span))
+    }
+
+    pub fn score_list(&mut self, span: Span) -> Grounded<&OrderedSet<Num>> {
+        if self.world.opinions.scores.is_none() {
+            let scores = self.trust_model(span)?.scores.iter().map(|&score| {
+                self.acyclic("scores", (score.span, None), |this| {
+                    this.constant_number(score, &Scope::default())
+                })
+            });
+            self.world.opinions.scores = Some(scores.collect::<Grounded<_>>()?);
+        }
+        Ok(self.world.opinions.scores.get_or_insert_default())
+    }
+
+    pub fn scores(&mut self, span: Span) -> Grounded<Value> {
+        let scores = self.score_list(span)?.clone();
+        Ok(Value::Set(
+            scores
+                .into_iter()
+                .map(|score| (ExprId::TRUE, Value::Number(self.exprs().number(score))))
+                .collect(),
+        ))
+    }
+
+    /// The position of a constant among the scores.
+    pub fn score_position(&mut self, value: &Value, span: Span) -> Grounded<usize> {
+        let score = self.fixed_number(value, span)?;
+        let scores = self.score_list(span)?;
+        scores.get_index_of(&score).ok_or_else(|| {
+            let known = scores.iter().map(Num::to_string).collect::<Vec<_>>().join(", ");
+            Diagnostic::of(Code::UnknownScore, format!("{score} is not a score of the trust model"))
+                .at(span)
+                .hint(format!("its scores are {known}"))
+        })
+    }
+
+    pub fn prepare_trust(&mut self) -> Grounded<()> {
+        if let Some(instance) = self.typed.trust {
+            let span = self.typed[instance].span;
+            self.score_list(span)?;
+            self.bound(span)?;
+        }
+        for init in &self.typed.inits {
+            for scope in self.constant_bindings(&init.binders, &Scope::default())? {
+                let values = self.constants(&[init.rater, init.rated, init.score], &scope)?;
+                let (i, j) = (values[0].agent(init.rater.span)?, values[1].agent(init.rated.span)?);
+                let slot = Slot::Opinion(i, j, self.score_position(&values[2], init.score.span)?);
+                let (count, bound) =
+                    (self.constant_number(init.count, &scope)?, self.bound(init.count.span)?);
+                let Some(whole) = count.to_i64().filter(|count| (0..=bound.into()).contains(count)) else {
+                    let title = format!(
+                        "a count must be a whole number from 0 to the bound, {bound}; this is {count}"
+                    );
+                    return Err(Diagnostic::of(Code::BadInitialOpinions, title).at(init.count.span));
+                };
+                if self
+                    .world
+                    .opinions
+                    .first_counts
+                    .insert(slot, whole as i32)
+                    .is_some_and(|earlier| earlier != whole as i32)
+                {
+                    return Err(Diagnostic::of(
+                        Code::BadInitialOpinions,
+                        "this count already has another initial value",
+                    )
+                    .at(init.count.span));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn pending(&mut self, i: AgentId, j: AgentId, span: Span) -> Grounded<ExprId> {
+        match self.stage {
+            Stage::Constant => Err(not_constant(span)),
+            Stage::Step | Stage::Formula if self.world.membership.can_meet(i, j) => {
+                self.read_slot(Slot::Pending(i, j), span)
+            }
+            _ => Ok(ExprId::FALSE),
+        }
+    }
+
+    pub fn opinions(&mut self, i: AgentId, j: AgentId, score: &Value, span: Span) -> Grounded<ExprId> {
+        if !self.is_fixed(score) {
+            let mut count = ExprId::ZERO;
+            let scores = self.scores(span)?;
+            for (_, candidate) in self.members(&scores, span)?.iter() {
+                let (chosen, its_count) =
+                    (self.equal(candidate, score, span)?, self.opinions(i, j, candidate, span)?);
+                count = self.exprs().ite(chosen, its_count, count);
+            }
+            return Ok(count);
+        }
+        let slot = Slot::Opinion(i, j, self.score_position(score, span)?);
+        match self.stage {
+            Stage::Constant => Err(not_constant(span)),
+            Stage::Step | Stage::Formula
+                if self.world.membership.can_meet(i, j)
+                    || self.world.conduct.get(&j).is_some_and(Conduct::whitewashes) =>
+            {
+                self.read_slot(slot, span)
+            }
+            _ => Ok(self.out.model.exprs.int(self.world.opinions.first_count(slot).into())),
+        }
+    }
+
+    /// A `def` of the trust model on two agents, with the place of its body.
+    fn model_function(&mut self, def: DefId, i: AgentId, j: AgentId) -> Grounded<(Value, Span)> {
+        self.world.opinions.asked.insert((i, j));
+        let arguments = vec![Value::Agent(i), Value::Agent(j)];
+        let value = self.acting(Actors::default(), |this| this.expand(def, arguments, Vec::new()))?;
+        Ok((value, self.typed[def].body.span))
+    }
+
+    pub fn trust_value(&mut self, i: AgentId, j: AgentId, span: Span) -> Grounded<ExprId> {
+        let Some(def) = self.trust_model(span)?.trust else { return Ok(ExprId::ZERO) };
+        self.model_function(def, i, j).and_then(|(value, span)| value.number(span))
+    }
+
+    pub fn trusts(&mut self, i: AgentId, j: AgentId, span: Span) -> Grounded<ExprId> {
+        if let Some(fixed) = self.world.conduct.get(&i).and_then(|conduct| conduct.trusts) {
+            return Ok(ExprId::of_bool(fixed));
+        }
+        if let Some(def) = self.trust_model(span)?.trusts {
+            return self.model_function(def, i, j).and_then(|(value, span)| value.truth(span));
+        }
+        let trust = self.trust_value(i, j, span)?;
+        let threshold = self.cell(&Value::Agent(i), &self.typed.threshold, span).map_err(|error| {
+            error.advise("declare `local threshold = ...;`, or give the trust model a `def trusts(i, j)`")
+        })?;
+        let threshold = self.cell_value(threshold, &[], span)?.number(span)?;
+        let passes = self.exprs().le(threshold, trust);
+        if !self.out.model.exprs.args(passes).is_empty() {
+            self.out.model.quotes.insert(
+                passes,
+                format!(
+                    "trusts({}, {})",
+                    self.world.population.agent_name(i),
+                    self.world.population.agent_name(j)
+                ),
+            );
+        }
+        Ok(passes)
+    }
+}

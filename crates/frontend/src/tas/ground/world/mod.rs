@@ -1,0 +1,15 @@
+//! What is known of a model's agents, groups, variables and steps. Each part only keeps and answers.
+
+mod actions;
+mod conduct;
+mod knowledge;
+mod membership;
+mod opinions;
+mod population;
+mod variables;
+
+pub use actions::{Act, ActionId, Participation};
+pub use conduct::Conduct;
+pub use knowledge::{LocalStates, World};
+pub use population::{Individual, Listing, Population};
+pub use variables::{Cell, Grid, Slot};

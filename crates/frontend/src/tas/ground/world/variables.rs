@@ -1,0 +1,114 @@
+//! The parts of the state, and the grids that numeric variables lie on.
+
+use trust2smv_ir::{AgentId, Domain, ExprId, Exprs, Map, Model, Num, OrderedMap, VarId};
+
+use crate::tas::ground::value::{GroupId, Value};
+use crate::tas::typed::VariableId;
+
+/// A declared variable or attribute, and whose it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Cell {
+    Local(VariableId, AgentId),
+    Shared(VariableId, GroupId),
+}
+
+impl Cell {
+    pub fn variable(self) -> VariableId {
+        let (Cell::Local(variable, _) | Cell::Shared(variable, _)) = self;
+        variable
+    }
+}
+
+/// One part of the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    Process(AgentId),
+    Member(AgentId, GroupId),
+    /// With the other agent, for a variable that has one for each pair.
+    Cell(Cell, Option<AgentId>),
+    Pending(AgentId, AgentId),
+    /// With the position of the score.
+    Opinion(AgentId, AgentId, usize),
+}
+
+#[derive(Default)]
+pub struct Variables {
+    /// In the order of their ids.
+    pub slots: OrderedMap<Slot, VarId>,
+    pub grids: Map<VariableId, Grid>,
+    pub initial_values: Map<Cell, Value>,
+}
+
+impl Variables {
+    pub fn slot(&self, variable: VarId) -> Option<Slot> {
+        self.slots.get_index(variable.index()).map(|(&slot, _)| slot)
+    }
+
+    /// `None` for all but a declared numeric variable.
+    pub fn grid(&self, variable: VarId) -> Option<&Grid> {
+        let Slot::Cell(cell, _) = self.slot(variable)? else { return None };
+        self.grids.get(&cell.variable())
+    }
+}
+
+/// The type of a numeric variable. `high` need not lie on the grid.
+#[derive(Clone)]
+pub struct Grid {
+    pub low: Num,
+    pub high: Num,
+    pub step: Num,
+    pub domain: Domain,
+}
+
+impl Grid {
+    /// The number that a stored integer stands for.
+    pub fn exact(&self, exprs: &mut Exprs, stored: ExprId) -> ExprId {
+        match &self.domain {
+            Domain::Grid { low, step, .. } => exprs.linear(low.clone(), [(step.clone(), stored)]),
+            _ => stored,
+        }
+    }
+
+    /// The integer that stands for the grid value nearest to `value`, ties upward.
+    pub fn round(&self, exprs: &mut Exprs, value: ExprId) -> ExprId {
+        let (first, last) = self.domain.bounds();
+        let per_step = Num::ONE.divide(&self.step).unwrap_or(Num::ONE);
+        let offset = &(&Num::int(first.into()) + &Num::ratio(1, 2)) - &(&self.low * &per_step);
+
+        let raised = exprs.linear(offset, [(per_step, value)]);
+        let nearest = exprs.floor(raised);
+        if (&self.high - &self.low).modulo(&self.step).is_some_and(|rest| rest.is_zero()) {
+            return nearest;
+        }
+        let last = exprs.int(last.into());
+        exprs.min(nearest, last)
+    }
+
+    pub fn outside(&self, exprs: &mut Exprs, value: ExprId) -> ExprId {
+        let (low, high) = (exprs.number(self.low.clone()), exprs.number(self.high.clone()));
+        let sides = [exprs.lt(value, low), exprs.lt(high, value)];
+        exprs.or(sides)
+    }
+
+    /// Where `value` rounds back to what `variable` holds, though from the next value of the grid it would
+    /// lead on the same way. So a decay that ends within one step of its limit is not frozen.
+    pub fn frozen(&self, model: &mut Model, variable: VarId, value: ExprId, stored: ExprId) -> ExprId {
+        let (now, exprs) = (model.read(variable), &mut model.exprs);
+        if self.exact(exprs, stored) == value || !exprs.support([value]).contains(&variable) {
+            return ExprId::FALSE;
+        }
+        let (first, last) = self.domain.bounds();
+        let ways = [(-1, first), (1, last)].map(|(way, end)| {
+            let next = exprs.linear(Num::int(way), [(Num::ONE, now)]);
+            let (end, from_next) = (exprs.int(end.into()), exprs.substitute(value, now, next));
+            let [here, there] = [(now, value), (next, from_next)].map(|(from, to)| {
+                let from = self.exact(exprs, from);
+                if way < 0 { exprs.lt(to, from) } else { exprs.lt(from, to) }
+            });
+            let has_room = exprs.ne(now, end);
+            exprs.and([has_room, here, there])
+        });
+        let (stays, leads_on) = (exprs.eq(stored, now), exprs.or(ways));
+        exprs.and([stays, leads_on])
+    }
+}

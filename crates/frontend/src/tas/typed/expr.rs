@@ -1,0 +1,174 @@
+//! Expressions, in which each name stands for one thing.
+
+use trust2smv_ir::{Diagnostic, Num, Span};
+
+use super::builtins::{Aggregate, Function, Word};
+use super::ids::{DefId, FamilyId, ParamId, ProcessId, SymbolId, VariableId};
+use super::types::Type;
+use crate::tas::syntax::ast::{Operator, PathHead};
+
+/// A node of [`Expressions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Expr {
+    index: u32,
+    pub span: Span,
+}
+
+impl Expr {
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+/// All the expressions of a model. Operands come before what is made of them.
+#[derive(Clone, Debug, Default)]
+pub struct Expressions {
+    nodes: Vec<(ExprKind, Span)>,
+    pub(super) types: Vec<Type>,
+}
+
+impl Expressions {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Expr> {
+        self.nodes.iter().enumerate().map(|(index, &(_, span))| Expr { index: index as u32, span })
+    }
+
+    pub fn kind(&self, expr: Expr) -> &ExprKind {
+        &self.nodes[expr.index()].0
+    }
+
+    pub fn type_of(&self, expr: Expr) -> &Type {
+        &self.types[expr.index()]
+    }
+
+    pub(super) fn add(&mut self, kind: ExprKind, span: Span, value_type: Type) -> Expr {
+        self.nodes.push((kind, span));
+        self.types.push(value_type);
+        Expr { index: self.nodes.len() as u32 - 1, span }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum ExprKind {
+    Number(Num),
+    Truth(bool),
+    Bound(SymbolId),
+    Param(ParamId),
+    /// The agent or group itself, if the declaration has no indices.
+    Family(FamilyId),
+    Word(Word),
+    /// A process name with its indices.
+    Process(ProcessId, Vec<Expr>),
+    Not(Expr),
+    Negate(Expr),
+    Binary(Operator, Expr, Expr),
+    Choice(Expr, Expr, Expr),
+    /// A family with indices.
+    Member(Expr, Vec<Expr>),
+    Variable(Box<Access>),
+    /// A `def`, with no arguments if it has no parameters.
+    Call(DefId, Vec<Expr>),
+    Apply(Function, Vec<Expr>),
+    Aggregate(Aggregate, Expr, Binders),
+    Set(Vec<Expr>),
+    Comprehension(Expr, Binders),
+    /// A collection as it is, and any other value as the set of it alone.
+    OneOrMany(Expr),
+    Temporal(PathHead, Box<Path>),
+    Enabled(Box<Actions>),
+    /// What only a language that borrows these expressions understands: a name, and its operands.
+    Foreign(Notation, String, Vec<Expr>),
+    /// An error only if its value is needed.
+    Faulty(Box<Diagnostic>),
+    /// Stands for what is misspelt or nested too deeply, and keeps the parts that could be resolved.
+    Missing(Vec<Expr>),
+}
+
+/// How a foreign name is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notation {
+    /// `name`
+    Name,
+    /// `name(a, b)`
+    Call,
+    /// `a.name`
+    Field,
+    /// `name: Type`
+    Annotation,
+}
+
+/// `owner.field` or `owner.field[indices]`.
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub owner: Expr,
+    pub field: Field,
+    pub indices: Vec<Expr>,
+    pub span: Span,
+}
+
+/// The name after a dot. It means one variable for an agent and another for a group; neither, if only a trust
+/// model that is not in use declares it.
+#[derive(Clone, Debug, Default)]
+pub struct Field {
+    pub name: String,
+    pub local: Option<VariableId>,
+    pub shared: Option<VariableId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Binders {
+    pub each: Vec<Binder>,
+    pub filter: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Binder {
+    pub symbol: SymbolId,
+    pub set: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub shape: PathShape,
+    pub bound: Option<Expr>,
+    /// The only operand, or the right one of an until.
+    pub goal: Expr,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum PathShape {
+    Next,
+    Eventually,
+    Always,
+    Until { hold: Expr, steps: Option<Box<Actions>>, last: Option<Box<Actions>> },
+}
+
+/// A named action with its indices.
+#[derive(Clone, Debug)]
+pub struct Action {
+    pub name: SymbolId,
+    pub indices: Vec<Expr>,
+    pub span: Span,
+}
+
+/// A set of steps.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Actions {
+    Any,
+    Tau,
+    Side(Box<Side>),
+    Pair(Box<[Side; 2]>),
+    Not(Box<Actions>),
+    And(Box<[Actions; 2]>),
+    Or(Box<[Actions; 2]>),
+}
+
+/// `None` stands for `_`.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub agent: Option<Expr>,
+    pub action: Option<Action>,
+}

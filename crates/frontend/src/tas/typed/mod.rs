@@ -1,0 +1,42 @@
+//! The model with its names resolved and its expressions typed, and nothing unrolled: its size is that of the text.
+//!
+//! `resolve` builds it from the syntax tree, `infer` finds the types, and `attacks` rewrites it.
+
+mod analysis;
+mod attacks;
+mod builtins;
+mod expr;
+pub(crate) mod faults;
+mod ids;
+mod infer;
+mod model;
+mod process;
+mod resolve;
+mod symbols;
+#[cfg(test)]
+mod tests;
+mod types;
+mod vocabulary;
+
+pub use analysis::Analysis;
+pub(crate) use analysis::analyse;
+pub(crate) use attacks::apply_attack;
+pub use builtins::{Actor, Aggregate, AttackKind, Function, Word};
+pub use expr::{
+    Access, Action, Actions, Binder, Binders, Expr, ExprKind, Expressions, Field, Notation, Path, PathShape,
+    Side,
+};
+pub use faults::Fault;
+pub use ids::{
+    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId,
+};
+pub use model::{
+    Attack, AttackPart, Def, Domain, Effect, EffectKind, Family, FamilyKind, Handler, Init, Interaction,
+    Param, Question, QuestionBody, Trust, TrustModel, Typed, Variable,
+};
+pub use process::{Act, Behaviour, Change, Deviation, Process};
+pub use symbols::{Symbol, SymbolKind, Symbols};
+pub use types::{Expected, Sort, Type};
+pub(crate) use vocabulary::{Loan, Loaned, Use, Vocabulary};
+
+pub use super::syntax::ast::{InteractionKind, Level, Name, Operator, PathHead, QuestionKind};
