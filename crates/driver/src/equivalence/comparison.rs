@@ -144,7 +144,7 @@ impl System {
     fn understands(&self, formula: &str) -> bool {
         self.loaded().is_some_and(|loaded| {
             let (input, mut settings) = (&loaded.origin.0, loaded.origin.1.clone());
-            settings.formulas = vec![formula.to_owned()];
+            (settings.formulas, settings.only) = (vec![formula.to_owned()], Vec::new());
             input.language == Language::Tas && input.load(&settings).is_ok()
         })
     }

@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use trust2smv_frontend::{
-    File, Language, Loader, Members, Parameters, Settings, compile, did_you_mean, members, plain_line_breaks,
+    File, Language, Loader, Members, Parameters, Settings, check_selection, compile, members,
+    plain_line_breaks,
 };
-use trust2smv_ir::{Annex, Budget, Code, Control, Diagnostic, Model, Sources, platform};
+use trust2smv_ir::{Annex, Budget, Control, Diagnostic, Model, Sources, platform};
 
 use super::files::{Disk, Files, Imports, STDIN, read_text, read_text_file};
 use crate::error::{Error, ErrorKind};
@@ -186,16 +187,8 @@ impl Loaded {
     /// The positions of the named properties, in file order; of all, if none is named.
     pub(crate) fn select(&self, names: &[String]) -> Result<Vec<usize>, Error> {
         let known = || self.model.properties.iter().map(|property| property.name.as_str());
-        if let Some(name) = names.iter().find(|name| known().all(|known| known != *name)) {
-            let hint = did_you_mean(name, known())
-                .unwrap_or_else(|| format!("the model has: {}", known().collect::<Vec<_>>().join(", ")));
-            let error = Diagnostic::of(
-                Code::UnknownSetting,
-                format!("{}: there is no property or query of that name", Control::Property(name)),
-            )
-            .hint(hint);
-            return Err(Error::diagnosed(vec![error], self.sources.clone()));
-        }
+        check_selection(names, known())
+            .map_err(|error| Error::diagnosed(vec![error], self.sources.clone()))?;
         let chosen = known()
             .enumerate()
             .filter(|(_, known)| names.is_empty() || names.iter().any(|name| name == known));

@@ -13,7 +13,7 @@ impl Simulation<'_> {
         let (input, settings) = &*self.loaded.origin;
         let load = |text: String| {
             let mut settings = settings.clone();
-            settings.formulas = vec![text];
+            (settings.formulas, settings.only) = (vec![text], Vec::new());
             input.load(&settings)
         };
         let is_global = matches!(text.split([' ', '(']).next(), Some("highest" | "lowest"));
