@@ -5,7 +5,7 @@
 use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Block, Command, CommandId, OrderedSet, Sources, VarId, WhenStuck, comment};
 
-use crate::body::{Body, Line, Update};
+use crate::body::{Body, Line, Piece};
 use crate::expression::Printer;
 use crate::symbols::Choice;
 use crate::text::{Binding, Text};
@@ -31,7 +31,7 @@ impl Printer<'_> {
         }
         for (id, arms) in self.model.variable_ids().zip(arms) {
             let (Some(name), Some(arms)) = (self.variable(id), arms) else { continue };
-            body.of(self.model.variable(id).owner).updates.push(Update { variable: name.to_owned(), arms });
+            body.of(self.model.variable(id).owner).push(Piece::Update { variable: name.to_owned(), arms });
         }
         Ok(())
     }
@@ -62,11 +62,12 @@ impl Printer<'_> {
             checkpoint_now_and_then()?;
             let Command { label, guard, .. } = self.command(id);
             let actor = label.as_ref().map_or(block.owner, |label| Some(label.actor));
-            body.of(actor).rule(&self.describe(id, sources), self.fires(id).implies(self.expr(*guard)).0);
+            body.of(actor)
+                .push(Piece::rule(&self.describe(id, sources), self.fires(id).implies(self.expr(*guard)).0));
         }
         if let Some(idle) = &choice.idle {
             let idles = self.chooses(choice, idle);
-            body.of(block.owner).rule("", idles.compare("=", self.rests(block)).0);
+            body.of(block.owner).push(Piece::rule("", idles.compare("=", self.rests(block)).0));
         }
         Ok(())
     }
@@ -109,7 +110,7 @@ impl Printer<'_> {
         if rests.0 != "FALSE" || options.is_empty() {
             options.push(Line::new("", Text::all([rests, outcome(&[])]).within(Binding::Or), "otherwise"));
         }
-        body.of(block.owner).choices.push(options);
+        body.of(block.owner).push(Piece::Choice { options });
         Ok(written)
     }
 }

@@ -16,30 +16,34 @@ impl Line {
     }
 }
 
+/// A piece of the transition relation's text.
 #[derive(Serialize)]
-pub struct Update {
-    pub variable: String,
-    /// Each condition, as the name, with its value.
-    pub arms: Vec<Line>,
+#[serde(untagged)]
+pub enum Piece {
+    /// Whose constraints follow.
+    Title {
+        title: String,
+    },
+    Rule {
+        comment: String,
+        text: String,
+    },
+    /// One of the options holds.
+    Choice {
+        options: Vec<Line>,
+    },
+    /// Each arm has its condition as the name.
+    Update {
+        variable: String,
+        arms: Vec<Line>,
+    },
+    /// Within one constraint, the end of a bracket and the start of the next.
+    Bracket {},
 }
 
-/// The constraints on one agent's steps, or on those of no agent.
-#[derive(Default, Serialize)]
-pub struct Section {
-    pub title: String,
-    rules: Vec<Line>,
-    /// Of each list, one holds.
-    pub choices: Vec<Vec<Line>>,
-    pub updates: Vec<Update>,
-}
-
-impl Section {
-    pub fn rule(&mut self, remark: &str, text: String) {
-        self.rules.push(Line::new("", text, remark));
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.rules.is_empty() && self.choices.is_empty() && self.updates.is_empty()
+impl Piece {
+    pub fn rule(remark: &str, text: String) -> Piece {
+        Piece::Rule { comment: comment(remark), text }
     }
 }
 
@@ -55,12 +59,13 @@ pub struct Body {
     /// The inputs and variables, in the order that suits NuSMV's diagrams.
     #[serde(skip)]
     pub order: Vec<String>,
+    /// The constraints on each agent's steps, and on those of no agent.
     #[serde(skip)]
-    pub sections: OrderedMap<Option<AgentId>, Section>,
+    pub sections: OrderedMap<Option<AgentId>, Vec<Piece>>,
 }
 
 impl Body {
-    pub fn of(&mut self, owner: Option<AgentId>) -> &mut Section {
+    pub fn of(&mut self, owner: Option<AgentId>) -> &mut Vec<Piece> {
         self.sections.entry(owner).or_default()
     }
 
@@ -69,6 +74,6 @@ impl Body {
     }
 
     pub fn rule(&mut self, remark: &str, text: String) {
-        self.of(None).rule(remark, text);
+        self.of(None).push(Piece::rule(remark, text));
     }
 }

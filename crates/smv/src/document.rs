@@ -4,13 +4,16 @@ use serde::Serialize;
 use trust2smv_ir::platform::{checkpoint, checkpoint_now_and_then};
 use trust2smv_ir::{Answer, Model, NoAnswer, Sources, comment};
 
-use crate::body::{Body, Line, Section};
+use crate::body::{Body, Line, Piece};
 use crate::claim::{Logic, Spec};
 use crate::encoding::Encoding;
 use crate::expression::Printer;
 use crate::text::Text;
 
-#[derive(Default, Serialize)]
+/// In constraints.
+const SHORTEST_BRACKET: usize = 12;
+
+#[derive(Serialize)]
 pub struct NamedSpec {
     keyword: &'static str,
     name: String,
@@ -44,7 +47,7 @@ impl NamedSpec {
 struct Document {
     source: String,
     main: Body,
-    sections: Vec<Section>,
+    steps: Vec<Piece>,
     is_one_constraint: bool,
     /// Holds in the steps that set the variables by other means than the commands.
     jump: Option<String>,
@@ -103,6 +106,28 @@ impl Encoding {
         Ok(body)
     }
 
+    /// Takes the constraints out of `body`, with those of no agent last.
+    fn steps(&self, model: &Model, body: &mut Body) -> Vec<Piece> {
+        let common = body.sections.shift_remove_entry(&None);
+        let sections: Vec<_> = std::mem::take(&mut body.sections).into_iter().chain(common).collect();
+        // NuSMV conjoins from the left, so without brackets each constraint costs a pass over the whole diagram.
+        let bracket =
+            sections.iter().map(|(_, pieces)| pieces.len()).sum::<usize>().isqrt().max(SHORTEST_BRACKET);
+        let (mut steps, mut count) = (Vec::new(), 0);
+        for (owner, pieces) in sections {
+            let mut title = Some(owner.map_or("the whole system", |agent| model.agent_name(agent)));
+            for piece in pieces {
+                if self.shape.is_one_constraint && count > 0 && count % bracket == 0 {
+                    steps.push(Piece::Bracket {});
+                }
+                steps.extend(title.take().map(|title| Piece::Title { title: comment(title) }));
+                steps.push(piece);
+                count += 1;
+            }
+        }
+        steps
+    }
+
     pub(crate) fn render(
         &self,
         model: &Model,
@@ -111,15 +136,9 @@ impl Encoding {
         specs: Vec<NamedSpec>,
     ) -> Answer<String> {
         checkpoint()?;
-        let common = main.sections.shift_remove_entry(&None);
-        let sections =
-            std::mem::take(&mut main.sections).into_iter().chain(common).map(|(owner, mut section)| {
-                section.title = comment(owner.map_or("the whole system", |agent| model.agent_name(agent)));
-                section
-            });
         let document = Document {
             source: comment(sources.name(0)),
-            sections: sections.filter(|section| !section.is_empty()).collect(),
+            steps: self.steps(model, &mut main),
             main,
             is_one_constraint: self.shape.is_one_constraint,
             jump: self.helpers.pairs.as_ref().map(|_| self.helpers.words.jump.clone()),
