@@ -1,5 +1,8 @@
 //! PRISM text, the sampler, and what is said of a bad probability.
 
+mod digits;
+mod sampling;
+
 use crate::{Output, command, run, run_on};
 
 #[test]

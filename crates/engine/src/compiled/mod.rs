@@ -8,6 +8,8 @@ mod layout;
 mod order;
 mod program;
 mod real;
+#[cfg(test)]
+mod tests;
 
 pub use code::Code;
 pub use comparison::Comparison;

@@ -85,7 +85,7 @@ impl Sampler {
         for (id, measured) in measures {
             let trial = Trial::new(&self.model, &mut self.rules, measured, &conditions, &self.budget)?;
             let value = match self.runs().sample(&trial, &property.name) {
-                Ok(moments) => self.interval(id, measured.measure, moments, risk),
+                Ok(moments) => self.interval(id, measured, moments, risk),
                 Err(Stop::Never) => Quantity::Infinite { negative: false },
                 Err(Stop::Fault(run, hazard)) => {
                     return Ok(Sampled::Fault(run, hazard.map(|hazard| hazards[hazard].1.clone())));
@@ -154,9 +154,11 @@ impl Sampler {
         Some(self.at_first(id, &|id| truths.get(&id).copied()).into())
     }
 
-    fn interval(&self, id: ExprId, measure: Measure, moments: Moments, risk: f64) -> Quantity {
+    fn interval(&self, id: ExprId, measured: Measured, moments: Moments, risk: f64) -> Quantity {
         let interval = self.model.exprs.range(id, RANGE_WORK);
-        match (measure, interval.low.as_ref().zip(interval.high.as_ref())) {
+        // Where only narrowing finds any ends, they can be so far apart that the interval would say nothing.
+        let has_ends = self.model.exprs.interval(measured.operand).magnitude().is_some();
+        match (measured.measure, interval.low.as_ref().zip(interval.high.as_ref()).filter(|_| has_ends)) {
             (_, None) => moments.normal(risk).inside(&interval),
             (Measure::Expected, Some((low, high))) => {
                 let range = (low.to_f64(), high.to_f64());

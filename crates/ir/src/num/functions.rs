@@ -121,7 +121,7 @@ impl Num {
     }
 
     /// Times two to the power of `twos`.
-    fn shifted(&self, twos: i64) -> Num {
+    pub(super) fn shifted(&self, twos: i64) -> Num {
         let power = BigInt::from(1) << twos.unsigned_abs();
         let factor = BigRational::from_integer(power);
         self * &Num::from_big(if twos < 0 { factor.recip() } else { factor })

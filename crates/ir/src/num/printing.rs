@@ -25,6 +25,19 @@ impl Num {
         if short.parse() == Ok(value) && short.contains('.') { short.to_owned() } else { text }
     }
 
+    /// The same, but a long whole number is rounded too if it may have come from a float, as a root does.
+    pub(crate) fn brief(&self) -> String {
+        let is_float = || {
+            let scaled = self.shifted(-self.binary_exponent());
+            Num::from_f64(scaled.to_f64()) == Some(scaled)
+        };
+        if self.is_integer() && self.bits() > 128 && is_float() {
+            self.with_exponent()
+        } else {
+            self.rounded()
+        }
+    }
+
     /// Four significant digits and a power of ten, which may lie past the range of floats.
     fn with_exponent(&self) -> String {
         let tens = (self.binary_exponent() as f64 * std::f64::consts::LOG10_2) as i32;

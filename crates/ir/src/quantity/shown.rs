@@ -34,8 +34,8 @@ impl Quantity {
         let value = self.to_f64();
         let plain = |text| Shown { text, range: None, number: Some(value), value, interval: None };
         match *self {
-            Quantity::Exact(ref exact) if value.is_normal() || exact.is_zero() => plain(exact.rounded()),
-            Quantity::Exact(ref exact) => Shown { number: None, ..plain(exact.rounded()) },
+            Quantity::Exact(ref exact) if value.is_normal() || exact.is_zero() => plain(exact.brief()),
+            Quantity::Exact(ref exact) => Shown { number: None, ..plain(exact.brief()) },
             Quantity::Infinite { negative } => plain(if negative { "-infinite" } else { "infinite" }.into()),
             // The ends of an estimate are open only for the sake of comparisons.
             Quantity::Near { low, high, .. } if is_estimate => {
