@@ -26,6 +26,8 @@ pub struct Compiler {
     /// Set within [`Compiler::under`].
     budget: Option<Budget>,
     work: usize,
+    /// About what the code takes.
+    bytes: u64,
     /// From then on the code is wrong, and `under` hands none out.
     stopped: Option<NoAnswer>,
 }
@@ -39,18 +41,20 @@ impl Compiler {
         self.stopped.clone().map_or(Ok(result), Err)
     }
 
-    /// Counts so many `nodes` of work.
-    pub fn must_stop(&mut self, nodes: usize) -> bool {
-        self.work += nodes;
+    /// Counts the `nodes` that are looked at, and the `bytes` that are kept.
+    pub(super) fn must_stop(&mut self, nodes: usize, bytes: usize) -> bool {
+        (self.work, self.bytes) = (self.work + nodes, self.bytes + bytes as u64);
         if let (Some(budget), None, WORK_PER_CHECK..) = (&self.budget, &self.stopped, self.work) {
-            (self.stopped, self.work) = (budget.check().and_then(|()| platform::checkpoint()).err(), 0);
+            let too_large = (self.bytes > budget.memory).then(|| budget.out_of_memory("compiling the model"));
+            self.stopped = budget.check().and_then(|()| platform::checkpoint()).err().or(too_large);
+            self.work = 0;
         }
         self.stopped.is_some()
     }
 
     /// `id` must be a truth value or a whole number.
     pub fn compile(&mut self, model: &Model, layout: &Layout, id: ExprId) -> Code {
-        if self.must_stop(1) {
+        if self.must_stop(1, size_of::<Code>()) {
             return Code::Constant(0);
         }
         if let Some(states) = self.modal.get(&id) {
@@ -126,7 +130,7 @@ impl Compiler {
     }
 
     pub(super) fn exact(&mut self, model: &Model, layout: &Layout, id: ExprId, as_float: bool) -> Code {
-        if self.must_stop(model.exprs.size(id) as usize) {
+        if self.must_stop(model.exprs.size(id) as usize, size_of::<Exact>()) {
             return Code::Constant(0);
         }
         let atoms = atoms(&model.exprs, id);

@@ -194,7 +194,8 @@ impl Block {
         for (variable, commands) in tested {
             let values = || commands.iter().map(|(_, test)| test.value);
             let (first, last) = (values().min().unwrap_or(0), values().max().unwrap_or(0));
-            if compiler.must_stop(last.abs_diff(first) as usize) {
+            let count = last.abs_diff(first) as usize + 1;
+            if compiler.must_stop(count, count * size_of::<Vec<Command>>()) {
                 break;
             }
             let mut by_value: Vec<Vec<Command>> = (first..=last).map(|_| Vec::new()).collect();

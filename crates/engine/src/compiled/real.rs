@@ -59,7 +59,7 @@ impl Compiler {
 
     /// With its roundings.
     fn real(&mut self, model: &Model, layout: &Layout, id: ExprId) -> (Real, u32) {
-        if self.must_stop(1) {
+        if self.must_stop(1, size_of::<Real>()) {
             return (Real::Constant(0.0), 0);
         }
         if model.exprs.is_plain(id) && model.exprs.as_number(id).is_none() {

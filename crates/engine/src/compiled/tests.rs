@@ -45,8 +45,9 @@ fn one_long_guard_can_be_cancelled() {
 
     let cancelled = Budget::default().with_stop_flag(Arc::new(AtomicBool::new(true)));
     assert_eq!(Program::new(&mut model, &cancelled).err(), Some(NoAnswer::Interrupted));
-    let crowded = Budget::default().with_memory_gauge(0, || 1);
-    assert!(matches!(crowded.apply(|| Program::new(&mut model, &crowded)), Err(NoAnswer::Limit(_))));
+    for crowded in [Budget::default().with_memory_gauge(0, || 1), Budget::default().with_memory(10)] {
+        assert!(matches!(crowded.apply(|| Program::new(&mut model, &crowded)), Err(NoAnswer::Limit(_))));
+    }
 
     let program = Program::new(&mut model, &Budget::default()).unwrap();
     let (words, guard) = (program.layout.pack(&[9]), &program.commands()[0].1.guard);
