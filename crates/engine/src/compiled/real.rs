@@ -22,7 +22,8 @@ impl Float {
     /// Only a number that is 0 gives 0.
     #[inline]
     pub fn value(&self, layout: &Layout, frame: &mut Frame) -> f64 {
-        let value = self.real.value(frame);
+        // Most weights are constants, and a call would cost more than the rest.
+        let value = if let Real::Constant(value) = self.real { value } else { self.real.value(frame) };
         if value.is_nan() { self.rounded_once(layout, frame) } else { value }
     }
 
