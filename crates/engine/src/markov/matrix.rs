@@ -151,9 +151,9 @@ impl<S: Scalar> Matrix<S> {
     }
 
     /// The strongly connected components among the states that are `open`.
-    pub fn components(&self, open: impl Fn(usize) -> bool) -> Components {
+    pub fn components(&self, open: impl Fn(usize) -> bool) -> Answer<Components> {
         let edges = |state| self.targets.span(self.rows(state));
-        Components::new(self.states(), edges, |state, edge| {
+        Components::in_time(self.states(), edges, |state, edge| {
             Some(self.targets.items[edge] as usize).filter(|&target| open(state) && open(target))
         })
     }
@@ -168,12 +168,12 @@ impl<S: Scalar> Matrix<S> {
             let edges = stays
                 .ones()
                 .flat_map(|row| self.targets[row].iter().map(move |&target| (owners[row] as usize, target)));
-            let edges = Groups::new(self.states(), edges.collect::<Vec<_>>().into_iter());
-            let components = Components::new(
+            let edges = Groups::in_time(self.states(), edges.collect::<Vec<_>>().into_iter())?;
+            let components = Components::in_time(
                 self.states(),
                 |state| edges.range(state),
                 |_, edge| Some(edges.items[edge] as usize),
-            );
+            )?;
             let leaves = |&row: &usize| {
                 self.targets[row]
                     .iter()

@@ -119,7 +119,7 @@ fn iteration_agrees_with_elimination() {
     for seed in 0..300 {
         let random = &mut Rng::with_seed(seed);
         let (matrix, _) = matrices(random, 6, 1, 5, seed % 2 == 0);
-        if matrix.components(|_| true).cyclic.len() > 1 {
+        if matrix.components(|_| true).unwrap().cyclic.len() > 1 {
             continue;
         }
         let aim = Aim { maximise: random.bool(), are_probabilities: false, tolerance: TOLERANCE };

@@ -134,7 +134,7 @@ fn solve<S: Methods>(
     maximise: bool,
     effort: &mut Effort,
 ) -> Answer<Solution<S>> {
-    let components = matrix.components(&open);
+    let components = matrix.components(&open)?;
     let groups = components.members();
     let cyclic = groups.iter().filter(|members| members.len() > 1).count();
     let aim = Aim {

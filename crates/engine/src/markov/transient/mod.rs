@@ -31,7 +31,7 @@ pub fn after_time(
     };
     let (above_zero, below_one) = (may_differ_from(0.0), may_differ_from(1.0));
     let moves = |state| time > 0.0 && above_zero.contains(state) && below_one.contains(state);
-    let groups = matrix.components(moves).members();
+    let groups = matrix.components(moves)?.members();
     let groups: Vec<&[u32]> = groups.iter().filter(|members| moves(members[0] as usize)).collect();
     let states: Vec<usize> =
         groups.iter().flat_map(|members| members.iter().rev()).map(|&state| state as usize).collect();
