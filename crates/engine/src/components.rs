@@ -1,6 +1,5 @@
 //! Strongly connected components, by Tarjan's algorithm without recursion. Linear.
 
-use std::convert::Infallible;
 use std::ops::Range;
 
 use trust2smv_ir::Answer;
@@ -17,30 +16,12 @@ pub struct Components {
 
 impl Components {
     /// `edges` numbers those that leave a node, and `follow` gives where one leads, if it counts.
-    pub fn new(
-        nodes: usize,
-        edges: impl Fn(usize) -> Range<usize>,
-        follow: impl Fn(usize, usize) -> Option<usize>,
-    ) -> Components {
-        let Ok(components) = Components::search(nodes, edges, follow, || Ok::<_, Infallible>(()));
-        components
-    }
-
-    /// The same, unless the current call must stop.
+    /// Fails if the current call must stop.
     pub fn in_time(
         nodes: usize,
         edges: impl Fn(usize) -> Range<usize>,
         follow: impl Fn(usize, usize) -> Option<usize>,
     ) -> Answer<Components> {
-        Components::search(nodes, edges, follow, checkpoint_now_and_then)
-    }
-
-    fn search<E>(
-        nodes: usize,
-        edges: impl Fn(usize) -> Range<usize>,
-        follow: impl Fn(usize, usize) -> Option<usize>,
-        check: impl Fn() -> Result<(), E>,
-    ) -> Result<Components, E> {
         const NONE: u32 = u32::MAX;
         let mut of = vec![NONE; nodes];
         let mut low = vec![NONE; nodes];
@@ -49,7 +30,7 @@ impl Components {
             let mut entering = (low[root] == NONE).then_some(root);
             loop {
                 if let Some(node) = entering.take() {
-                    check()?;
+                    checkpoint_now_and_then()?;
                     // A node's place on the open stack serves as its number.
                     low[node] = open.len() as u32;
                     calls.push((node as u32, edges(node).start as u32, low[node]));
@@ -69,7 +50,7 @@ impl Components {
                     *next_edge += 1;
                     continue;
                 }
-                check()?;
+                checkpoint_now_and_then()?;
                 calls.pop();
                 if low[node] == number {
                     let loops = || edges(node).any(|edge| follow(node, edge) == Some(node));
