@@ -1,5 +1,8 @@
 //! The binary, as users run it.
 
+// These tests wait for processes, and are no part of the library that must do without threads.
+#![allow(clippy::disallowed_methods)]
+
 mod attacks;
 mod commands;
 mod credentials;

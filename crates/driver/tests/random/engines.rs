@@ -22,7 +22,9 @@ fn on(engine: Engine, budget: Budget) -> Options {
 }
 
 /// The value and the trace of each property, or the trace to a model error.
-fn told(loaded: &Loaded, options: &Options) -> Result<Vec<(Value, Option<Trace>)>, Option<Box<Trace>>> {
+type Told = Result<Vec<(Value, Option<Trace>)>, Option<Box<Trace>>>;
+
+fn told(loaded: &Loaded, options: &Options) -> Told {
     let report = loaded.check(options).map_err(|error| error.trace)?;
     Ok(report.outcomes.into_iter().map(|outcome| (outcome.value, outcome.trace)).collect())
 }

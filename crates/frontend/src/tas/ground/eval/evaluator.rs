@@ -40,10 +40,13 @@ pub struct Evaluator<'a> {
 /// A `def`, its arguments, the stage, and the actors if it read them.
 pub type CallKey = (DefId, Vec<Value>, Stage, Option<Actors>);
 
+/// The value of a call, what it can run into, and the `def`s that it reads.
+pub type Expansion = (Value, Vec<Hazard>, Vec<Gauge>);
+
 /// What has been expanded.
 #[derive(Default)]
 pub struct Memory {
-    pub calls: Map<CallKey, Rc<(Value, Vec<Hazard>, Vec<Gauge>)>>,
+    pub calls: Map<CallKey, Rc<Expansion>>,
     pub params: Map<ParamId, Value>,
     /// What is being worked out now: a place in the source, and for whom.
     pub in_progress: Set<(Span, Option<Value>)>,
