@@ -61,6 +61,10 @@ pub struct Relation {
     pub products: Vec<Product>,
 }
 
+fn backwards(stages: &[Stage], next_values: Bdd) -> Bdd {
+    stages.iter().fold(next_values, |set, stage| set.and_exists(&stage.factor, &stage.backwards))
+}
+
 impl Product {
     /// Every choice is quantified as early as it can be, but for those that are `kept`.
     pub fn new(manager: &Manager, levels: &Levels, factors: Vec<Factor>, kept: &Set<Item>) -> Product {
@@ -147,15 +151,20 @@ impl Product {
         within
             & &match self {
                 Product::Whole { steps, written } => states.image(steps, written, false),
-                Product::Staged { stages, to_next, .. } => {
-                    let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.backwards);
-                    stages.iter().fold(states.rename(to_next), step)
-                }
+                Product::Staged { stages, to_next, .. } => backwards(stages, states.rename(to_next)),
             }
     }
 }
 
 impl Relation {
+    /// [`Relation::before`], for a set `among` which is far smaller than all that has a step into `states`.
+    pub fn before_among(&self, manager: &Manager, states: &Bdd, among: &Bdd) -> Bdd {
+        match &self.products[..] {
+            [Product::Staged { stages, to_next, .. }] => backwards(stages, &states.rename(to_next) & among),
+            _ => self.before(manager, states, among),
+        }
+    }
+
     pub fn after(&self, manager: &Manager, states: &Bdd) -> Bdd {
         manager.any(self.products.iter().map(|product| product.after(states)))
     }

@@ -124,7 +124,7 @@ impl Core {
         let mut layers = vec![end];
         for (later, ring) in rings.iter().rev().enumerate() {
             self.check()?;
-            layers.push(self.before_within(if later == 0 { last } else { keep }, &layers[later], ring));
+            layers.push(self.before_among(if later == 0 { last } else { keep }, &layers[later], ring));
         }
         layers.reverse();
         Ok(layers)

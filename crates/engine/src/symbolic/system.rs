@@ -33,21 +33,23 @@ pub struct Steps {
 impl Core {
     /// The reachable states with one of `steps` into `states`.
     pub(super) fn before(&self, steps: &Steps, states: &Bdd) -> Bdd {
-        self.before_within(steps, states, &self.reachable)
+        self.before_by(steps, states, |relation, states| {
+            relation.before(&self.manager, states, &self.reachable)
+        })
     }
 
-    pub(super) fn before_within(&self, steps: &Steps, states: &Bdd, within: &Bdd) -> Bdd {
+    /// The same, among a few states.
+    pub(super) fn before_among(&self, steps: &Steps, states: &Bdd, among: &Bdd) -> Bdd {
+        self.before_by(steps, states, |relation, states| relation.before_among(&self.manager, states, among))
+    }
+
+    fn before_by(&self, steps: &Steps, states: &Bdd, image: impl Fn(&Relation, &Bdd) -> Bdd) -> Bdd {
         let promised = steps
             .tableau
             .as_ref()
             .map(|tableau| states.rename(&tableau.to_after).and_exists(&tableau.promise, &tableau.after));
         let states = promised.as_ref().unwrap_or(states);
-        self.manager.any(
-            steps
-                .cases
-                .iter()
-                .map(|case| case.relation.before(&self.manager, &(states & &case.targets), within)),
-        )
+        self.manager.any(steps.cases.iter().map(|case| image(&case.relation, &(states & &case.targets))))
     }
 
     pub(super) fn after_case(&self, steps: &Steps, case: &Case, states: &Bdd) -> Bdd {
