@@ -210,7 +210,7 @@ impl Explicit {
                 let mut frame = worker.frame(&self.model, self.space.store.get(state), state);
                 key.clear();
                 key.extend(codes.iter().map(|code| code.value(&mut frame)));
-                if listed % CHUNK == 0 {
+                if listed.is_multiple_of(CHUNK) {
                     let class = CLASS_BYTES.0 + CLASS_BYTES.1 * key.len();
                     self.afford(4 * listed + class * class_of.len(), "grouping the states by their values")?;
                 }

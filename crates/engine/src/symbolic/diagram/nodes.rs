@@ -142,9 +142,13 @@ impl Nodes {
         self.room = room.min(self.most);
         self.nodes.reserve_exact(self.room - self.nodes.len());
         self.marks.grow(self.room);
-        // The old table goes first, so that the two are never held at once.
-        self.slots = Vec::new();
-        self.slots = vec![0; 2 * self.room.next_power_of_two()];
+        if self.slots.len() < 2 * self.room {
+            // The old table goes first, so that the two are never held at once.
+            self.slots = Vec::new();
+            self.slots = vec![0; 2 * self.room.next_power_of_two()];
+        } else {
+            self.slots.fill(0);
+        }
         for position in 1..self.nodes.len() {
             self.meter.step()?;
             let Node { level, low, high, .. } = self.nodes[position];

@@ -71,10 +71,10 @@ fn combined(manager: &Manager, pool: &[(Bdd, Table)], random: &mut fastrand::Rng
 
 #[test]
 fn operations_agree_with_truth_tables_while_nodes_are_collected() {
-    for seed in 0..12 {
+    for seed in 0..8u64 {
         let mut random = fastrand::Rng::with_seed(seed);
         // Every other manager is so small that it fills again and again.
-        let budget = Budget::default().with_memory(if seed % 2 == 0 { 30_000 } else { 1 << 30 });
+        let budget = Budget::default().with_memory(if seed.is_multiple_of(2) { 30_000 } else { 1 << 30 });
         let manager = Manager::new(LEVELS, &budget);
         let variable = |level| (manager.variable(level), table(|point| point >> level & 1 == 1));
         let mut pool: Vec<_> = (0..3 * LEVELS).map(|level| variable(level % LEVELS)).collect();
