@@ -69,6 +69,14 @@ impl Sources {
         self.text(span.file as FileId)[span.range()].split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
+    /// The same, cut short if it is long. Whole quotes of nested formulas would grow with the square of the text.
+    #[doc(hidden)]
+    pub fn brief_quote(&self, span: Span) -> String {
+        const MOST_BYTES: usize = 600;
+        let end = self.text(span.file as FileId).floor_char_boundary(span.start as usize + MOST_BYTES) as u32;
+        if end < span.end { self.quote(Span { end, ..span }) + " ..." } else { self.quote(span) }
+    }
+
     /// The line on which a span starts, from 1.
     pub fn line(&self, span: Span) -> usize {
         let (File { text, breaks, .. }, start) = (&self.files[span.file as FileId], span.start as usize);

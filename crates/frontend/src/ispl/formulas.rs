@@ -47,7 +47,7 @@ impl<'a> Lowering<'a> {
                 | FormulaKind::Epistemic(..)
                 | FormulaKind::Quantified(..)
         ) {
-            self.model.quotes.entry(id).or_insert_with(|| self.sources.quote(formula.span));
+            self.model.quotes.entry(id).or_insert_with(|| self.sources.brief_quote(formula.span));
         }
         Ok(id)
     }

@@ -20,7 +20,7 @@ impl Evaluator<'_> {
 
     fn quoted(&mut self, modal: Modal, args: &[ExprId], span: Span) -> ExprId {
         let id = self.exprs().modal(modal, args);
-        self.out.model.quotes.entry(id).or_insert_with(|| self.sources.quote(span));
+        self.out.model.quotes.entry(id).or_insert_with(|| self.sources.brief_quote(span));
         id
     }
 

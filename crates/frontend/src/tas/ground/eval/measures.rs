@@ -88,7 +88,7 @@ impl Evaluator<'_> {
             (chance, maximise) => maximise.filter(|_| chance == Chance::Mdp),
         };
         let id = self.exprs().measure(Measured { maximise, ..measured });
-        self.out.model.quotes.entry(id).or_insert_with(|| self.sources.quote(span));
+        self.out.model.quotes.entry(id).or_insert_with(|| self.sources.brief_quote(span));
         Ok(Value::Number(id))
     }
 }
