@@ -94,6 +94,7 @@ codes! {
         TwoWriters = "E0414",
         UndefinedMeasure = "E0415",
         NoAttacker = "E0416",
+        BadPlayers = "E0417",
         ObsvarsOutsideEnvironment = "E0420",
         ActionOutsideEvolution = "E0421",
         UnseenVariable = "E0422",
@@ -113,6 +114,9 @@ codes! {
         OutOfRange = "E0504",
         ConflictingEffects = "E0505",
         WeightOfNoMember = "E0506",
+        UsesNone = "E0507",
+        NoSuchIndex = "E0508",
+        OutsideType = "E0509",
     }
     Limit {
         SizeLimit = "E0601",
@@ -121,6 +125,7 @@ codes! {
     Usage {
         UnknownSetting = "E0701",
         BadSetting = "E0702",
+        UnfitStrategy = "E0703",
     }
     Warning {
         Deadlock = "W0101",
@@ -157,5 +162,6 @@ codes! {
         Estimated = "N0106",
         SessionBound = "N0107",
         SilentI = "N0108",
+        Starved = "N0109",
     }
 }

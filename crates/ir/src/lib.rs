@@ -13,12 +13,14 @@ mod domain;
 #[doc(hidden)]
 pub mod experiment;
 mod expr;
+mod fairness;
 mod identifiers;
 mod ids;
 mod initial;
 mod limits;
 mod model;
 mod num;
+mod objective;
 mod observer;
 pub mod passes;
 #[doc(hidden)]
@@ -42,6 +44,7 @@ pub use domain::Domain;
 pub use expr::{
     Evaluator, Exprs, Interval, Linear, Measure, Measured, Modal, Op, Quantifier, Trust, TrustKind,
 };
+pub use fairness::StepFairness;
 pub use identifiers::{Identifiers, comment};
 pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
 pub use limits::Limit;
@@ -51,6 +54,7 @@ pub use model::{
 };
 pub use num::Num;
 pub use num_bigint::BigUint;
+pub use objective::{Objective, Payoff, Reward, Role, Seat, SeatBranch, Tally};
 pub use observer::{Experimenter, Observer, Sight, View};
 pub use platform::stack_bytes;
 pub use property::{Curve, Estimate, Extreme, Goal, Outcome, Property, Value};

@@ -25,6 +25,7 @@ pub struct Model {
     /// What an initial state satisfies besides [`Variable::initial`].
     pub initial: ExprId,
     /// A fair path meets each of these infinitely often. They are evaluated without fairness.
+    /// An entry may be a [`StepFairness`](crate::StepFairness) instead.
     pub fairness: Vec<ExprId>,
     pub on_deadlock: OnDeadlock,
     /// Whether runs are meant to end, so that a deadlock needs no warning.
@@ -296,7 +297,7 @@ impl Model {
 
     /// Holds in the states that formulas range over: with fairness, those that start a fair path.
     pub fn fair_states(&mut self) -> ExprId {
-        if self.fairness.is_empty() {
+        if self.state_fairness().next().is_none() {
             return ExprId::TRUE;
         }
         self.exprs.modal(crate::Modal::Keep(None), &[ExprId::TRUE])

@@ -135,6 +135,14 @@ pub struct Measured {
     pub horizon: Option<ExprId>,
 }
 
+impl Measured {
+    pub(crate) fn of(measure: Measure, maximise: Option<bool>, operands: &[ExprId]) -> Measured {
+        let (hold, rest) =
+            if measure == Measure::Until { (operands[0], &operands[1..]) } else { (ExprId::TRUE, operands) };
+        Measured { measure, maximise, hold, operand: rest[0], horizon: rest.get(1).copied() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TrustKind {
     Preconditional,

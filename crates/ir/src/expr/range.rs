@@ -2,7 +2,7 @@
 //! independent, so for it `p / (p + n)` can exceed 1.
 
 use super::{Evaluator, Exprs, Interval, Measure, Op};
-use crate::{ExprId, Map, Num};
+use crate::{ExprId, Map, Num, Payoff};
 
 /// The greatest expression whose values are listed.
 const MAX_LISTED_SIZE: u32 = 200;
@@ -31,9 +31,12 @@ impl Ranges<'_> {
         if let Some(range) = self.known.get(&id) {
             return range.clone();
         }
-        let range = match exprs.as_measure(id) {
-            Some(measured) if measured.measure == Measure::Expected => self.of(measured.operand),
-            Some(measured) => {
+        let range = match exprs.as_objective(id).map(|objective| objective.payoff) {
+            Some(Payoff::Earned(..)) => exprs.interval(id).clone(),
+            Some(Payoff::Plain(measured)) if measured.measure == Measure::Expected => {
+                self.of(measured.operand)
+            }
+            Some(Payoff::Plain(measured)) => {
                 let high = (measured.measure != Measure::TimeUntil).then_some(Num::ONE);
                 Interval { low: Some(Num::ZERO), high, integer: false }
             }

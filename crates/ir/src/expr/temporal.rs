@@ -22,11 +22,10 @@ impl Exprs {
         self.modal(Modal::Measure(measure, maximise), &args)
     }
 
+    /// `None` also for a measure with a reward or players, which [`Exprs::as_objective`] takes apart.
     pub fn as_measure(&self, id: ExprId) -> Option<Measured> {
         let (&Op::Modal(Modal::Measure(measure, maximise)), args) = self.view(id) else { return None };
-        let (hold, rest) =
-            if measure == Measure::Until { (args[0], &args[1..]) } else { (ExprId::TRUE, args) };
-        Some(Measured { measure, maximise, hold, operand: rest[0], horizon: rest.get(1).copied() })
+        (*self.op(*args.last()?) != Op::Tuple).then(|| Measured::of(measure, maximise, args))
     }
 
     pub fn tuple(&mut self, parts: &[ExprId]) -> ExprId {

@@ -68,7 +68,7 @@ impl Exprs {
     /// The largest parts of `id` that are a measure, or hold none outside a truth value.
     pub fn measured_leaves(&self, id: ExprId) -> Vec<ExprId> {
         let roots = if self.compares_measures(id) { self.args(id) } else { std::slice::from_ref(&id) };
-        self.outermost(roots, |id| !self.is_measured(id) || self.as_measure(id).is_some())
+        self.outermost(roots, |id| !self.is_measured(id) || self.is_objective(id))
     }
 
     /// The value of a number or a comparison, given that of each of its [`Exprs::measured_leaves`].
@@ -88,7 +88,7 @@ impl Exprs {
         id: ExprId,
         leaf: &mut impl FnMut(ExprId) -> Answer<Offset>,
     ) -> Answer<Option<Offset>> {
-        if self.as_measure(id).is_some() || !(self.is_measured(id) || self.compares_measures(id)) {
+        if self.is_objective(id) || !(self.is_measured(id) || self.compares_measures(id)) {
             return leaf(id).map(Some);
         }
         let mut operand = |id| match self.is_measured(id) {
