@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Map;
 use crate::ids::AgentId;
 use crate::model::Gauge;
 use crate::source::Span;
@@ -19,6 +20,9 @@ pub struct Annex {
     pub branches: Vec<Option<Branch>>,
     /// In declaration order. Empty for a language without families.
     pub families: Vec<AgentFamily>,
+    /// What a strategy's rules call each branch. Empty unless the model was compiled to find one.
+    #[doc(hidden)]
+    pub branch_names: Map<Branch, String>,
 }
 
 /// One of the `+` branches that an agent has in one of its local states, with names unfolded. Chance picks among

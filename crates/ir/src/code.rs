@@ -141,6 +141,7 @@ codes! {
         EmptyInput = "W0111",
         WideRange = "W0112",
         RangeMissesEnd = "W0113",
+        NoRuleFits = "W0120",
         IsplDeclaredTwice = "W0201",
         IsplOrderingOutOfRange = "W0202",
         IsplOverflow = "W0203",

@@ -86,6 +86,16 @@ impl Objective {
         Objective { payoff, maximise, seats }
     }
 
+    /// The time or the number of steps after which nothing counts.
+    pub fn horizon(&self) -> Option<ExprId> {
+        match self.payoff {
+            Payoff::Plain(Measured { measure: Measure::Next, .. }) => Some(ExprId::ONE),
+            Payoff::Plain(measured) => measured.horizon,
+            Payoff::Earned(_, Tally::Total(horizon)) => Some(horizon),
+            Payoff::Earned(..) => None,
+        }
+    }
+
     pub fn has(&self, role: Role) -> bool {
         self.seats.iter().any(|seat| seat.role == role)
     }
