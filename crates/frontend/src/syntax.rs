@@ -78,8 +78,13 @@ pub fn check_nesting(file: FileId, tokens: &[Located]) -> Result<(), Diagnostic>
     // A chain of operators nests too, but each link costs less than a bracket.
     const LINKS_PER_LEVEL: usize = 10;
     let (mut depth, mut chain) = (0usize, 0);
-    for (start, token, end) in tokens {
+    for (position, (start, token, end)) in tokens.iter().enumerate() {
+        let operand_follows =
+            || matches!(tokens.get(position + 1), Some((_, Token::Name(_) | Token::Number(_), _)));
         match token {
+            Token::Name(name) if ["F", "G", "X", "U"].contains(&name.as_str()) && operand_follows() => {
+                chain += 1
+            }
             Token::Key("(" | "[" | "{") => depth += 1,
             Token::Key(")" | "]" | "}") => depth = depth.saturating_sub(1),
             Token::Key(";") => chain = 0,

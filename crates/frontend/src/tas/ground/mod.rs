@@ -10,6 +10,7 @@ mod deviations;
 mod effects;
 mod errors;
 mod eval;
+mod fairness;
 mod finishing;
 mod hazards;
 mod interactions;

@@ -7,6 +7,7 @@ use super::candidates::Mover;
 use super::deviations::assign_conduct;
 use super::errors::Errors;
 use super::eval::{Evaluator, Hosting, Stage};
+use super::fairness::add_fairness;
 use super::finishing::{add_gauges, finish};
 use super::interactions::Interactions;
 use super::mobility::find_mobility;
@@ -40,7 +41,8 @@ fn ground_with(typed: &Typed, sources: &Sources, open: &[ParamId]) -> Outcome<Co
     eval.out.open.params = open.to_vec();
     let outcome = run_phases(&mut eval, &mut errors, &mut annex);
     errors.attempt(outcome);
-    let diagnostics = errors.with_faults(typed, &eval.memory.evaluated)?;
+    let mut diagnostics = errors.with_faults(typed, &eval.memory.evaluated)?;
+    diagnostics.append(&mut eval.out.remarks);
     if !open.is_empty() && eval.out.open.leak(&eval.out.model) {
         return Err(Vec::new());
     }
@@ -59,6 +61,7 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     eval.stage = Stage::Step;
     let interactions = Interactions::new(eval, automata, errors)?;
     build_blocks(eval, Mover { automata, interactions }, errors)?;
+    add_fairness(eval, errors);
     eval.stage = Stage::Formula;
     add_questions(eval, errors);
     eval.stage = Stage::Step;

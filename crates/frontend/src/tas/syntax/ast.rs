@@ -25,7 +25,32 @@ pub enum Declaration {
     Bound(Expr),
     Init(Init),
     Attack(Name, Vec<Instance>),
+    Fairness(Fairness),
+    Reward(Reward),
     Question(Question),
+}
+
+#[derive(Debug)]
+pub struct Fairness {
+    pub strong: bool,
+    pub steps: Box<Actions>,
+    pub binders: Binders,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Reward {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub earnings: Vec<Earning>,
+}
+
+#[derive(Debug)]
+pub struct Earning {
+    /// Those after `on`.
+    pub steps: Option<Box<Actions>>,
+    pub amount: Expr,
+    pub binders: Binders,
 }
 
 #[derive(Debug)]
@@ -240,6 +265,26 @@ pub enum ExprKind {
     Enabled(Box<Actions>),
     /// `x: Nonce`, in a pattern for messages.
     Typed(Name, Name),
+    /// An operator inside `LTL[..]`, which is an `Index` until its name is resolved.
+    Linear(Linear),
+    /// A measure with its prefix.
+    Played(Box<Players>, Box<Expr>),
+}
+
+#[derive(Debug)]
+pub enum Linear {
+    /// `F`, `G` or `X`.
+    Unary(Name, Box<Expr>),
+    Until(Box<Expr>, Box<Expr>),
+    Does(Name, Box<Actions>),
+}
+
+#[derive(Debug)]
+pub struct Players {
+    pub players: Vec<Expr>,
+    pub opponents: Vec<Expr>,
+    pub without: Option<Box<Actions>>,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -291,6 +336,7 @@ pub enum PathShape {
 pub enum Actions {
     Any,
     Tau,
+    Moves(Expr),
     Side(Side),
     Pair(Side, Box<Side>),
     Not(Box<Actions>),

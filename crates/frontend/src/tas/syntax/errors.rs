@@ -3,7 +3,7 @@
 use lalrpop_util::ParseError;
 use trust2smv_ir::{Diagnostic, FileId};
 
-use super::{keywords, lexer};
+use super::{hints, keywords, lexer};
 use crate::syntax::{Located, Phrase, Token, syntax_error};
 
 pub type Failure = ParseError<usize, Token, Diagnostic>;
@@ -14,7 +14,7 @@ const PHRASES: &[Phrase] = &[
         "an expression",
         &[
             "true", "false", "name", "number", "(", "{", "-", "not", "sum", "enabled", "EX", "AX", "EF",
-            "AF", "EG", "AG", "( tuple", "{ sealed",
+            "AF", "EG", "AG", "( tuple", "{ sealed", "<<", "does", "F linear", "G linear", "X linear",
         ],
     ),
     ("a process", &["sum", "tau", "name", "number", "("]),
@@ -22,7 +22,7 @@ const PHRASES: &[Phrase] = &[
         "an operator",
         &[
             "*", "+", "-", "/", "%", "^", "=", "!=", "<", "<=", ">", ">=", "in", "and", "or", "->", "<->",
-            "?", "..", ".", "[", "(", ": typed",
+            "?", "..", ".", "[", "(", ": typed", "U linear",
         ],
     ),
 ];
@@ -31,6 +31,8 @@ pub fn explain(failure: Failure, file: FileId, text: &str) -> Diagnostic {
     let (mut error, at) = syntax_error(failure, file, text, PHRASES);
     if let Some(bound) = bare_bound(file, text, at) {
         error.hint = Some(format!("a bound with arithmetic needs parentheses: write `<=({bound})`"));
+    } else if let Some(form) = hints::right_form(file, text, at) {
+        error.hint = Some(form);
     }
     error
 }

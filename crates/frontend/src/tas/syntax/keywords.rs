@@ -1,5 +1,7 @@
 //! Finds the words that are keywords only where they stand, so that all of them stay usable as names.
 
+use super::places::{enclosed, ends_operand, starts_operand, token_at, word};
+use super::regions;
 use crate::syntax::{Located, Token};
 
 /// The notation that a language's expressions have.
@@ -19,6 +21,7 @@ pub const DECLARATIONS: &[&str] = &[
     "bound",
     "broadcast",
     "def",
+    "fair",
     "group",
     "high",
     "import",
@@ -31,6 +34,7 @@ pub const DECLARATIONS: &[&str] = &[
     "process",
     "property",
     "query",
+    "reward",
     "rule",
     "shared",
     "sync",
@@ -47,6 +51,7 @@ const PATH_HEADS: &[&str] = &["P", "Pmin", "Pmax"];
 #[derive(Clone, Copy, Default)]
 pub struct Statement {
     pub start: usize,
+    /// Or in a `reward`.
     pub in_model: bool,
     pub in_effects: bool,
 }
@@ -55,41 +60,15 @@ pub struct Statement {
 #[derive(Clone, Copy, PartialEq)]
 enum Braces {
     Model,
+    Reward,
     Effects,
     Set,
     Actions,
 }
 
-pub fn ends_operand(token: &Token) -> bool {
-    !matches!(token, Token::Key(_)) || token.is(&[")", "]", "}", "true", "false", "tau"])
-}
-
-fn starts_operand(token: &Token) -> bool {
-    !matches!(token, Token::Key(_))
-        || token.is(&["(", "{", "not", "true", "false", "EX", "AX", "EF", "AF", "EG", "AG"])
-}
-
-pub fn word(token: &Token, words: &[&'static str]) -> Option<&'static str> {
-    let Token::Name(name) = token else { return None };
-    words.iter().copied().find(|word| word == name)
-}
-
-/// The tokens from `start` up to the bracket that closes the one before it, each with its depth.
-fn enclosed(tokens: &[Located], start: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-    (start..tokens.len()).scan(0usize, |depth, position| {
-        let token = &tokens[position].1;
-        if token.is(&[")", "]", "}"]) {
-            *depth = depth.checked_sub(1)?;
-        }
-        let here = *depth;
-        *depth += usize::from(token.is(&["(", "[", "{"]));
-        Some((position, here))
-    })
-}
-
 /// Whether the `F`, `G` or `X` at `at`, which opens the brackets of a `P`, is a path operator.
 fn is_path_operator(tokens: &[Located], at: usize) -> bool {
-    let token = |position: usize| tokens.get(position).map_or(&Token::Key(""), |located| &located.1);
+    let token = |position: usize| token_at(tokens, position);
     let is_until = |position| {
         let next = token(position + 1);
         word(token(position), &["U"]).is_some()
@@ -111,11 +90,12 @@ pub fn mark(tokens: &mut [Located], declarations: bool) {
 
 /// The same, telling of each statement after the first. One may start at the end of the tokens.
 pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl FnMut(Statement)) {
+    regions::mark(tokens);
     let mut open: Vec<Braces> = Vec::new();
     let mut statement_start = declarations;
     let mut statement = "";
     for at in 0..tokens.len() {
-        let token = |position: usize| tokens.get(position).map_or(&Token::Key(""), |located| &located.1);
+        let token = |position: usize| token_at(tokens, position);
         let (before, here, after) = (|back: usize| token(at.wrapping_sub(back)), token(at), token(at + 1));
         let is_accessed = after.is(&[".", "["]);
         let mut ends_statement = here.is(&[";"]);
@@ -125,6 +105,9 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
                 let braces = match before(1) {
                     Token::Key("do") => Braces::Effects,
                     _ if statement == "model" && open.is_empty() && ends_operand(before(1)) => Braces::Model,
+                    _ if statement == "reward" && open.is_empty() && ends_operand(before(1)) => {
+                        Braces::Reward
+                    }
                     Token::Key("U") if !token(closing() + 1).is(&["=", "!=", "+"]) => Braces::Actions,
                     _ if ends_operand(before(1)) && word(token(closing() + 1), &["U"]).is_some() => {
                         Braces::Actions
@@ -132,21 +115,24 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
                     _ => Braces::Set,
                 };
                 open.push(braces);
-                ends_statement = matches!(braces, Braces::Effects | Braces::Model);
+                ends_statement = matches!(braces, Braces::Effects | Braces::Model | Braces::Reward);
                 (braces == Braces::Actions).then_some("{ actions")
             }
             Token::Key("}") => {
                 let braces = open.pop();
-                ends_statement = matches!(braces, Some(Braces::Effects | Braces::Model));
+                ends_statement = matches!(braces, Some(Braces::Effects | Braces::Model | Braces::Reward));
                 (braces == Some(Braces::Actions)).then_some("} actions")
             }
             Token::Key("+") if after.is(&["["]) => Some("+ chance"),
             _ if statement_start => match open.last() {
                 Some(Braces::Effects) => word(here, EFFECTS).filter(|_| !is_accessed),
+                Some(Braces::Reward) => word(here, &["on", "earn"]),
                 Some(_) => word(here, MODEL_ITEMS),
                 None => word(here, DECLARATIONS),
             },
             _ if before(1).is(&["high", "low"]) => word(here, &["sync"]),
+            _ if before(1).is(&["fair"]) => word(here, &["strongly"]).filter(|_| !is_accessed),
+            _ if open.last() == Some(&Braces::Reward) && ends_operand(before(1)) => word(here, &["earn"]),
             _ if before(1).is(&["} actions"]) && !before_is_right_set(tokens, at) => word(here, &["U"]),
             _ if ends_operand(before(1)) && !is_accessed => {
                 word(here, CLAUSES).or(word(here, &["enabled"]).filter(|_| after.is(&["("])))
@@ -169,8 +155,10 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
         }
         statement_start = ends_statement && declarations;
         if statement_start {
-            let (in_model, in_effects) =
-                (open.first() == Some(&Braces::Model), open.last() == Some(&Braces::Effects));
+            let (in_model, in_effects) = (
+                matches!(open.first(), Some(Braces::Model | Braces::Reward)),
+                open.last() == Some(&Braces::Effects),
+            );
             tell(Statement { start: at + 1, in_model, in_effects });
         }
     }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use logos::Logos;
 use trust2smv_ir::{Code, Diagnostic, FileId, Map, Span};
 
-use super::keywords::ends_operand;
+use super::places::ends_operand;
 use crate::syntax::{Located, Token, all_or_errors, number, plain_name, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
@@ -23,7 +23,7 @@ enum Lexeme {
     Number,
     #[regex(r#"["“][^"”\n]*["”]"#)]
     Text,
-    #[regex(r"<[-−]>|[-−]>|:=|\.\.|==|!=|<=|>=|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–‐‑∈×∗·⋅⇒⩽⩾←∩⊢\\]")]
+    #[regex(r"<[-−]>|[-−]>|:=|\.\.|==|!=|<=|>=|<<|>>|⟨⟨|⟩⟩|[⟪⟫]|&&|\|\||[-+*/%^=<>!&|?:;,.()\[\]{}∧∨¬→↔≠≤≥−–‐‑∈×∗·⋅⇒⩽⩾←∩⊢\\]")]
     Symbol,
 }
 
@@ -40,6 +40,8 @@ const SPELLINGS: &[&[&str]] = &[
     &[">=", "≥", "⩾"],
     &["-", "−", "–", "‐", "‑"],
     &["*", "×", "∗", "·", "⋅"],
+    &["<<", "⟨⟨", "⟪"],
+    &[">>", "⟩⟩", "⟫"],
     &["tau", "τ"],
     &["in", "∈"],
 ];

@@ -4,12 +4,15 @@
 
 pub mod ast;
 mod errors;
+mod hints;
 mod keywords;
 pub mod lexer;
 mod node;
 pub mod parse;
+mod places;
 mod recovery;
 mod reductions;
+mod regions;
 mod statements;
 mod tree;
 

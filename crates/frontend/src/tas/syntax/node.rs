@@ -16,6 +16,8 @@ pub enum NodeKind {
     /// The braces after `do`.
     Effects,
     Effect,
+    /// An item of a `reward`.
+    Earning,
     Binders,
     Process,
     Expression,

@@ -2,7 +2,9 @@
 
 use trust2smv_ir::{Code, Diagnostic, Quantifier, Span};
 
-use super::ast::{Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, SEALED, Type};
+use super::ast::{
+    Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, Players, SEALED, Type,
+};
 
 /// One item is itself.
 pub fn tuple(mut items: Vec<Expr>, span: Span) -> ExprKind {
@@ -37,6 +39,31 @@ pub fn lone_word(word: Indexed) -> Result<Actions, Diagnostic> {
     }
     let hint = format!("name who acts, as in `Ann.{0}`, or write `_.{0}` for anyone", word.name.text);
     Err(misplaced(word.span, "`any`, `tau` or `AGENT.ACTION`", &hint))
+}
+
+/// `moves(agent)`.
+pub fn moves(word: Name, agent: Expr) -> Result<Actions, Diagnostic> {
+    if word.text == "moves" {
+        return Ok(Actions::Moves(agent));
+    }
+    Err(misplaced(word.span, "a set of steps", "such as `moves(Ann)`, `Ann.send` or `_.send`"))
+}
+
+/// `<<players against opponents without steps>>`.
+pub fn players(
+    sides: Option<(Vec<Expr>, Option<Vec<Expr>>)>,
+    without: Option<Box<Actions>>,
+    span: Span,
+) -> Result<Players, Diagnostic> {
+    if sides.is_none() && without.is_none() {
+        return Err(misplaced(
+            span,
+            "players",
+            "as in `<<Ann>>`, `<<Ann against Bob>>` or `<<without _.cheat>>`",
+        ));
+    }
+    let (players, opponents) = sides.unwrap_or_default();
+    Ok(Players { players, opponents: opponents.unwrap_or_default(), without, span })
 }
 
 /// `HEAD[path]`.

@@ -1,6 +1,7 @@
 //! Where a broken statement ends. The grammar cannot say, so this goes by keywords, braces and indentation.
 
-use super::keywords::{CLAUSES, DECLARATIONS, MODEL_ITEMS, Statement, word};
+use super::keywords::{CLAUSES, DECLARATIONS, MODEL_ITEMS, Statement};
+use super::places::word;
 use crate::syntax::{Located, Token};
 
 /// Tokens whose keywords are not marked yet, with their text.

@@ -187,6 +187,32 @@ impl Function {
     }
 }
 
+/// How a reward is added up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tally {
+    Total,
+    Until,
+    Discounted,
+    Average,
+}
+
+/// Each with whether it is to be greatest or least, if that is said.
+pub(super) const TALLIES: &[(&str, (Tally, Option<bool>))] = &[
+    ("total", (Tally::Total, None)),
+    ("total_min", (Tally::Total, Some(false))),
+    ("total_max", (Tally::Total, Some(true))),
+    ("total_until", (Tally::Until, None)),
+    ("total_until_min", (Tally::Until, Some(false))),
+    ("total_until_max", (Tally::Until, Some(true))),
+    ("discounted", (Tally::Discounted, None)),
+    ("discounted_min", (Tally::Discounted, Some(false))),
+    ("discounted_max", (Tally::Discounted, Some(true))),
+    ("average", (Tally::Average, None)),
+    ("average_min", (Tally::Average, Some(false))),
+    ("average_max", (Tally::Average, Some(true))),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AttackKind {

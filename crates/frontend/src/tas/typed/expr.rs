@@ -2,8 +2,8 @@
 
 use trust2smv_ir::{Diagnostic, Num, Span};
 
-use super::builtins::{Aggregate, Function, Word};
-use super::ids::{DefId, FamilyId, ParamId, ProcessId, SymbolId, VariableId};
+use super::builtins::{Aggregate, Function, Tally, Word};
+use super::ids::{DefId, FamilyId, ParamId, ProcessId, RewardId, SymbolId, VariableId};
 use super::types::Type;
 use crate::tas::syntax::ast::{Operator, PathHead};
 
@@ -76,6 +76,10 @@ pub enum ExprKind {
     OneOrMany(Expr),
     Temporal(PathHead, Box<Path>),
     Enabled(Box<Actions>),
+    Ltl(Box<PathFormula>),
+    Earned(Box<Earned>),
+    /// A measure with its prefix.
+    Played(Box<Players>, Expr),
     /// What only a language that borrows these expressions understands: a name, and its operands.
     Foreign(Notation, String, Vec<Expr>),
     /// An error only if its value is needed.
@@ -145,6 +149,58 @@ pub enum PathShape {
     Until { hold: Expr, steps: Option<Box<Actions>>, last: Option<Box<Actions>> },
 }
 
+/// What stands inside `LTL[..]`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum PathFormula {
+    /// As large a part as has no path operator.
+    State(Expr),
+    Does(Actions),
+    Not(Box<PathFormula>),
+    /// `and`, `or`, `->` or `<->`.
+    Binary(Operator, Box<[PathFormula; 2]>),
+    Next(Box<PathFormula>),
+    Eventually(Box<PathFormula>),
+    Always(Box<PathFormula>),
+    Until(Box<[PathFormula; 2]>),
+}
+
+impl PathFormula {
+    pub fn operands(&self) -> &[PathFormula] {
+        match self {
+            Self::State(_) | Self::Does(_) => &[],
+            Self::Not(only) | Self::Next(only) | Self::Eventually(only) | Self::Always(only) => {
+                std::slice::from_ref(only)
+            }
+            Self::Binary(_, both) | Self::Until(both) => &both[..],
+        }
+    }
+}
+
+/// A measure of a reward.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Earned {
+    pub reward: RewardId,
+    pub arguments: Vec<Expr>,
+    /// Of the reward with its arguments.
+    pub named: Span,
+    pub tally: Tally,
+    pub maximise: Option<bool>,
+    /// The horizon, the goal or the discount.
+    pub limit: Option<Expr>,
+}
+
+/// `<<players against opponents without steps>>`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Players {
+    pub players: Vec<Expr>,
+    pub opponents: Vec<Expr>,
+    pub without: Option<Actions>,
+    pub span: Span,
+}
+
 /// A named action with its indices.
 #[derive(Clone, Debug)]
 pub struct Action {
@@ -159,6 +215,7 @@ pub struct Action {
 pub enum Actions {
     Any,
     Tau,
+    Moves(Expr),
     Side(Box<Side>),
     Pair(Box<[Side; 2]>),
     Not(Box<Actions>),

@@ -85,6 +85,7 @@ pub fn no_actor(actor: Actor, span: Span) -> Diagnostic {
 #[derive(Clone, Copy)]
 pub enum Construct<'a> {
     Temporal,
+    Earned,
     Enabled,
     Deadlock,
     Function(Function),
@@ -95,6 +96,7 @@ pub enum Construct<'a> {
 pub fn outside_a_question(construct: Construct, span: Span) -> Diagnostic {
     let what = match construct {
         Construct::Temporal => "a temporal operator",
+        Construct::Earned => "a measure of a reward",
         Construct::Enabled => "`enabled`",
         Construct::Deadlock => "`deadlock`",
         Construct::Function(Function::Measure(..)) => "an expectation",

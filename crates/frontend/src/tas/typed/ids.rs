@@ -17,4 +17,16 @@ macro_rules! ids {
     )*};
 }
 
-ids!(AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId);
+ids!(
+    AttackId,
+    BehaviourId,
+    DefId,
+    FamilyId,
+    ModelId,
+    ParamId,
+    ProcessId,
+    RewardId,
+    SymbolId,
+    TrustId,
+    VariableId
+);

@@ -21,18 +21,19 @@ mod vocabulary;
 pub use analysis::Analysis;
 pub(crate) use analysis::analyse;
 pub(crate) use attacks::apply_attack;
-pub use builtins::{Actor, Aggregate, AttackKind, Function, Word};
+pub use builtins::{Actor, Aggregate, AttackKind, Function, Tally, Word};
 pub use expr::{
-    Access, Action, Actions, Binder, Binders, Expr, ExprKind, Expressions, Field, Notation, Path, PathShape,
-    Side,
+    Access, Action, Actions, Binder, Binders, Earned, Expr, ExprKind, Expressions, Field, Notation, Path,
+    PathFormula, PathShape, Players, Side,
 };
 pub use faults::Fault;
 pub use ids::{
-    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId,
+    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
+    VariableId,
 };
 pub use model::{
-    Attack, AttackPart, Def, Domain, Effect, EffectKind, Family, FamilyKind, Handler, Init, Interaction,
-    Param, Question, QuestionBody, Trust, TrustModel, Typed, Variable,
+    Attack, AttackPart, Def, Domain, Earning, Effect, EffectKind, Fairness, Family, FamilyKind, Handler,
+    Init, Interaction, Param, Question, QuestionBody, Reward, Trust, TrustModel, Typed, Variable,
 };
 pub use process::{Act, Behaviour, Change, Deviation, Process};
 pub use symbols::{Symbol, SymbolKind, Symbols};

@@ -5,10 +5,11 @@ use std::ops::Index;
 use trust2smv_ir::{Chance, Span};
 
 use super::builtins::AttackKind;
-use super::expr::{Action, Binders, Expr, ExprKind, Expressions, Field};
+use super::expr::{Action, Actions, Binders, Expr, ExprKind, Expressions, Field};
 use super::faults::Fault;
 use super::ids::{
-    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId,
+    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
+    VariableId,
 };
 use super::process::{Behaviour, Deviation, Process};
 use super::symbols::{Symbol, Symbols};
@@ -34,6 +35,8 @@ pub struct Typed {
     pub bound: Option<Expr>,
     pub inits: Vec<Init>,
     pub attacks: Vec<Attack>,
+    pub fairness: Vec<Fairness>,
+    pub rewards: Vec<Reward>,
     pub questions: Vec<Question>,
     /// The trust instance in use.
     pub trust: Option<TrustId>,
@@ -208,6 +211,34 @@ pub struct AttackPart {
     pub span: Span,
 }
 
+/// A `fair` declaration.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fairness {
+    pub strong: bool,
+    pub steps: Actions,
+    pub binders: Binders,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reward {
+    pub name: Name,
+    pub symbol: SymbolId,
+    pub parameters: Vec<SymbolId>,
+    pub earnings: Vec<Earning>,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Earning {
+    /// `None` if it is earned in every step, or for each unit of time.
+    pub steps: Option<Actions>,
+    pub amount: Expr,
+    pub binders: Binders,
+}
+
 #[derive(Clone, Debug)]
 pub struct Question {
     pub name: Name,
@@ -273,6 +304,7 @@ tables! {
     ModelId => models: TrustModel,
     ParamId => params: Param,
     ProcessId => processes: Process,
+    RewardId => rewards: Reward,
     TrustId => trusts: Trust,
     VariableId => variables: Variable,
 }

@@ -4,7 +4,9 @@ use std::ops::Index;
 
 use trust2smv_ir::{Map, Span};
 
-use super::ids::{AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId};
+use super::ids::{
+    AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
+};
 use super::types::Type;
 use crate::syntax::Name;
 
@@ -36,6 +38,7 @@ pub enum SymbolKind {
     TrustModel(ModelId),
     Trust(TrustId),
     Attack(AttackId),
+    Reward(RewardId),
     Question,
     /// The name of a binder, or a parameter of a `def`, a process or a handler.
     Bound,

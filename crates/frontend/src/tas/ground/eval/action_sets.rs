@@ -19,6 +19,7 @@ struct Pattern {
 enum Matcher {
     Any,
     Tau,
+    Moves(AgentId),
     Side(Pattern),
     Pair(Pattern, Pattern),
     Not(Box<Matcher>),
@@ -63,6 +64,17 @@ impl Evaluator<'_> {
         Ok(self.exprs().and([matched, moves]))
     }
 
+    /// For each command, where it is a move in `set`. In lockstep that is the agent's own move, not the whole step.
+    pub fn moves_in(&mut self, set: &Actions, scope: &Scope) -> Grounded<Vec<ExprId>> {
+        let (matcher, count) = (self.matcher(set, scope)?, self.world.steps.len());
+        let is_in = |command| {
+            let matches = self.combine(&matcher, &mut |this, leaf| this.matches(leaf, command));
+            let guard = self.out.model.command(command).guard;
+            self.exprs().and([guard, matches])
+        };
+        Ok((0..count).map(CommandId::new).map(is_in).collect())
+    }
+
     pub fn enabled(&mut self, set: &Actions, span: Span, scope: &Scope) -> Grounded<ExprId> {
         self.require_formula(Construct::Enabled, span)?;
         let steps = self.steps_in(Some(set), scope)?;
@@ -88,6 +100,7 @@ impl Evaluator<'_> {
         Ok(match set {
             Actions::Any => Matcher::Any,
             Actions::Tau => Matcher::Tau,
+            Actions::Moves(agent) => Matcher::Moves(self.eval(*agent, scope)?.agent(agent.span)?),
             Actions::And(parts) => Matcher::And(both(parts)?),
             Actions::Or(parts) => Matcher::Or(both(parts)?),
             Actions::Not(inner) => Matcher::Not(Box::new(self.matcher(inner, scope)?)),
@@ -126,6 +139,9 @@ impl Evaluator<'_> {
     /// When a command matches a set without connectives. Who receives a broadcast depends on the state.
     fn matches(&mut self, leaf: &Matcher, command: CommandId) -> ExprId {
         let who = self.world.steps[command.index()];
+        if let Matcher::Moves(agent) = leaf {
+            return ExprId::of_bool(who.branch.owner == *agent);
+        }
         let (Act::Named(action), Some(label)) = (who.act, &self.out.model.command(command).label) else {
             return ExprId::of_bool(matches!(leaf, Matcher::Any | Matcher::Tau));
         };

@@ -3,6 +3,7 @@
 use trust2smv_ir::{ExprId, Op, Span};
 
 use super::evaluator::Evaluator;
+use super::measures::Game;
 use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
@@ -18,7 +19,7 @@ impl Evaluator<'_> {
     ) -> Grounded<Value> {
         let values = match (function, arguments) {
             (Function::Measure(measure, maximise), _) => {
-                return self.measure_call((measure, maximise), arguments, span, scope);
+                return self.measure_call((measure, maximise), arguments, Game::default(), span, scope);
             }
             _ if function.is_modal() => return self.modal_call(function, arguments, span, scope),
             (Function::At, &[agent, state]) => {

@@ -3,6 +3,7 @@
 use trust2smv_ir::{Diagnostic, ExprId, Num, Op, Span};
 
 use super::evaluator::{Evaluator, Stage};
+use super::measures::Game;
 use crate::tas::ground::builder::too_deep;
 use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
@@ -92,7 +93,10 @@ impl Evaluator<'_> {
                 .each(binders, scope, |this, scope| this.eval(*body, scope))
                 .and_then(|members| self.set_of(members, span)),
             ExprKind::OneOrMany(inner) => self.eval(*inner, scope).map(Value::one_or_many),
-            ExprKind::Temporal(head, path) => self.temporal(*head, path, span, scope),
+            ExprKind::Temporal(head, path) => self.temporal(*head, path, Game::default(), span, scope),
+            ExprKind::Ltl(path) => self.ltl(path, span, scope),
+            ExprKind::Earned(earned) => self.earned(earned, Game::default(), span, scope),
+            ExprKind::Played(players, measure) => self.played(players, *measure, span, scope),
             ExprKind::Enabled(set) => self.enabled(set, span, scope).map(Value::Bool),
             ExprKind::Foreign(notation, word, operands) => {
                 self.foreign(*notation, word, operands, span, scope)

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use trust2smv_ir::{
-    AgentId, Chance, Code, Diagnostic, ExprId, Measure, Measured, Modal, Quantifier, Span, Trust, TrustKind,
+    AgentId, Chance, Code, Diagnostic, ExprId, Measure, Measured, Modal, Payoff, Quantifier, Span, Trust,
+    TrustKind,
 };
 
 use super::evaluator::{Evaluator, Stage};
+use super::measures::Game;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::ground::world::{Cell, Slot};
@@ -18,13 +20,20 @@ impl Evaluator<'_> {
         if self.stage == Stage::Formula { Ok(()) } else { Err(outside_a_question(construct, span)) }
     }
 
-    fn quoted(&mut self, modal: Modal, args: &[ExprId], span: Span) -> ExprId {
+    pub fn quoted(&mut self, modal: Modal, args: &[ExprId], span: Span) -> ExprId {
         let id = self.exprs().modal(modal, args);
         self.out.model.quotes.entry(id).or_insert_with(|| self.sources.brief_quote(span));
         id
     }
 
-    pub fn temporal(&mut self, head: PathHead, path: &Path, span: Span, scope: &Scope) -> Grounded<Value> {
+    pub fn temporal(
+        &mut self,
+        head: PathHead,
+        path: &Path,
+        game: Game,
+        span: Span,
+        scope: &Scope,
+    ) -> Grounded<Value> {
         self.require_formula(Construct::Temporal, span)?;
         let timed = matches!(head, PathHead::Probability(_)) && self.out.model.chance == Chance::Ctmc;
         let horizon = path.bound.map(|bound| self.horizon(bound, timed, scope)).transpose()?;
@@ -51,7 +60,8 @@ impl Evaluator<'_> {
                     PathShape::Always => Measure::Always,
                     _ => Measure::Until,
                 };
-                return self.measure(Measured { measure, maximise, hold, operand: goal, horizon }, span);
+                let payoff = Payoff::Plain(Measured { measure, maximise, hold, operand: goal, horizon });
+                return self.measure(payoff, maximise, game, span);
             }
         };
         horizon.iter().try_for_each(|&horizon| self.fixed_number(&Value::Number(horizon), span).map(drop))?;

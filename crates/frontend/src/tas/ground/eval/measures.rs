@@ -1,12 +1,22 @@
 //! Probabilities and expectations.
 
-use trust2smv_ir::{Chance, Code, Diagnostic, ExprId, Measure, Measured, Span};
+use trust2smv_ir::{
+    Chance, Code, Diagnostic, ExprId, Measure, Measured, Objective, Payoff, Role, Seat, Span, Tally,
+};
 
 use super::evaluator::Evaluator;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::typed::faults::Construct;
 use crate::tas::typed::{Expr, Function};
+
+/// What `<<..>>` says. The default is a measure without it.
+#[derive(Default)]
+pub struct Game {
+    pub seats: Vec<Seat>,
+    /// Also if the sets that it names are empty.
+    pub names_players: bool,
+}
 
 impl Evaluator<'_> {
     pub fn horizon(&mut self, bound: Expr, timed: bool, scope: &Scope) -> Grounded<ExprId> {
@@ -34,6 +44,7 @@ impl Evaluator<'_> {
         &mut self,
         (measure, maximise): (Measure, Option<bool>),
         arguments: &[Expr],
+        game: Game,
         span: Span,
         scope: &Scope,
     ) -> Grounded<Value> {
@@ -48,7 +59,8 @@ impl Evaluator<'_> {
         self.require_exact(operand, "what `expected` averages", arguments[0].span)?;
         let within = horizon.filter(|_| !timed).and_then(|horizon| self.steps_within(horizon));
         self.out.raise_later(&hazards, within);
-        self.measure(Measured { measure, maximise, hold: ExprId::TRUE, operand, horizon }, span)
+        let payoff = Payoff::Plain(Measured { measure, maximise, hold: ExprId::TRUE, operand, horizon });
+        self.measure(payoff, maximise, game, span)
     }
 
     pub fn require_exact(&self, number: ExprId, what: &str, span: Span) -> Grounded<()> {
@@ -62,33 +74,65 @@ impl Evaluator<'_> {
         Err(error.at(span).advise("compare the probability with a number, and use the truth of that"))
     }
 
-    pub fn measure(&mut self, measured: Measured, span: Span) -> Grounded<Value> {
-        let (stem, joint, brackets) = match measured.measure {
-            Measure::Steady => ("steady", "_", "(..)"),
-            Measure::Expected => ("expected", "_", "(..)"),
-            Measure::TimeUntil => ("time_until", "_", "(..)"),
-            _ => ("P", "", "[..]"),
-        };
-        let refuse = |title: String, cure: String| {
-            Err(Diagnostic::of(Code::UndefinedMeasure, title).at(span).advise(&cure))
-        };
-        let maximise = match (self.out.model.chance, measured.maximise) {
+    pub fn measure(
+        &mut self,
+        payoff: Payoff,
+        maximise: Option<bool>,
+        game: Game,
+        span: Span,
+    ) -> Grounded<Value> {
+        let (Game { mut seats, names_players }, chance) = (game, self.out.model.chance);
+        let (stem, joint, brackets) = spelling(payoff);
+        let refuse = |code, title: String, cure: &str| Err(Diagnostic::of(code, title).at(span).advise(cure));
+        let directed = || format!("write `{stem}{joint}min{brackets}` or `{stem}{joint}max{brackets}`");
+        let mut maximise = match (chance, maximise) {
             (Chance::None, _) => {
+                let title = format!("`{stem}{brackets}` needs probabilities, and this model has none");
                 return refuse(
-                    format!("`{stem}{brackets}` needs probabilities, and this model has none"),
-                    "declare `mode dtmc;`, `mode mdp;` or `mode ctmc;`".to_owned(),
+                    Code::UndefinedMeasure,
+                    title,
+                    "declare `mode dtmc;`, `mode mdp;` or `mode ctmc;`",
                 );
+            }
+            (_, None) if names_players => {
+                let title = format!("`{stem}{brackets}` does not say what the players want");
+                return refuse(Code::BadPlayers, title, &directed());
             }
             (Chance::Mdp, None) => {
-                return refuse(
-                    format!("in an `mdp`, `{stem}{brackets}` depends on the scheduler"),
-                    format!("write `{stem}{joint}min{brackets}` or `{stem}{joint}max{brackets}`"),
-                );
+                let title = format!("in an `mdp`, `{stem}{brackets}` depends on the scheduler");
+                return refuse(Code::UndefinedMeasure, title, &directed());
             }
-            (chance, maximise) => maximise.filter(|_| chance == Chance::Mdp),
+            _ => maximise,
         };
-        let id = self.exprs().measure(Measured { maximise, ..measured });
+        let has_players = |seats: &[Seat]| seats.iter().any(|seat| seat.role == Role::Player);
+        if names_players && !has_players(&seats) {
+            // Only the other side is left to choose.
+            maximise = maximise.map(|maximise| !maximise);
+            seats
+                .iter_mut()
+                .filter(|seat| seat.role == Role::Opponent)
+                .for_each(|seat| seat.role = Role::Player);
+        }
+        let maximise = maximise.filter(|_| chance == Chance::Mdp || has_players(&seats));
+        let id = self.exprs().objective(&Objective::new(payoff, maximise, seats));
         self.out.model.quotes.entry(id).or_insert_with(|| self.sources.brief_quote(span));
         Ok(Value::Number(id))
     }
+}
+
+/// The name of a measure, what joins `min` to it, and its brackets.
+fn spelling(payoff: Payoff) -> (&'static str, &'static str, &'static str) {
+    let stem = match payoff {
+        Payoff::Plain(measured) => match measured.measure {
+            Measure::Steady => "steady",
+            Measure::Expected => "expected",
+            Measure::TimeUntil => "time_until",
+            _ => return ("P", "", "[..]"),
+        },
+        Payoff::Earned(_, Tally::Total(_)) => "total",
+        Payoff::Earned(_, Tally::Until(_)) => "total_until",
+        Payoff::Earned(_, Tally::Discounted(_)) => "discounted",
+        Payoff::Earned(_, Tally::Average) => "average",
+    };
+    (stem, "_", "(..)")
 }

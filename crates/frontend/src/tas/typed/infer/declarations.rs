@@ -36,6 +36,7 @@ impl Checker<'_> {
                 this.expect([init.score, init.count], Type::Number);
             });
         }
+        typed.fairness.iter().for_each(|fairness| self.fairness(fairness));
         self.exprs(uses);
     }
 
@@ -70,6 +71,7 @@ impl Checker<'_> {
             SymbolKind::Param(param) => _ = self.param(param),
             SymbolKind::Def(def) => _ = self.def_call(def, unknown(&typed[def].parameters), None),
             SymbolKind::Process(process) => self.process(process, unknown(&typed[process].parameters), None),
+            SymbolKind::Reward(reward) => self.reward(reward, unknown(&typed[reward].parameters), None),
             SymbolKind::Family(family) => self.members(family),
             SymbolKind::Variable(variable) => self.domain(variable),
             SymbolKind::TrustModel(model) => self.trust_model(&typed[model]),

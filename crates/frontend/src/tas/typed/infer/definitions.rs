@@ -37,17 +37,17 @@ impl Checker<'_> {
     }
 
     /// Checks a `body` for unknown arguments, and then for these at `place`. No `call` is blamed if there is none.
-    fn instance(
+    pub(super) fn instance(
         &mut self,
         (symbol, parameters): (SymbolId, &[SymbolId]),
         (arguments, place): Signature,
         call: Option<Span>,
         body: impl Fn(&mut Self) -> Type,
     ) -> Type {
-        let home = if matches!(self.typed[symbol].kind, SymbolKind::Process(_)) {
-            Place::Agent
-        } else {
-            Place::Anywhere
+        let home = match self.typed[symbol].kind {
+            SymbolKind::Process(_) => Place::Agent,
+            SymbolKind::Reward(_) => Place::Question,
+            _ => Place::Anywhere,
         };
         let check = |this: &mut Self, arguments: Vec<Type>| {
             parameters

@@ -83,6 +83,9 @@ impl Checker<'_> {
                 this.action_set(set);
                 Type::Truth
             }),
+            ExprKind::Ltl(path) => self.ltl(path, span),
+            ExprKind::Earned(earned) => self.earned(earned, span),
+            ExprKind::Played(players, measure) => self.played(players, *measure),
             ExprKind::Foreign(_, _, parts) | ExprKind::Missing(parts) => {
                 self.exprs(parts);
                 Type::Unknown
@@ -246,7 +249,12 @@ impl Checker<'_> {
     }
 
     /// Checks what only a question may have. If it is out of place, then that is not said again of its operands.
-    fn modal(&mut self, construct: Construct, span: Span, operands: impl FnOnce(&mut Self) -> Type) -> Type {
+    pub(super) fn modal(
+        &mut self,
+        construct: Construct,
+        span: Span,
+        operands: impl FnOnce(&mut Self) -> Type,
+    ) -> Type {
         let place = self.context.place;
         if ![Place::Question, Place::Anywhere].contains(&place) {
             self.fault(outside_a_question(construct, span));
@@ -269,9 +277,10 @@ impl Checker<'_> {
         })
     }
 
-    fn action_set(&mut self, set: &Actions) {
+    pub(super) fn action_set(&mut self, set: &Actions) {
         match set {
             Actions::Any | Actions::Tau => {}
+            Actions::Moves(agent) => _ = self.expect([*agent], Type::Agent),
             Actions::Side(only) => self.side(only),
             Actions::Pair(both) => both.iter().for_each(|side| self.side(side)),
             Actions::Not(inner) => self.action_set(inner),

@@ -8,5 +8,6 @@ mod checker;
 mod declarations;
 mod definitions;
 mod expressions;
+mod runs;
 
 pub use declarations::infer;

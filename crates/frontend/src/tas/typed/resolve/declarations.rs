@@ -9,8 +9,8 @@ use crate::tas::program::Program;
 use crate::tas::syntax::ast::{self, Declaration, Name};
 use crate::tas::typed::faults::{no_such_variable, twice};
 use crate::tas::typed::model::{
-    Def, Domain, Effect, EffectKind, Family, FamilyKind, Init, Interaction, Param, Question, QuestionBody,
-    Typed, Variable,
+    Def, Domain, Effect, EffectKind, Fairness, Family, FamilyKind, Init, Interaction, Param, Question,
+    QuestionBody, Typed, Variable,
 };
 use crate::tas::typed::process::Process;
 use crate::tas::typed::symbols::SymbolKind;
@@ -90,6 +90,11 @@ impl<'a> Resolver<'a> {
             }
             Declaration::Init(init) => self.init(init),
             Declaration::Attack(name, parts) => self.attack(name, parts),
+            Declaration::Fairness(ast::Fairness { strong, steps, binders, span }) => {
+                let (binders, steps) = self.under(binders, |this| this.action_set(steps));
+                self.typed.fairness.push(Fairness { strong: *strong, steps, binders, span: *span });
+            }
+            Declaration::Reward(reward) => self.reward(reward),
             Declaration::Question(question) => self.question(question),
             Declaration::Import(_) | Declaration::Mode(..) => {}
         }

@@ -20,7 +20,7 @@ fn split_indices(expr: &ast::Expr) -> (&ast::Expr, &[ast::Expr]) {
 }
 
 impl<'a> Resolver<'a> {
-    fn add(&mut self, kind: ExprKind, span: Span) -> Expr {
+    pub(super) fn add(&mut self, kind: ExprKind, span: Span) -> Expr {
         self.typed.exprs.add(kind, span, Type::Unknown)
     }
 
@@ -59,9 +59,13 @@ impl<'a> Resolver<'a> {
             Written::Choice(condition, then, otherwise) => {
                 ExprKind::Choice(self.expr(condition), self.expr(then), self.expr(otherwise))
             }
-            Written::Index(base, indices) => self.index(base, indices),
+            Written::Index(base, indices) => {
+                self.ltl(base, indices).unwrap_or_else(|| self.index(base, indices))
+            }
             Written::Field(owner, name) => self.access(owner, name, &[], None),
-            Written::Call(name, arguments) => self.call(name, arguments, written.span),
+            Written::Call(name, arguments) => {
+                self.earned(name, arguments).unwrap_or_else(|| self.call(name, arguments, written.span))
+            }
             Written::Aggregate(name, body, binders) => {
                 let aggregate = builtins::find(AGGREGATES, &name.text);
                 if aggregate.is_none() {
@@ -82,6 +86,8 @@ impl<'a> Resolver<'a> {
             }
             Written::Temporal(head, path) => ExprKind::Temporal(*head, Box::new(self.path(path))),
             Written::Enabled(set) => ExprKind::Enabled(Box::new(self.action_set(set))),
+            Written::Linear(linear) => self.stray_linear(linear, written.span),
+            Written::Played(players, measure) => self.played(players, measure),
             Written::Typed(..) => ExprKind::Missing(Vec::new()),
         }
     }
@@ -106,6 +112,8 @@ impl<'a> Resolver<'a> {
                 }
                 _ => return None,
             },
+            Written::Played(..) => "players",
+            Written::Index(base, _) if matches!(&base.kind, Written::Name(name) if name == "LTL") => "`LTL`",
             Written::Index(..) => "families; a function takes its arguments in `( )`",
             _ => return None,
         };
@@ -140,7 +148,7 @@ impl<'a> Resolver<'a> {
         self.names.processes.get(name).copied().filter(|_| self.bound(name).is_none())
     }
 
-    fn access(
+    pub(super) fn access(
         &mut self,
         owner: &'a ast::Expr,
         name: &Name,
@@ -160,7 +168,7 @@ impl<'a> Resolver<'a> {
         self.add(access, written.span)
     }
 
-    fn call(&mut self, name: &Name, arguments: &'a [ast::Expr], span: Span) -> ExprKind {
+    pub(super) fn call(&mut self, name: &Name, arguments: &'a [ast::Expr], span: Span) -> ExprKind {
         match self.callee(name, arguments.len()) {
             Callee::Def(def) => {
                 let arguments = self.exprs(arguments);
@@ -220,10 +228,11 @@ impl<'a> Resolver<'a> {
         Path { shape, bound: self.optional(written.bound.as_ref()), goal: self.expr(&written.goal) }
     }
 
-    fn action_set(&mut self, written: &'a ast::Actions) -> Actions {
+    pub(super) fn action_set(&mut self, written: &'a ast::Actions) -> Actions {
         match written {
             ast::Actions::Any => Actions::Any,
             ast::Actions::Tau => Actions::Tau,
+            ast::Actions::Moves(agent) => Actions::Moves(self.expr(agent)),
             ast::Actions::Side(only) => self.sides(only, None),
             ast::Actions::Pair(sender, receiver) => self.sides(sender, Some(receiver)),
             ast::Actions::Not(inner) => Actions::Not(Box::new(self.action_set(inner))),

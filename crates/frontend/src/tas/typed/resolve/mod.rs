@@ -2,8 +2,10 @@
 
 mod declarations;
 mod expressions;
+mod incentives;
 mod name_spaces;
 mod names;
+mod paths;
 mod processes;
 mod resolver;
 mod settings;

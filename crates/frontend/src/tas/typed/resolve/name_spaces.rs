@@ -7,7 +7,7 @@ use crate::tas::syntax::ast::{self, Declaration, ModelItem, Name};
 use crate::tas::typed::builtins::{self, WORDS, Word};
 use crate::tas::typed::faults::twice;
 use crate::tas::typed::ids::{
-    AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, SymbolId, TrustId, VariableId,
+    AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
 };
 use crate::tas::typed::symbols::{SymbolKind, Symbols};
 
@@ -39,9 +39,10 @@ pub struct NameSpaces<'a> {
     pub models: Table<'a>,
     pub trusts: Table<'a>,
     pub attacks: Table<'a>,
+    pub rewards: Table<'a>,
     /// By [`ModelId`].
     pub insides: Vec<ModelNames<'a>>,
-    /// How many parameters each `def` and process has.
+    /// How many parameters each `def`, process and reward has.
     pub arities: Map<SymbolId, usize>,
     pub per_pair: Vec<bool>,
     /// By the place of the name; those that are declared twice too.
@@ -57,6 +58,7 @@ struct Counts {
     families: usize,
     trusts: usize,
     attacks: usize,
+    rewards: usize,
 }
 
 fn next(count: &mut usize) -> usize {
@@ -143,6 +145,11 @@ impl Gatherer<'_> {
             Declaration::Trust(name, _) => {
                 let kind = SymbolKind::Trust(TrustId::new(next(&mut self.counts.trusts)));
                 self.declare(&mut names.trusts, name, kind);
+            }
+            Declaration::Reward(reward) => {
+                let kind = SymbolKind::Reward(RewardId::new(next(&mut self.counts.rewards)));
+                let symbol = self.declare(&mut names.rewards, &reward.name, kind);
+                self.arities.insert(symbol, reward.parameters.len());
             }
             Declaration::Attack(name, _) => {
                 let kind = SymbolKind::Attack(AttackId::new(next(&mut self.counts.attacks)));

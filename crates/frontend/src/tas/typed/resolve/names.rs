@@ -6,7 +6,7 @@ use super::name_spaces::{Table, VariableNames};
 use super::resolver::Resolver;
 use crate::suggest::unknown;
 use crate::syntax::Name;
-use crate::tas::typed::builtins::{self, AGGREGATES, ARITHMETIC, FUNCTIONS, WORDS};
+use crate::tas::typed::builtins::{self, AGGREGATES, ARITHMETIC, FUNCTIONS, TALLIES, WORDS};
 use crate::tas::typed::expr::{Expr, ExprKind, Field, Notation};
 use crate::tas::typed::ids::{SymbolId, VariableId};
 use crate::tas::typed::symbols::SymbolKind;
@@ -60,6 +60,9 @@ impl<'a> Resolver<'a> {
         match self.field_here(name) {
             [Some(_), _] => error.hint(format!("a variable follows a dot: `self.{name}`")),
             [_, Some(_)] => error.hint(format!("a variable follows a dot: `GROUP.{name}`")),
+            _ if self.names.rewards.contains_key(name) => {
+                error.hint(format!("a reward stands in a measure: `total({name}, 10)`"))
+            }
             _ if self.names.functions.contains_key(name) => error.hint(needs_arguments(name)),
             _ => self.if_private(name, error),
         }
@@ -100,7 +103,7 @@ impl<'a> Resolver<'a> {
                 let declared = self.names.functions.keys().chain(private).copied();
                 let mut known = declared.chain(builtins::names(built_ins));
                 let Some(vocabulary) = self.vocabulary else {
-                    self.report(|this| this.unknown_function(name, known));
+                    self.report(|this| this.unknown_function(name, known.chain(builtins::names(TALLIES))));
                     return Callee::Missing;
                 };
                 self.check(|_| vocabulary.check_call(name, given, &mut known));
@@ -115,6 +118,15 @@ impl<'a> Resolver<'a> {
         let error = unknown("function", text, name.span, known);
         match builtins::find(AGGREGATES, text) {
             Some(_) => error.hint(format!("`{text}` is an aggregate: `{text}(EXPR for x in SET)`")),
+            None if text == "does" => error.advise(
+                "`does` stands directly inside `LTL[..]`, and takes steps such as `Ann.send` or `_.send`",
+            ),
+            None if text == "moves" => {
+                error.advise("`moves(a)` is a set of steps, for `fair`, `does` or `enabled`")
+            }
+            None if ["F", "G", "X", "LTL"].contains(&text) => {
+                error.advise("a formula about every path is written `LTL[G F f]`, with any binders outside")
+            }
             None => self.if_private(text, error),
         }
     }
