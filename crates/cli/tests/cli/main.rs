@@ -9,6 +9,7 @@ mod credentials;
 mod diagnostics;
 mod docs;
 mod files;
+mod forms;
 mod installation;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -52,7 +52,9 @@ pub fn right_form(file: FileId, text: &str, at: usize) -> Option<String> {
         }
         Some(ltl) if !token_at(&tokens, ltl + 1).is(&["["]) || !is(ltl, &["LTL"]) => {
             let path = quote(ltl + 1);
-            let bare = path.strip_prefix('[').and_then(|path| path.strip_suffix(']')).unwrap_or(path);
+            let inner = path.strip_prefix(['[', '(']).and_then(|path| path.strip_suffix([']', ')']));
+            let closes_early = |inner: &&str| inner.find(')') < inner.find('(') && inner.contains(')');
+            let bare = inner.filter(|inner| !closes_early(inner)).unwrap_or(path);
             format!("write `LTL[{bare}]`")
         }
         Some(ltl) if (ltl..=found).any(is_bounded) => {

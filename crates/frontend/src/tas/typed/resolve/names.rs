@@ -60,9 +60,7 @@ impl<'a> Resolver<'a> {
         match self.field_here(name) {
             [Some(_), _] => error.hint(format!("a variable follows a dot: `self.{name}`")),
             [_, Some(_)] => error.hint(format!("a variable follows a dot: `GROUP.{name}`")),
-            _ if self.names.rewards.contains_key(name) => {
-                error.hint(format!("a reward stands in a measure: `total({name}, 10)`"))
-            }
+            _ if self.names.rewards.contains_key(name) => error.hint(needs_measure(name)),
             _ if self.names.functions.contains_key(name) => error.hint(needs_arguments(name)),
             _ => self.if_private(name, error),
         }
@@ -118,6 +116,9 @@ impl<'a> Resolver<'a> {
         let error = unknown("function", text, name.span, known);
         match builtins::find(AGGREGATES, text) {
             Some(_) => error.hint(format!("`{text}` is an aggregate: `{text}(EXPR for x in SET)`")),
+            None if self.names.rewards.contains_key(text) => {
+                error.hint(needs_measure(&format!("{text}(..)")))
+            }
             None if text == "does" => error.advise(
                 "`does` stands directly inside `LTL[..]`, and takes steps such as `Ann.send` or `_.send`",
             ),
@@ -178,4 +179,8 @@ pub enum Callee {
 
 fn needs_arguments(name: &str) -> String {
     format!("`{name}` needs its arguments in `( )`")
+}
+
+fn needs_measure(reward: &str) -> String {
+    format!("a reward stands in a measure: `total({reward}, 10)`")
 }
