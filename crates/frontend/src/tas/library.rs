@@ -12,4 +12,5 @@ pub const LIBRARY: &[(&str, &str)] = &[
     ("std/rrs", include_str!("../../std/rrs.tas")),
     ("std/subjective", include_str!("../../std/subjective.tas")),
     ("std/tim", include_str!("../../std/tim.tas")),
+    ("std/window", include_str!("../../std/window.tas")),
 ];

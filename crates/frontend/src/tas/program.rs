@@ -166,6 +166,9 @@ impl<'a> Reader<'a> {
         let is_taken = |name: &String| {
             self.declarations.iter().any(|declaration| match declaration {
                 Declaration::Agents(agents) => agents.members.iter().any(|member| member.name.text == *name),
+                Declaration::Enum(other, values) => {
+                    values.iter().chain([other]).any(|other| other.text == *name)
+                }
                 Declaration::Group(Member { name: other, .. }, _)
                 | Declaration::Param(other, _)
                 | Declaration::Def(Def { name: other, .. }) => other.text == *name,

@@ -1,7 +1,9 @@
 //! The model under construction, with the hazards that are pending and the effort that it has cost.
 
 use trust2smv_ir::passes::some_step;
-use trust2smv_ir::{Code, Diagnostic, ExprId, Exprs, Limit, Modal, Model, Num, OrderedMap, Quantifier, Span};
+use trust2smv_ir::{
+    Code, Diagnostic, ExprId, Exprs, Limit, Modal, Model, Num, OrderedMap, OrderedSet, Quantifier, Span,
+};
 
 use super::hazards::{Cause, Hazard};
 use super::parameters::OpenParameters;
@@ -11,6 +13,8 @@ pub struct Builder {
     pub model: Model,
     /// What evaluating the expression in hand can run into.
     pub hazards: Vec<Hazard>,
+    /// The code, title and hint of each [`Cause::Worded`].
+    pub wordings: OrderedSet<(Code, String, String)>,
     pub open: OpenParameters,
     /// Warnings and notes.
     pub remarks: Vec<Diagnostic>,
@@ -25,6 +29,7 @@ impl Builder {
         Builder {
             model,
             hazards: Vec::new(),
+            wordings: OrderedSet::default(),
             open: OpenParameters::default(),
             remarks: Vec::new(),
             steps_left: Limit::Expansion.get(),
@@ -85,6 +90,10 @@ impl Builder {
         if condition != ExprId::FALSE || cause == Cause::Premise {
             self.hazards.push(Hazard { condition, cause, span, value });
         }
+    }
+
+    pub fn worded(&mut self, code: Code, title: String, hint: String) -> Cause {
+        Cause::Worded(self.wordings.insert_full((code, title, hint)).0)
     }
 
     pub fn raise_where(&mut self, condition: ExprId, hazards: &[Hazard]) {

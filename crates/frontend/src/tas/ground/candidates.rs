@@ -6,6 +6,7 @@ use trust2smv_ir::{AgentId, ExprId, Label, Limit, Partners, Span};
 use super::effects::{Write, membership_write, whitewash, write};
 use super::eval::Evaluator;
 use super::interactions::{Instance, Interactions};
+use super::ratings::{Rating, ratings};
 use super::unfolding::{Automaton, Factor, Transition};
 use super::value::{Actors, Grounded, Value};
 use super::world::{Act, ActionId, Slot};
@@ -60,11 +61,10 @@ impl<'a> Mover<'a> {
         &mut self,
         eval: &mut Evaluator,
         agent: AgentId,
-        act: Act,
+        transition: &Transition,
         here: ExprId,
-        span: Span,
     ) -> Grounded<Vec<Candidate<'a>>> {
-        let mut candidates = Vec::new();
+        let (mut candidates, &Transition { act, span, .. }) = (Vec::new(), transition);
         match act {
             Act::Tau => candidates.push(Candidate::new(agent, here, "takes a silent step".to_owned(), true)),
             Act::Whitewash => {
@@ -84,29 +84,12 @@ impl<'a> Mover<'a> {
                 candidate.writes.extend(membership_write(eval, agent, group, joins, ExprId::TRUE, span)?);
                 candidates.push(candidate);
             }
-            Act::Rate(named, score) => {
-                let rated = match named {
-                    Some(other) => vec![other],
-                    None => eval
-                        .neighbours(agent, span)?
-                        .iter()
-                        .map(|(_, other)| other.agent(span))
-                        .try_collect()?,
-                };
-                for other in rated
-                    .into_iter()
-                    .filter(|&other| eval.world.membership.can_meet(agent, other))
-                    .collect_vec()
-                {
-                    let lies =
-                        eval.world.conduct.get(&agent).and_then(|conduct| conduct.false_scores.get(&other));
-                    for score in lies
-                        .filter(|lies| named.is_none() && !lies.is_empty())
-                        .cloned()
-                        .unwrap_or([score].into())
-                    {
-                        candidates.push(rating(eval, agent, other, score, named.is_none(), here, span)?);
-                    }
+            Act::Rate(..) | Act::RateAsRead(_) => {
+                for Rating { rated, score, guard, writes } in ratings(eval, agent, transition, here)? {
+                    let (name, value) =
+                        (eval.world.population.agent_name(rated), eval.world.opinions.score(score));
+                    let start = Candidate::new(agent, guard, format!("rates {name} with {value}"), true);
+                    candidates.push(Candidate { writes, rating: Some((rated, score)), ..start });
                 }
             }
             Act::Named(action) => {
@@ -141,7 +124,7 @@ impl<'a> Mover<'a> {
             let meets = eval.meets(agent, peer, span)?;
             for offer in self.automata[peer.index()].all().filter(|offer| offer.act == Act::Named(input)) {
                 eval.out.spend(span)?;
-                let offered = eval.in_state(peer, offer.source, span)?;
+                let offered = offer.offered(eval, peer)?;
                 let guard = eval.exprs().and([start.guard, meets, offered]);
                 let actors = Actors { peer: Some(Value::Agent(peer)), ..Actors::of(agent) };
                 let partners = Partners {
@@ -194,7 +177,7 @@ impl<'a> Mover<'a> {
             let ways: Vec<_> = receivers
                 .iter()
                 .map(|&(peer, present)| {
-                    ways_to_receive(eval, (peer, &self.automata[peer.index()]), present, input, span)
+                    ways_to_receive(eval, (peer, &self.automata[peer.index()]), present, input)
                 })
                 .try_collect()?;
             if ways.iter().map(Vec::len).fold(1, usize::saturating_mul) > Limit::Moves.get() {
@@ -235,35 +218,6 @@ pub fn advance(
     write(eval, Slot::Process(agent), target, condition, transition.span)
 }
 
-fn rating<'a>(
-    eval: &mut Evaluator,
-    agent: AgentId,
-    other: AgentId,
-    score: usize,
-    uses_mark: bool,
-    here: ExprId,
-    span: Span,
-) -> Grounded<Candidate<'a>> {
-    let marked = if uses_mark { eval.pending(agent, other, span)? } else { ExprId::TRUE };
-    let meets = eval.meets(agent, other, span)?;
-    let story = format!(
-        "rates {} with {}",
-        eval.world.population.agent_name(other),
-        eval.world.opinions.score(score)
-    );
-    let mut candidate = Candidate::new(agent, eval.exprs().and([here, marked, meets]), story, true);
-    if uses_mark {
-        candidate.writes.push(write(eval, Slot::Pending(agent, other), ExprId::FALSE, ExprId::TRUE, span)?);
-    }
-    let slot = Slot::Opinion(agent, other, score);
-    let (count, bound) = (eval.read_slot(slot, span)?, eval.bound(span)?);
-    let (more, bound) = (eval.exprs().sum([count, ExprId::ONE]), eval.exprs().int(bound.into()));
-    let saturated = eval.exprs().min(more, bound);
-    candidate.writes.push(write(eval, slot, saturated, ExprId::TRUE, span)?);
-    candidate.rating = Some((other, score));
-    Ok(candidate)
-}
-
 fn when<'a>(eval: &mut Evaluator, mut candidate: Candidate<'a>) -> Grounded<Candidate<'a>> {
     if let Some(Instance { interaction, scope, .. }) = &candidate.instance {
         let narrow = |eval: &mut Evaluator| eval.and_then(candidate.guard, interaction.when, scope);
@@ -278,13 +232,12 @@ fn ways_to_receive(
     (peer, automaton): (AgentId, &Automaton),
     present: ExprId,
     input: ActionId,
-    span: Span,
 ) -> Grounded<Vec<(ExprId, Vec<Write>)>> {
     let mut ways: Vec<(Vec<ExprId>, Vec<Write>)> = vec![(vec![eval.exprs().not(present)], Vec::new())];
     for transitions in &automaton.0 {
         for (position, offer) in transitions.iter().filter(|offer| offer.act == Act::Named(input)).enumerate()
         {
-            let offered = eval.in_state(peer, offer.source, span)?;
+            let offered = offer.offered(eval, peer)?;
             let receives = eval.exprs().and([present, offered]);
             ways.resize_with(ways.len().max(position + 1), Default::default);
             ways[position].0.push(receives);

@@ -2,13 +2,13 @@
 
 use trust2smv_ir::{AgentId, ExprId, Map, Op, OrderedMap, Span, VarId};
 
-use super::eval::Evaluator;
+use super::eval::{Evaluator, Reach};
 use super::hazards::{Cause, Hazard};
 use super::scope::Scope;
 use super::value::{Actors, Grounded, GroupId, Value};
-use super::world::{Cell, Slot};
+use super::world::Slot;
 use crate::tas::typed::faults::not_assignable;
-use crate::tas::typed::{Access, Actor, Effect, EffectKind, Expr, ExprKind, Handler};
+use crate::tas::typed::{Actor, Effect, EffectKind, Expr, ExprKind, Handler};
 
 /// One effect on one variable. Several may name the same variable.
 #[derive(Clone, Copy)]
@@ -68,6 +68,7 @@ fn effect_writes(eval: &mut Evaluator, effect: &Effect, scope: &Scope) -> Ground
         EffectKind::Membership(group, joins) => {
             let agent = eval.actor(Actor::Me, effect.span)?.agent(effect.span)?;
             let value = eval.eval(group, scope)?;
+            let value = eval.present(value, true, group.span)?;
             for (when, value) in eval.alternatives(value) {
                 writes.extend(membership_write(
                     eval,
@@ -96,32 +97,28 @@ fn targets(eval: &mut Evaluator, target: Expr, scope: &Scope) -> Grounded<Vec<(E
     let ExprKind::Variable(access) = &eval.typed[target] else {
         return Err(not_assignable(None, target.span));
     };
-    let Access { owner, field, indices, span } = access.as_ref();
-    let mut cases = vec![(ExprId::TRUE, Vec::new())];
-    for &expr in [owner].into_iter().chain(indices) {
-        let value = eval.eval(expr, scope)?;
-        let alternatives = eval.alternatives(value);
-        let extend = |((when, values), (case, value)): (&(ExprId, Vec<Value>), &(ExprId, Value))| {
-            (eval.out.model.exprs.and([*when, *case]), values.iter().chain([value]).cloned().collect())
-        };
-        cases = itertools::iproduct!(&cases, &alternatives).map(extend).collect();
+    let mut slots = Vec::new();
+    for Reach { condition, cell, positions } in eval.reach(access, scope)? {
+        if eval.typed[cell.variable()].domain.is_none() {
+            return Err(not_assignable(Some(&access.field.name), access.span));
+        }
+        let slot = |(case, position)| (eval.exprs().and([condition, case]), Slot::Cell(cell, position));
+        slots.extend(positions.into_iter().map(slot));
     }
-    let slot = |(when, values): (ExprId, Vec<Value>)| {
-        let slot = eval.slot_of(eval.cell(&values[0], field, *span)?, &values[1..], *span)?;
-        Ok((when, slot.ok_or_else(|| not_assignable(Some(&field.name), *span))?))
-    };
-    cases.into_iter().map(slot).collect()
+    Ok(slots)
 }
 
 /// Erases all that anyone holds about `agent`.
 pub fn whitewash(eval: &mut Evaluator, agent: AgentId, span: Span) -> Grounded<Vec<Write>> {
     let (mut slots, scores, typed) = (Vec::new(), eval.score_list(span)?.len(), eval.typed);
-    let mut per_pair = typed.variables_of(false);
-    per_pair.retain(|&local| typed[local].per_pair && typed[local].domain.is_some());
     for holder in eval.world.population.agent_ids() {
         slots.extend((0..scores).map(|score| Slot::Opinion(holder, agent, score)));
         slots.push(Slot::Pending(holder, agent));
-        slots.extend(per_pair.iter().map(|&local| Slot::Cell(Cell::Local(local, holder), Some(agent))));
+    }
+    for cell in eval.cells().filter(|cell| !typed[cell.variable()].indices.is_empty()) {
+        let positions = eval.shape(cell.variable())?.cells_with(&Value::Agent(agent));
+        eval.out.spend_much(positions.len(), span)?;
+        slots.extend(positions.into_iter().map(|position| Slot::Cell(cell, Some(position))));
     }
     let erase = |slot| {
         let variable = eval.variable(slot)?;

@@ -10,6 +10,10 @@ pub enum Cause {
     Probability,
     OutOfRange(VarId),
     Conflict(VarId),
+    /// `none` stands for an agent or a group.
+    UsesNone,
+    /// An error that names values, by its position among the builder's `wordings`.
+    Worded(usize),
     /// A guest's number that does not exist in every state. A comparison or a query takes this in.
     Absent,
     /// No error: the premise of an implication, which is only noted.

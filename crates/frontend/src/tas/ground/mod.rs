@@ -19,6 +19,8 @@ mod moves;
 mod parameters;
 mod pipeline;
 mod questions;
+mod ratings;
+mod readings;
 mod scope;
 mod shown_defs;
 mod terms;

@@ -49,8 +49,8 @@ fn moves_of(
     transition: &Transition,
 ) -> Grounded<Vec<Move>> {
     let span = transition.span;
-    let here = eval.in_state(agent, transition.source, span)?;
-    let mut candidates = mover.candidates(eval, agent, transition.act, here, span)?;
+    let here = transition.offered(eval, agent)?;
+    let mut candidates = mover.candidates(eval, agent, transition, here)?;
     candidates.retain(|candidate| candidate.guard != ExprId::FALSE);
     let weight = weigh(eval, agent, transition, &mut candidates)?;
     prefer(eval, &mut candidates)?;

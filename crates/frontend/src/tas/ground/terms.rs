@@ -3,9 +3,10 @@
 use trust2smv_ir::{Num, OrderedMap, Span};
 
 use super::eval::Evaluator;
+use super::readings::{Reading, constant_truth, if_constant, phrase};
 use super::scope::Scope;
 use super::value::{Grounded, Value};
-use super::world::{Act, ActionId, Conduct};
+use super::world::{Act, ActionId, Conduct, PhraseId};
 use crate::tas::typed::{self, Action, Behaviour, BehaviourId, Expr, Type};
 
 /// The name of a local state is cut off after about this many bytes.
@@ -29,6 +30,7 @@ pub enum Term {
     Prefix(Act, Weight, TermId),
     Choice(Vec<TermId>),
     Chance(Weight, TermId, TermId),
+    When(PhraseId, TermId),
 }
 
 /// Where a term was first written: its action or name, and its weight.
@@ -36,6 +38,8 @@ pub enum Term {
 pub struct Origin {
     pub span: Span,
     pub weight: Option<(Expr, Scope)>,
+    /// The condition of a `when`, or the arguments of an `obs` that reads the state.
+    pub readings: Vec<Reading>,
 }
 
 /// Those of one agent.
@@ -44,9 +48,13 @@ pub struct Terms(OrderedMap<Term, Origin>);
 
 impl Terms {
     pub fn intern(&mut self, term: Term, span: Span, weight: Option<(Expr, Scope)>) -> TermId {
+        self.intern_with(term, Origin { span, weight, readings: Vec::new() })
+    }
+
+    fn intern_with(&mut self, term: Term, origin: Origin) -> TermId {
         let entry = self.0.entry(term);
         let id = entry.index();
-        entry.or_insert(Origin { span, weight });
+        entry.or_insert(origin);
         id
     }
 
@@ -112,16 +120,23 @@ impl Terms {
                     self.intern(Term::Call(name), *span, None)
                 }
                 Behaviour::Prefix { act, span, weight, then } => {
-                    let act = ground_act(eval, act, scope)?;
+                    let (act, readings) = close_act(eval, act, scope)?;
                     let key =
                         weight.map_or(Weight::Fixed(Num::ONE), |weight| identify_weight(eval, weight, scope));
                     let then = self.close(eval, *then, scope, *span)?;
-                    self.intern(
-                        Term::Prefix(act, key, then),
-                        *span,
-                        weight.map(|weight| (weight, scope.clone())),
-                    )
+                    let weight = weight.map(|weight| (weight, scope.clone()));
+                    self.intern_with(Term::Prefix(act, key, then), Origin { span: *span, weight, readings })
                 }
+                &Behaviour::When(expr, body) => match constant_truth(eval, expr, scope)? {
+                    Some(true) => self.close(eval, body, scope, span)?,
+                    Some(false) => self.intern(Term::Nil, span, None),
+                    None => {
+                        let term =
+                            Term::When(phrase(eval, expr.span, scope), self.close(eval, body, scope, span)?);
+                        let readings = vec![Reading { expr, scope: scope.clone() }];
+                        self.intern_with(term, Origin { span: expr.span, weight: None, readings })
+                    }
+                },
                 Behaviour::Chance(probability, left, right) => {
                     let key = identify_weight(eval, *probability, scope);
                     let (left, right) =
@@ -166,6 +181,10 @@ impl Terms {
                 text.push_str(&format!("{} . ", eval.show_act(act)));
                 return self.write(eval, then, true, text);
             }
+            Term::When(condition, body) => {
+                text.push_str(&format!("when({}) ", eval.world.phrases[condition]));
+                return self.write(eval, body, true, text);
+            }
             Term::Choice(summands) => (summands, " + ".to_owned()),
             Term::Chance(Weight::Fixed(p), left, right) => (vec![left, right], format!(" +[{p}] ")),
             Term::Chance(Weight::Open(p, _), left, right) => (vec![left, right], format!(" +[{p}] ")),
@@ -185,6 +204,20 @@ impl Terms {
 pub fn ground_action(eval: &mut Evaluator, action: &Action, scope: &Scope) -> Grounded<ActionId> {
     let indices = eval.constants(&action.indices, scope)?;
     Ok(eval.world.actions.insert_full((action.name, indices)).0)
+}
+
+/// An action of a process, with the arguments that it reads from the state.
+fn close_act(eval: &mut Evaluator, act: &typed::Act, scope: &Scope) -> Grounded<(Act, Vec<Reading>)> {
+    if let typed::Act::Rate { rated: Some(rated), score } = *act {
+        let (subject, value) = (if_constant(eval, rated, scope)?, if_constant(eval, score, scope)?);
+        value.iter().try_for_each(|value| eval.score_position(value, score.span).map(drop))?;
+        if value.is_none() || subject.is_none_or(|subject| subject == Value::None) {
+            let arguments = phrase(eval, Span { end: score.span.end, ..rated.span }, scope);
+            let readings = [rated, score].map(|expr| Reading { expr, scope: scope.clone() });
+            return Ok((Act::RateAsRead(arguments), readings.into()));
+        }
+    }
+    Ok((ground_act(eval, act, scope)?, Vec::new()))
 }
 
 pub fn ground_act(eval: &mut Evaluator, act: &typed::Act, scope: &Scope) -> Grounded<Act> {

@@ -1,8 +1,9 @@
 //! Each agent's local states and transitions, found by unfolding its closed terms.
 
-use trust2smv_ir::{AgentId, Chance, Code, Diagnostic, Limit, OrderedSet, Set, Span};
+use trust2smv_ir::{AgentId, Chance, Code, Diagnostic, ExprId, Limit, OrderedSet, Set, Span};
 
 use super::eval::Evaluator;
+use super::readings::Reading;
 use super::scope::Scope;
 use super::terms::{Origin, Term, TermId, Terms};
 use super::value::{Actors, Grounded};
@@ -28,6 +29,10 @@ pub struct Factor {
 
 pub struct Transition {
     pub act: Act,
+    /// Those of an `obs` that reads the state.
+    pub arguments: Vec<Reading>,
+    /// The conditions of the `when`s above it, the outermost first.
+    pub guards: Vec<Reading>,
     pub factors: Vec<Factor>,
     pub source: i32,
     pub target: i32,
@@ -36,6 +41,16 @@ pub struct Transition {
     /// The same, counted from 0 in the source state.
     pub local_branch: u32,
     pub span: Span,
+}
+
+impl Transition {
+    /// Where `agent`, whose transition this is, offers it.
+    pub fn offered(&self, eval: &mut Evaluator, agent: AgentId) -> Grounded<ExprId> {
+        let here = eval.in_state(agent, self.source, self.span)?;
+        self.guards.iter().try_fold(here, |so_far, Reading { expr, scope }| {
+            eval.acting(Actors::of(agent), |eval| eval.and_then(so_far, Some(*expr), scope))
+        })
+    }
 }
 
 /// The transitions of each local state.
@@ -92,6 +107,7 @@ struct Unfolding {
     conduct: Conduct,
     /// The names being unfolded with no action in between.
     unguarded: Set<TermId>,
+    guards: Vec<Reading>,
     factors: Vec<Factor>,
     branch: u32,
     found: Vec<Transition>,
@@ -100,7 +116,8 @@ struct Unfolding {
 impl Unfolding {
     /// Adds the transitions of `term` to `found`.
     fn unfold(&mut self, eval: &mut Evaluator, id: TermId, source: i32) -> Grounded<()> {
-        let (term, Origin { span, weight }) = (self.terms.get(id).clone(), self.terms.origin(id).clone());
+        let (term, Origin { span, weight, readings }) =
+            (self.terms.get(id).clone(), self.terms.origin(id).clone());
         let factor = |kind| weight.clone().map(|(expr, scope)| Factor { expr, scope, kind });
         eval.deeper(span, |eval| match term {
             Term::Nil => Ok(()),
@@ -114,7 +131,24 @@ impl Unfolding {
                 let (branch, last) = (self.branch, self.found.last());
                 let local_branch =
                     last.map_or(0, |last| last.local_branch + u32::from(last.branch != branch));
-                self.found.push(Transition { act, factors, source, target, branch, local_branch, span });
+                let (arguments, guards) = (readings, self.guards.clone());
+                self.found.push(Transition {
+                    act,
+                    arguments,
+                    guards,
+                    factors,
+                    source,
+                    target,
+                    branch,
+                    local_branch,
+                    span,
+                });
+                Ok(())
+            }
+            Term::When(_, body) => {
+                self.guards.extend(readings);
+                self.unfold(eval, body, source)?;
+                self.guards.pop();
                 Ok(())
             }
             Term::Choice(_) if eval.out.model.chance == Chance::Mdp && !self.factors.is_empty() => {

@@ -1,11 +1,12 @@
 //! What an expression expands to.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Span};
 
 use crate::tas::lending::Foreign;
-use crate::tas::typed::{Expected, FamilyId, ProcessId, Type};
+use crate::tas::typed::{Expected, FamilyId, ProcessId, SymbolId, Type};
 
 pub type Grounded<T> = Result<T, Diagnostic>;
 
@@ -21,6 +22,9 @@ pub enum Value {
     Number(ExprId),
     Agent(AgentId),
     Group(GroupId),
+    /// A value of the enum of this name.
+    Enum(Arc<str>, SymbolId),
+    None,
     /// The whole numbers between two ends, not listed until that is needed.
     Range(ExprId, ExprId),
     Set(Members),
@@ -29,6 +33,8 @@ pub enum Value {
     Process(ProcessId, Rc<[Value]>),
     /// One of two agents, groups or sets, as the state decides.
     Either(ExprId, Rc<(Value, Value)>),
+    /// One of several distinct values. Just one condition holds, unless a hazard has been raised.
+    Cases(Members),
     Foreign(Foreign),
 }
 
@@ -57,8 +63,16 @@ impl Value {
             Value::Range(..) | Value::Set(_) | Value::Family(_) => Type::Set(None),
             Value::Process(..) => Type::Process,
             Value::Foreign(value) => Type::Foreign(value.0.sort()),
-            Value::Either(_, both) => both.0.kind(),
+            Value::Enum(name, _) => Type::Enum(name.clone()),
+            Value::None => Type::None,
+            Value::Either(_, both) => kind_among([&both.0, &both.1]),
+            Value::Cases(cases) => kind_among(cases.iter().map(|(_, value)| value)),
         }
+    }
+
+    /// Whether the state picks it among several values.
+    pub fn has_cases(&self) -> bool {
+        matches!(self, Value::Either(..) | Value::Cases(_))
     }
 
     pub fn is_collection(&self) -> bool {
@@ -94,6 +108,10 @@ impl Value {
     pub fn group(&self, span: Span) -> Grounded<GroupId> {
         if let Value::Group(group) = self { Ok(*group) } else { Err(self.not_a_fixed(Type::Group, span)) }
     }
+}
+
+fn kind_among<'a>(values: impl IntoIterator<Item = &'a Value>) -> Type {
+    values.into_iter().map(Value::kind).find(|kind| *kind != Type::None).unwrap_or(Type::None)
 }
 
 pub fn not_constant(span: Span) -> Diagnostic {

@@ -33,7 +33,9 @@ fn two_of(exprs: &mut Exprs, conditions: Vec<ExprId>) -> ExprId {
 }
 
 pub fn add_watches(eval: &mut Evaluator, automata: &[Automaton]) {
-    watch_counts(eval);
+    if !eval.typed.halves {
+        watch_counts(eval);
+    }
     watch_actions(eval, automata);
     watch_ratings(eval);
 }
@@ -88,12 +90,13 @@ fn watch_counts(eval: &mut Evaluator) {
             by_pair.entry((rater, rated)).or_default().push(eval.out.model.has_value(count, bound));
         }
     }
+    let halving = format!("bound {} halving;", eval.sources.brief_quote(span));
     let conditions = by_pair.values().flatten().copied().collect();
     let title =
         format!("an opinion count reaches the bound of {bound}, so the results speak of the bounded system");
-    let warning = Diagnostic::of(Code::CountAtBound, title)
-        .at(span)
-        .advise("raise the bound to see whether they change");
+    let warning = Diagnostic::of(Code::CountAtBound, title).at(span).hint(format!(
+        "raise the bound to see whether they change, or keep the ratio of the counts with `{halving}`"
+    ));
     eval.out.model.watches.push(Watch {
         kind: WatchKind::IfReached,
         conditions,
@@ -104,9 +107,9 @@ fn watch_counts(eval: &mut Evaluator) {
     let title = format!(
         "two counts of one opinion both reach the bound of {bound}, so in the long run trust tells the bound and not the behaviour"
     );
-    let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).advise(
-        "a higher bound only puts this off; ask about a horizon shorter than the bound, or use a model that forgets, such as std/aging",
-    );
+    let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).hint(format!(
+        "a higher bound only puts this off; write `{halving}`, which keeps the ratio of the counts, or use a model that forgets, such as std/aging or std/window",
+    ));
     eval.out.model.watches.push(Watch {
         kind: WatchKind::IfReached,
         conditions,
@@ -118,7 +121,9 @@ fn watch_actions(eval: &mut Evaluator, automata: &[Automaton]) {
     let mut sites: OrderedMap<Site, (Act, Span, Vec<ExprId>)> = OrderedMap::default();
     for transition in automata.iter().flat_map(Automaton::all) {
         let is_detour = eval.typed.deviations.iter().any(|deviation| deviation.span == transition.span);
-        if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::Escape(_)) && !is_detour {
+        if matches!(transition.act, Act::Named(_) | Act::Rate(..) | Act::RateAsRead(_) | Act::Escape(_))
+            && !is_detour
+        {
             sites.entry(Site::of(transition.act, transition.span)).or_insert((
                 transition.act,
                 transition.span,

@@ -15,6 +15,8 @@ pub enum Declaration {
     Mode(Vec<Name>, Span),
     Param(Name, Expr),
     Def(Def),
+    /// With its values.
+    Enum(Name, Vec<Name>),
     Process(ProcessDef),
     Agents(Agents),
     Group(Member, Expr),
@@ -22,7 +24,8 @@ pub enum Declaration {
     Interaction(Box<Interaction>),
     Model(TrustModel),
     Trust(Name, Instance),
-    Bound(Expr),
+    /// With whether `halving` follows.
+    Bound(Expr, bool),
     Init(Init),
     Attack(Name, Vec<Instance>),
     Fairness(Fairness),
@@ -86,8 +89,8 @@ pub struct Variable {
     pub name: Name,
     /// One for each group, not for each agent.
     pub shared: bool,
-    /// The `agents` of `heard[agents]`.
-    pub per_pair: Option<Name>,
+    /// The sets in the brackets of `got[agents, 1..3]`.
+    pub indices: Vec<Expr>,
     /// `None` for a constant attribute.
     pub kind: Option<Type>,
     pub initial: Expr,
@@ -97,6 +100,7 @@ pub struct Variable {
 pub enum Type {
     Bool,
     Grid { low: Box<Expr>, high: Box<Expr>, step: Option<Box<Expr>> },
+    Set { members: Box<Expr>, or_none: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -229,6 +233,7 @@ pub enum Process {
     Choice(Vec<Process>),
     Chance(Box<Expr>, Box<Process>, Box<Process>),
     Sum(Box<Process>, Binders),
+    When(Box<Expr>, Box<Process>),
 }
 
 #[derive(Debug)]

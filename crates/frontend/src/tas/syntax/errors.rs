@@ -17,7 +17,7 @@ const PHRASES: &[Phrase] = &[
             "AF", "EG", "AG", "( tuple", "{ sealed", "<<", "does", "F linear", "G linear", "X linear",
         ],
     ),
-    ("a process", &["sum", "tau", "name", "number", "("]),
+    ("a process", &["sum", "when guard", "tau", "name", "number", "("]),
     (
         "an operator",
         &[

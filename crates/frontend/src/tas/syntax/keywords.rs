@@ -21,6 +21,7 @@ pub const DECLARATIONS: &[&str] = &[
     "bound",
     "broadcast",
     "def",
+    "enum",
     "fair",
     "group",
     "high",
@@ -83,6 +84,14 @@ fn is_path_operator(tokens: &[Located], at: usize) -> bool {
             || (next.is(&["-"]) && enclosed(tokens, at).any(|(position, _)| is_comparison(position))))
 }
 
+/// Where the process starts, if `at` is the `when` of `when(c) PROCESS`. No operand follows a call of a `def`.
+fn guarded_process(tokens: &[Located], at: usize) -> Option<usize> {
+    word(token_at(tokens, at), &["when"]).filter(|_| token_at(tokens, at + 1).is(&["("]))?;
+    let process = at + 3 + enclosed(tokens, at + 2).count();
+    let first = token_at(tokens, process);
+    (!matches!(first, Token::Key(_)) || first.is(&["(", "tau"])).then_some(process)
+}
+
 /// Marks the keywords of a run of declarations, or of one formula.
 pub fn mark(tokens: &mut [Located], declarations: bool) {
     mark_and_tell(tokens, declarations, |_| {});
@@ -94,6 +103,7 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
     let mut open: Vec<Braces> = Vec::new();
     let mut statement_start = declarations;
     let mut statement = "";
+    let mut guarded = None;
     for at in 0..tokens.len() {
         let token = |position: usize| token_at(tokens, position);
         let (before, here, after) = (|back: usize| token(at.wrapping_sub(back)), token(at), token(at + 1));
@@ -130,6 +140,16 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
                 Some(_) => word(here, MODEL_ITEMS),
                 None => word(here, DECLARATIONS),
             },
+            _ if ["process", "agent"].contains(&statement)
+                && let Some(process) = guarded_process(tokens, at) =>
+            {
+                guarded = Some(process);
+                Some("when guard")
+            }
+            _ if guarded == Some(at) => None,
+            _ if statement == "bound" && ends_operand(before(1)) && after.is(&[";"]) => {
+                word(here, &["halving"])
+            }
             _ if before(1).is(&["high", "low"]) => word(here, &["sync"]),
             _ if before(1).is(&["fair"]) => word(here, &["strongly"]).filter(|_| !is_accessed),
             _ if open.last() == Some(&Braces::Reward) && ends_operand(before(1)) => word(here, &["earn"]),

@@ -3,7 +3,7 @@
 use trust2smv_ir::{Code, Diagnostic, Quantifier, Span};
 
 use super::ast::{
-    Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, Players, SEALED, Type,
+    Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, Players, SEALED, Side, Type,
 };
 
 /// One item is itself.
@@ -25,10 +25,23 @@ pub fn misplaced(span: Span, expected: &str, hint: &str) -> Diagnostic {
     Diagnostic::of(Code::Syntax, format!("expected {expected}")).at(span).advise(hint)
 }
 
-pub fn named_type(word: Expr) -> Result<Type, Diagnostic> {
-    match &word.kind {
-        ExprKind::Name(name) if name == "bool" => Ok(Type::Bool),
-        _ => Err(misplaced(word.span, "a type", "the types are `bool`, `lo..hi` and `lo..hi step s`")),
+pub fn named_type(written: Expr) -> Type {
+    match &written.kind {
+        ExprKind::Name(name) if name == "bool" => Type::Bool,
+        _ => Type::Set { members: Box::new(written), or_none: false },
+    }
+}
+
+/// `TYPE or word`.
+pub fn or_none(plain: Type, word: Name) -> Result<Type, Diagnostic> {
+    match plain {
+        _ if word.text != "none" => Err(misplaced(word.span, "`none`", "the union of two sets is `S + T`")),
+        Type::Set { members, .. } => Ok(Type::Set { members, or_none: true }),
+        _ => Err(misplaced(
+            word.span,
+            "a type without `none`",
+            "only a set of agents, of groups or of an enum's values takes `or none`",
+        )),
     }
 }
 
@@ -39,6 +52,23 @@ pub fn lone_word(word: Indexed) -> Result<Actions, Diagnostic> {
     }
     let hint = format!("name who acts, as in `Ann.{0}`, or write `_.{0}` for anyone", word.name.text);
     Err(misplaced(word.span, "`any`, `tau` or `AGENT.ACTION`", &hint))
+}
+
+/// `agent.action`, where the agent may be read through `fields`.
+pub fn side(agent: Indexed, fields: Vec<Indexed>, action: Indexed) -> Side {
+    let read = |owner: Expr, Indexed { name, indices, span }| {
+        let start = owner.span.start;
+        let field = Expr { span: Span { start, ..name.span }, kind: ExprKind::Field(Box::new(owner), name) };
+        if indices.is_empty() {
+            return field;
+        }
+        Expr { span: Span { start, ..span }, kind: ExprKind::Index(Box::new(field), indices) }
+    };
+    let is_anyone = agent.name.text == "_" && fields.is_empty();
+    Side {
+        agent: (!is_anyone).then(|| fields.into_iter().fold(agent.into_expr(), read)),
+        action: (action.name.text != "_").then_some(action),
+    }
 }
 
 /// `moves(agent)`.

@@ -42,6 +42,7 @@ pub enum Word {
     Scores,
     Bound,
     Deadlock,
+    None,
 }
 
 pub(super) const WORDS: &[(&str, Word)] = &[
@@ -53,6 +54,7 @@ pub(super) const WORDS: &[(&str, Word)] = &[
     ("scores", Word::Scores),
     ("bound", Word::Bound),
     ("deadlock", Word::Deadlock),
+    ("none", Word::None),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,13 +165,13 @@ impl Function {
         }
     }
 
-    /// A type that the first argument may have besides that of the signature.
-    pub(super) fn also_takes(self) -> Option<Type> {
-        match self {
-            Function::Id => Some(Type::Group),
-            Function::Measure(Measure::Expected, _) => Some(Type::Truth),
-            _ => None,
-        }
+    /// Whether the first argument may have this type besides that of the signature.
+    pub(super) fn also_takes(self, given: &Type) -> bool {
+        matches!(
+            (self, given),
+            (Function::Id, Type::Group | Type::Enum(_))
+                | (Function::Measure(Measure::Expected, _), Type::Truth)
+        )
     }
 
     /// How many arguments it takes, in a call that has `given`.

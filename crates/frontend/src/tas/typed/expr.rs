@@ -3,7 +3,7 @@
 use trust2smv_ir::{Diagnostic, Num, Span};
 
 use super::builtins::{Aggregate, Function, Tally, Word};
-use super::ids::{DefId, FamilyId, ParamId, ProcessId, RewardId, SymbolId, VariableId};
+use super::ids::{DefId, EnumId, FamilyId, ParamId, ProcessId, RewardId, SymbolId, VariableId};
 use super::types::Type;
 use crate::tas::syntax::ast::{Operator, PathHead};
 
@@ -56,6 +56,9 @@ pub enum ExprKind {
     Param(ParamId),
     /// The agent or group itself, if the declaration has no indices.
     Family(FamilyId),
+    /// The set of its values.
+    Enum(EnumId),
+    EnumValue(EnumId, SymbolId),
     Word(Word),
     /// A process name with its indices.
     Process(ProcessId, Vec<Expr>),

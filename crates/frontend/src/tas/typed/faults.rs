@@ -4,6 +4,7 @@ use trust2smv_ir::{Code, Diagnostic, Span};
 
 use super::builtins::{Actor, Function};
 use super::expr::Field;
+use super::model::Variable;
 use super::process::Process;
 use super::types::Type;
 use crate::tas::syntax::ast::{Name, QuestionKind};
@@ -57,17 +58,27 @@ pub fn check_process_indices(process: &Process, given: usize, span: Span) -> Res
     if given == wanted { Ok(()) } else { Err(Diagnostic::of(Code::WrongArity, title()).at(span)) }
 }
 
-pub fn check_variable_indices(
-    name: &str,
-    per_pair: bool,
-    given: usize,
-    span: Span,
-) -> Result<(), Diagnostic> {
-    if given == usize::from(per_pair) {
-        return Ok(());
-    }
-    let wanted = if per_pair { "one agent in `[ ]`" } else { "no index" };
-    Err(Diagnostic::of(Code::WrongArity, format!("`{name}` takes {wanted}")).at(span))
+pub fn check_variable_indices(variable: &Variable, given: usize, span: Span) -> Result<(), Diagnostic> {
+    let wanted = match variable.indices.len() {
+        wanted if wanted == given => return Ok(()),
+        0 => "no index".to_owned(),
+        1 => "one index in `[ ]`".to_owned(),
+        wanted => format!("{wanted} indices in one `[ ]`"),
+    };
+    Err(Diagnostic::of(Code::WrongArity, format!("`{}` takes {wanted}", variable.name.text)).at(span))
+}
+
+pub fn not_an_index_set(span: Span) -> Diagnostic {
+    Diagnostic::of(Code::BadVariableIndex, "an array needs a set of single values for each index")
+        .at(span)
+        .advise("as in `local got[agents, 1..3] : bool = false;`")
+}
+
+pub const TYPES: &str =
+    "the types are `bool`, `lo..hi`, `lo..hi step s`, and a set of agents, of groups or of one enum's values";
+
+pub fn not_a_type(found: &Type, span: Span) -> Diagnostic {
+    Diagnostic::of(Code::WrongType, format!("expected a type, found {found}")).at(span).advise(TYPES)
 }
 
 pub fn no_actor(actor: Actor, span: Span) -> Diagnostic {

@@ -21,6 +21,7 @@ ids!(
     AttackId,
     BehaviourId,
     DefId,
+    EnumId,
     FamilyId,
     ModelId,
     ParamId,

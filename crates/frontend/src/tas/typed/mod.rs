@@ -28,12 +28,12 @@ pub use expr::{
 };
 pub use faults::Fault;
 pub use ids::{
-    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
+    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
     VariableId,
 };
 pub use model::{
-    Attack, AttackPart, Def, Domain, Earning, Effect, EffectKind, Fairness, Family, FamilyKind, Handler,
-    Init, Interaction, Param, Question, QuestionBody, Reward, Trust, TrustModel, Typed, Variable,
+    Attack, AttackPart, Def, Domain, Earning, Effect, EffectKind, Enum, Fairness, Family, FamilyKind,
+    Handler, Init, Interaction, Param, Question, QuestionBody, Reward, Trust, TrustModel, Typed, Variable,
 };
 pub use process::{Act, Behaviour, Change, Deviation, Process};
 pub use symbols::{Symbol, SymbolKind, Symbols};

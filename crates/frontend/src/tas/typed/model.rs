@@ -1,6 +1,7 @@
 //! The declarations of a model, with the settings applied.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use trust2smv_ir::{Chance, Span};
 
@@ -8,7 +9,7 @@ use super::builtins::AttackKind;
 use super::expr::{Action, Actions, Binders, Expr, ExprKind, Expressions, Field};
 use super::faults::Fault;
 use super::ids::{
-    AttackId, BehaviourId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
+    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
     VariableId,
 };
 use super::process::{Behaviour, Deviation, Process};
@@ -26,6 +27,7 @@ pub struct Typed {
     pub chance: Option<Chance>,
     pub params: Vec<Param>,
     pub defs: Vec<Def>,
+    pub enums: Vec<Enum>,
     pub processes: Vec<Process>,
     pub families: Vec<Family>,
     pub variables: Vec<Variable>,
@@ -33,6 +35,8 @@ pub struct Typed {
     pub models: Vec<TrustModel>,
     pub trusts: Vec<Trust>,
     pub bound: Option<Expr>,
+    /// Whether the bound has `halving`.
+    pub halves: bool,
     pub inits: Vec<Init>,
     pub attacks: Vec<Attack>,
     pub fairness: Vec<Fairness>,
@@ -78,6 +82,14 @@ pub struct Def {
     pub body: Expr,
 }
 
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Enum {
+    pub name: Arc<str>,
+    pub symbol: SymbolId,
+    pub values: Vec<SymbolId>,
+}
+
 /// An agent or a group, or with binders a family of them.
 #[derive(Clone, Debug)]
 pub struct Family {
@@ -115,7 +127,8 @@ pub struct Variable {
     pub model: Option<ModelId>,
     /// One for each group, not for each agent.
     pub shared: bool,
-    pub per_pair: bool,
+    /// The set of each index, if it is an array.
+    pub indices: Vec<Expr>,
     /// `None` for a constant attribute.
     pub domain: Option<Domain>,
     pub initial: Expr,
@@ -126,6 +139,7 @@ pub struct Variable {
 pub enum Domain {
     Bool,
     Grid { low: Expr, high: Expr, step: Option<Expr> },
+    Set { members: Expr, or_none: bool },
 }
 
 /// A `sync`, a `broadcast` or a `rule`.
@@ -300,6 +314,7 @@ tables! {
     AttackId => attacks: Attack,
     BehaviourId => behaviours: Behaviour,
     DefId => defs: Def,
+    EnumId => enums: Enum,
     FamilyId => families: Family,
     ModelId => models: TrustModel,
     ParamId => params: Param,

@@ -38,6 +38,7 @@ pub enum Behaviour {
     Choice(Vec<BehaviourId>),
     Chance(Expr, BehaviourId, BehaviourId),
     Sum(BehaviourId, Binders),
+    When(Expr, BehaviourId),
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::ops::Index;
 use trust2smv_ir::{Map, Span};
 
 use super::ids::{
-    AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
+    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
 };
 use super::types::Type;
 use crate::syntax::Name;
@@ -29,6 +29,9 @@ pub enum SymbolKind {
     /// Of the file, or of a trust model.
     Param(ParamId),
     Def(DefId),
+    Enum(EnumId),
+    /// With its position.
+    EnumValue(EnumId, usize),
     Process(ProcessId),
     /// An agent, a group, or a family of them.
     Family(FamilyId),

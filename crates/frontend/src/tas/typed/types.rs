@@ -1,6 +1,7 @@
 //! The types of expressions, and how a wrong one is reported.
 
 use std::fmt;
+use std::sync::Arc;
 
 use trust2smv_ir::{Code, Diagnostic, Span};
 
@@ -15,6 +16,10 @@ pub enum Type {
     Number,
     Agent,
     Group,
+    /// A value of the enum of this name.
+    Enum(Arc<str>),
+    /// That of `none` alone. An agent, a group or a value of an enum may be `none` too.
+    None,
     Process,
     /// With the type of its members, if that is known.
     Set(Option<Box<Type>>),
@@ -38,7 +43,10 @@ impl Type {
 
     pub fn set_of(member: Type) -> Type {
         let depth = std::iter::successors(Some(member.clone()), Type::member).count();
-        Type::Set((member != Type::Unknown && depth <= Type::DEEPEST).then(|| Box::new(member)))
+        Type::Set(
+            (!matches!(member, Type::Unknown | Type::None) && depth <= Type::DEEPEST)
+                .then(|| Box::new(member)),
+        )
     }
 
     pub fn is_collection(&self) -> bool {
@@ -46,6 +54,16 @@ impl Type {
             Type::Foreign(sort) => sort.is_collection,
             _ => matches!(self, Type::Group | Type::Set(_) | Type::Family(_)),
         }
+    }
+
+    /// Whether `none` may stand for a value of this type.
+    pub fn admits_none(&self) -> bool {
+        matches!(self, Type::Agent | Type::Group | Type::Enum(_) | Type::None)
+    }
+
+    /// Whether a `found` value may stand where this type is asked for.
+    pub fn accepts(&self, found: &Type) -> bool {
+        self == found || *found == Type::None && self.admits_none()
     }
 
     /// The type of the members, if it is a collection.
@@ -63,8 +81,10 @@ impl Type {
         match (self, other) {
             // What is unknown may be any collection, and then the result is no group.
             (Type::Unknown, Type::Group) | (Type::Group, Type::Unknown) => Some(Type::Unknown),
+            (Type::Unknown, Type::None) | (Type::None, Type::Unknown) => Some(Type::Unknown),
             (Type::Unknown, known) | (known, Type::Unknown) => Some(known.clone()),
-            _ if self == other => Some(self.clone()),
+            _ if self.accepts(other) => Some(self.clone()),
+            _ if other.accepts(self) => Some(other.clone()),
             _ => Some(Type::set_of(self.member()?.unify(&other.member()?)?)),
         }
     }
@@ -78,16 +98,17 @@ impl Type {
         };
     }
 
-    fn plural(&self) -> Option<&'static str> {
-        Some(match self {
+    fn plural(&self) -> Option<String> {
+        Some(String::from(match self {
             Type::Truth => "truth values",
             Type::Number => "numbers",
             Type::Agent => "agents",
             Type::Group => "groups",
             Type::Process => "processes",
             Type::Set(_) | Type::Family(_) => "sets",
-            Type::Unknown | Type::Generic | Type::Foreign(_) => return None,
-        })
+            Type::Enum(name) => return Some(format!("values of `{name}`")),
+            Type::Unknown | Type::Generic | Type::None | Type::Foreign(_) => return None,
+        }))
     }
 
     /// The error for a value of this type at `span`.
@@ -105,6 +126,8 @@ impl fmt::Display for Type {
             Type::Number => "a number",
             Type::Agent => "an agent",
             Type::Group => "a group",
+            Type::Enum(name) => return write!(f, "a value of `{name}`"),
+            Type::None => "`none`",
             Type::Process => "a process",
             Type::Set(_) | Type::Family(_) => match self.member().and_then(|member| member.plural()) {
                 Some(members) => return write!(f, "a set of {members}"),

@@ -1,17 +1,24 @@
 //! Action sets, as conditions on which commands fire.
 
-use trust2smv_ir::{AgentId, CommandId, ExprId, Span};
+use trust2smv_ir::{AgentId, CommandId, ExprId, Map, Span};
 
 use super::evaluator::Evaluator;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::ground::world::{Act, ActionId};
 use crate::tas::typed::faults::Construct;
-use crate::tas::typed::{Actions, Side, SymbolId};
+use crate::tas::typed::{Actions, Expr, Side, SymbolId};
+
+/// Where an expression means each agent.
+type Whoever = Map<AgentId, ExprId>;
+
+fn means(whoever: &Whoever, agent: AgentId) -> ExprId {
+    whoever.get(&agent).copied().unwrap_or(ExprId::FALSE)
+}
 
 /// A [`Side`] with its agent and indices evaluated. `None` matches anything.
 struct Pattern {
-    agent: Option<AgentId>,
+    agent: Option<Whoever>,
     name: Option<SymbolId>,
     indices: Option<Vec<Value>>,
 }
@@ -19,7 +26,7 @@ struct Pattern {
 enum Matcher {
     Any,
     Tau,
-    Moves(AgentId),
+    Moves(Whoever),
     Side(Pattern),
     Pair(Pattern, Pattern),
     Not(Box<Matcher>),
@@ -100,7 +107,7 @@ impl Evaluator<'_> {
         Ok(match set {
             Actions::Any => Matcher::Any,
             Actions::Tau => Matcher::Tau,
-            Actions::Moves(agent) => Matcher::Moves(self.eval(*agent, scope)?.agent(agent.span)?),
+            Actions::Moves(agent) => Matcher::Moves(self.whoever(*agent, scope)?),
             Actions::And(parts) => Matcher::And(both(parts)?),
             Actions::Or(parts) => Matcher::Or(both(parts)?),
             Actions::Not(inner) => Matcher::Not(Box::new(self.matcher(inner, scope)?)),
@@ -111,8 +118,18 @@ impl Evaluator<'_> {
         })
     }
 
+    fn whoever(&mut self, agent: Expr, scope: &Scope) -> Grounded<Whoever> {
+        let value = self.eval(agent, scope)?;
+        let (value, mut whoever) = (self.present(value, false, agent.span)?, Whoever::default());
+        for (case, value) in self.alternatives(value) {
+            let known = whoever.entry(value.agent(agent.span)?).or_insert(case);
+            *known = self.exprs().or([*known, case]);
+        }
+        Ok(whoever)
+    }
+
     fn pattern(&mut self, side: &Side, scope: &Scope) -> Grounded<Pattern> {
-        let agent = side.agent.map(|agent| self.eval(agent, scope)?.agent(agent.span)).transpose()?;
+        let agent = side.agent.map(|agent| self.whoever(agent, scope)).transpose()?;
         let indexed = side.action.as_ref().filter(|action| !action.indices.is_empty());
         let indices = indexed.map(|action| self.constants(&action.indices, scope)).transpose()?;
         Ok(Pattern { agent, name: side.action.as_ref().map(|action| action.name), indices })
@@ -140,27 +157,38 @@ impl Evaluator<'_> {
     fn matches(&mut self, leaf: &Matcher, command: CommandId) -> ExprId {
         let who = self.world.steps[command.index()];
         if let Matcher::Moves(agent) = leaf {
-            return ExprId::of_bool(who.branch.owner == *agent);
+            return means(agent, who.branch.owner);
         }
         let (Act::Named(action), Some(label)) = (who.act, &self.out.model.command(command).label) else {
             return ExprId::of_bool(matches!(leaf, Matcher::Any | Matcher::Tau));
         };
         let fits = |pattern: &Pattern, agent: AgentId, action: ActionId| {
-            pattern.agent.is_none_or(|wanted| wanted == agent)
-                && pattern.name.is_none_or(|wanted| wanted == self.world.actions[action].0)
-                && pattern.indices.as_ref().is_none_or(|wanted| *wanted == self.world.actions[action].1)
+            let (name, indices) = &self.world.actions[action];
+            let is_action = pattern.name.is_none_or(|wanted| wanted == *name)
+                && pattern.indices.as_ref().is_none_or(|wanted| wanted == indices);
+            pattern
+                .agent
+                .as_ref()
+                .filter(|_| is_action)
+                .map_or(ExprId::of_bool(is_action), |wanted| means(wanted, agent))
         };
-        let receiver = match leaf {
-            Matcher::Any => return ExprId::TRUE,
-            Matcher::Side(pattern) if fits(pattern, label.actor, action) => return ExprId::TRUE,
-            Matcher::Side(receiver) => receiver,
-            Matcher::Pair(sender, receiver) if fits(sender, label.actor, action) => receiver,
-            _ => return ExprId::FALSE,
+        let (sender, receiver) = match leaf {
+            Matcher::Side(either) => (either, either),
+            Matcher::Pair(sender, receiver) => (sender, receiver),
+            _ => return ExprId::of_bool(matches!(leaf, Matcher::Any)),
         };
-        let receivers = label.partners.iter().flat_map(|partners| &partners.agents);
-        let fitting =
-            receivers.filter(|(agent, _)| who.input.is_some_and(|input| fits(receiver, *agent, input)));
-        let conditions: Vec<ExprId> = fitting.map(|&(_, present)| present).collect();
-        self.exprs().or(conditions)
+        let (sends, receivers) =
+            (fits(sender, label.actor, action), label.partners.iter().flat_map(|partners| &partners.agents));
+        let ways: Vec<_> = receivers
+            .filter_map(|&(agent, present)| Some([present, fits(receiver, agent, who.input?)]))
+            .collect();
+        let exprs = self.exprs();
+        let ways: Vec<_> = ways.into_iter().map(|way| exprs.and(way)).collect();
+        let receives = exprs.or(ways);
+        if matches!(leaf, Matcher::Side(_)) {
+            exprs.or([sends, receives])
+        } else {
+            exprs.and([sends, receives])
+        }
     }
 }

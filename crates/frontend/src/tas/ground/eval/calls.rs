@@ -7,7 +7,7 @@ use super::measures::Game;
 use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
-use crate::tas::typed::{Expr, ExprKind, Function};
+use crate::tas::typed::{Expr, ExprKind, Function, SymbolKind, Type};
 
 impl Evaluator<'_> {
     pub fn apply(
@@ -17,7 +17,7 @@ impl Evaluator<'_> {
         span: Span,
         scope: &Scope,
     ) -> Grounded<Value> {
-        let values = match (function, arguments) {
+        let mut values = match (function, arguments) {
             (Function::Measure(measure, maximise), _) => {
                 return self.measure_call((measure, maximise), arguments, Game::default(), span, scope);
             }
@@ -27,6 +27,11 @@ impl Evaluator<'_> {
             }
             _ => self.eval_all(arguments, scope)?,
         };
+        for ((value, argument), wanted) in values.iter_mut().zip(arguments).zip(function.signature().0) {
+            if *wanted == Type::Agent {
+                *value = self.present(value.clone(), false, argument.span)?;
+            }
+        }
         self.for_each_case(&values, span, &mut |this, values| {
             this.built_in(function, values, arguments, span)
         })
@@ -51,7 +56,15 @@ impl Evaluator<'_> {
         let agent = |position: usize| values[position].agent(arguments[position].span);
         Ok(match function {
             Function::Id => {
-                let position = if let Value::Group(group) = values[0] { group } else { agent(0)?.index() };
+                let position = match values[0] {
+                    Value::Group(group) => group,
+                    Value::Enum(_, symbol)
+                        if let SymbolKind::EnumValue(_, position) = self.typed[symbol].kind =>
+                    {
+                        position
+                    }
+                    _ => agent(0)?.index(),
+                };
                 Value::Number(self.exprs().int(position as i64 + 1))
             }
             Function::Groups => Value::Set(self.groups_of(agent(0)?, span)?),

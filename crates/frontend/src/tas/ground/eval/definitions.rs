@@ -65,6 +65,7 @@ impl Evaluator<'_> {
     pub fn word(&mut self, word: Word, span: Span) -> Grounded<Value> {
         match word {
             Word::Actor(actor) => self.actor(actor, span),
+            Word::None => Ok(Value::None),
             Word::Agents => self.everyone(true, span),
             Word::Groups => self.everyone(false, span),
             Word::Scores => self.scores(span),

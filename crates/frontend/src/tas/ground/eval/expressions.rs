@@ -1,6 +1,6 @@
 //! Expanding an expression: literals, connectives, comparisons and arithmetic.
 
-use trust2smv_ir::{Diagnostic, ExprId, Num, Op, Span};
+use trust2smv_ir::{Diagnostic, ExprId, Map, Num, Op, Span};
 
 use super::evaluator::{Evaluator, Stage};
 use super::measures::Game;
@@ -57,6 +57,8 @@ impl Evaluator<'_> {
             ExprKind::Bound(symbol) => self.bound_value(*symbol, span, scope),
             ExprKind::Param(param) => self.param(*param),
             ExprKind::Family(family) => self.family_value(*family, span),
+            ExprKind::Enum(id) => Ok(self.enum_values(*id)),
+            ExprKind::EnumValue(id, symbol) => Ok(self.enum_value(*id, *symbol)),
             ExprKind::Word(word) => self.word(*word, span),
             ExprKind::Process(process, indices) => {
                 self.indices(indices, scope).and_then(|indices| self.process_name(*process, indices, span))
@@ -202,13 +204,28 @@ impl Evaluator<'_> {
         if let (Value::Agent(a), Value::Agent(b)) = (left, right) {
             return Ok(ExprId::of_bool(a == b));
         }
+        if let (Value::Cases(these), Value::Cases(those)) = (left, right)
+            && left.kind() == right.kind()
+            && these.iter().chain(those.iter()).all(|(_, value)| self.is_fixed(value))
+        {
+            let (those, exprs): (Map<_, _>, _) =
+                (those.iter().map(|(case, value)| (value, *case)).collect(), self.exprs());
+            let both = |(case, value): &(ExprId, Value)| Some(exprs.and([*case, *those.get(value)?]));
+            let ways: Vec<_> = these.iter().filter_map(both).collect();
+            return Ok(exprs.or(ways));
+        }
         let equal = self.for_each_case(&[left.clone(), right.clone()], span, &mut |this, pair| {
             Ok(Value::Bool(match (&pair[0], &pair[1]) {
                 (Value::Bool(a), Value::Bool(b)) | (Value::Number(a), Value::Number(b)) => {
                     this.exprs().eq(*a, *b)
                 }
                 (a, b) if let Some(equal) = this.foreign_equal(a, b) => ExprId::of_bool(equal),
-                (a @ (Value::Agent(_) | Value::Group(_) | Value::Process(..)), b) if a.kind() == b.kind() => {
+                (Value::None, other) | (other, Value::None) if other.kind().admits_none() => {
+                    ExprId::of_bool(*other == Value::None)
+                }
+                (a @ (Value::Agent(_) | Value::Group(_) | Value::Enum(..) | Value::Process(..)), b)
+                    if a.kind() == b.kind() =>
+                {
                     ExprId::of_bool(a == b)
                 }
                 (a, b) if a.is_collection() && b.is_collection() => {

@@ -69,8 +69,12 @@ impl Evaluator<'_> {
             PathShape::Next => (Modal::Next(quantifier), vec![goal]),
             PathShape::Always => (Modal::Always(quantifier, bound), vec![goal]),
             PathShape::Until { steps, last, .. } if steps.is_some() || last.is_some() => {
-                let mut args = vec![hold, self.steps_in(steps.as_deref(), scope)?];
-                args.extend(last.as_deref().map(|last| self.steps_in(Some(last), scope)).transpose()?);
+                let (mut args, hazards) = self.catch(|this| {
+                    let mut args = vec![hold, this.steps_in(steps.as_deref(), scope)?];
+                    args.extend(last.as_deref().map(|last| this.steps_in(Some(last), scope)).transpose()?);
+                    Ok(args)
+                })?;
+                self.out.raise_later(&hazards, None);
                 args.push(goal);
                 (Modal::ActionUntil(quantifier), args)
             }
@@ -89,10 +93,23 @@ impl Evaluator<'_> {
     ) -> Grounded<Value> {
         self.require_formula(Construct::Function(function), span)?;
         let (agents, operands) = arguments.split_at(arguments.len() / 2);
-        let agents = agents
-            .iter()
-            .map(|&agent| self.eval(agent, scope)?.agent(agent.span))
-            .collect::<Grounded<Vec<_>>>()?;
+        let present =
+            |&agent: &Expr| self.eval(agent, scope).and_then(|value| self.present(value, false, agent.span));
+        let values = agents.iter().map(present).collect::<Grounded<Vec<_>>>()?;
+        self.for_each_case(&values, span, &mut |this, values| {
+            let agents = values.iter().zip(agents).map(|(value, agent)| value.agent(agent.span));
+            this.modal_of(function, &agents.collect::<Grounded<Vec<_>>>()?, operands, span, scope)
+        })
+    }
+
+    fn modal_of(
+        &mut self,
+        function: Function,
+        agents: &[AgentId],
+        operands: &[Expr],
+        span: Span,
+        scope: &Scope,
+    ) -> Grounded<Value> {
         let (mut args, hazards) = self.catch(|this| {
             let mut args =
                 operands.iter().map(|&operand| this.truth(operand, scope)).collect::<Grounded<Vec<_>>>()?;

@@ -2,6 +2,7 @@
 //! by them, in any order, so each is worked out here when it is first needed.
 
 mod action_sets;
+mod arrays;
 mod calls;
 mod cases;
 mod definitions;
@@ -9,6 +10,7 @@ mod evaluator;
 mod expressions;
 mod foreign;
 mod formula;
+mod held;
 mod linear;
 mod measures;
 mod membership;
@@ -21,4 +23,5 @@ mod trust;
 mod variables;
 mod wording;
 
+pub use arrays::Reach;
 pub use evaluator::{Evaluator, Hosting, Stage};

@@ -23,7 +23,7 @@ impl Evaluator<'_> {
         }
         if first_ids != self.world.population.first_ids {
             self.world.population = Population { first_ids, ..Population::default() };
-            self.world.membership = Default::default();
+            (self.world.membership, self.world.variables) = Default::default();
             // Their values may have been worked out from the ids.
             (self.memory.calls, self.memory.params) = Default::default();
             self.typed.family_ids().try_for_each(|family| self.list(family).map(drop))?;

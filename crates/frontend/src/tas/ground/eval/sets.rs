@@ -3,13 +3,15 @@
 use trust2smv_ir::{ExprId, Limit, Num, Op, OrderedMap, Span};
 
 use super::evaluator::{Evaluator, Stage};
+use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Members, Value, not_constant};
 use crate::tas::typed::{Aggregate, Binder, Binders, Expected, Expr, Operator, Type};
 
 impl Evaluator<'_> {
     /// The set of the `candidates` whose conditions hold, each counted once.
-    pub fn set_of(&mut self, candidates: Vec<(ExprId, Value)>, span: Span) -> Grounded<Value> {
+    pub fn set_of(&mut self, mut candidates: Vec<(ExprId, Value)>, span: Span) -> Grounded<Value> {
+        candidates.retain(|(_, value)| value.kind() != Type::None);
         if let Some((_, first)) = candidates.first()
             && self.hosting.is_none()
             && let Some((_, odd)) = candidates.iter().find(|(_, other)| other.kind() != first.kind())
@@ -22,6 +24,7 @@ impl Evaluator<'_> {
                 conditions.entry(value).or_default().push(self.out.model.exprs.and([condition, case]));
             }
         }
+        conditions.shift_remove(&Value::None);
         let all_fixed = conditions.keys().all(|value| self.is_fixed(value));
         let mut members: Vec<(ExprId, Value)> = Vec::new();
         for (value, conditions) in conditions {
@@ -44,10 +47,14 @@ impl Evaluator<'_> {
             Value::Foreign(collection) if set.is_collection() => self.foreign_members(collection, span),
             Value::Group(group) => self.group_members(*group, span),
             Value::Range(low, high) => self.range_members(*low, *high, span),
-            Value::Either(..) => {
+            Value::None => {
+                self.out.raise(ExprId::TRUE, Cause::UsesNone, span, None);
+                Ok(Members::default())
+            }
+            Value::Either(..) | Value::Cases(_) => {
                 let mut candidates = Vec::new();
                 for (case, set) in self.alternatives(set.clone()) {
-                    let members = self.members(&set, span)?;
+                    let members = self.provided(case, |this| this.members(&set, span))?;
                     candidates.extend(
                         members
                             .iter()
@@ -79,6 +86,7 @@ impl Evaluator<'_> {
     pub fn contains(&mut self, set: &Value, item: &Value, set_span: Span, span: Span) -> Grounded<ExprId> {
         let found = self.for_each_case(&[set.clone(), item.clone()], span, &mut |this, pair| {
             Ok(Value::Bool(match (&pair[0], &pair[1]) {
+                (Value::Group(_), Value::None) => ExprId::FALSE,
                 (Value::Group(group), item) => this.is_member(item.agent(span)?, *group, span)?,
                 (set @ Value::Foreign(collection), item) if set.is_collection() => {
                     return this.foreign_contains(collection, item, span);

@@ -1,5 +1,6 @@
 //! The variables of the state, made when they are first named.
 
+use itertools::{Itertools, iproduct};
 use trust2smv_ir::{AgentId, Domain, ExprId, Num, Span, VarId, Variable};
 
 use super::evaluator::{Evaluator, Stage};
@@ -8,16 +9,24 @@ use crate::tas::ground::world::{Cell, Slot};
 use crate::tas::typed::Type;
 
 impl Evaluator<'_> {
+    /// The declared variables of every agent and group, without the attributes.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + use<> {
+        let (population, typed) = (&self.world.population, self.typed);
+        let [locals, shared] = [false, true].map(|of_groups| {
+            typed.variables_of(of_groups).into_iter().filter(|&id| typed[id].domain.is_some()).collect_vec()
+        });
+        let of_agents =
+            iproduct!(population.agent_ids().collect_vec(), locals).map(|(agent, id)| Cell::Local(id, agent));
+        of_agents.chain(iproduct!(population.group_ids(), shared).map(|(group, id)| Cell::Shared(id, group)))
+    }
+
     /// Makes the variables that every trace shows, which also checks each initial value.
     pub fn declare_variables(&mut self) -> Grounded<()> {
-        let (population, typed) = (&self.world.population, self.typed);
-        let (agents, groups) = (population.agent_ids(), population.group_ids());
-        let (locals, shared) = (&typed.variables_of(false), &typed.variables_of(true));
-        let of_agents = agents.flat_map(|agent| locals.iter().map(move |&local| Cell::Local(local, agent)));
-        let of_groups =
-            groups.flat_map(|group| shared.iter().map(move |&shared| Cell::Shared(shared, group)));
-        for cell in of_agents.chain(of_groups).filter(|cell| typed[cell.variable()].domain.is_some()) {
-            self.variable(Slot::Cell(cell, typed[cell.variable()].per_pair.then_some(AgentId(0))))?;
+        for cell in self.cells() {
+            let shape = self.shape(cell.variable())?;
+            if shape.size() > 0 {
+                self.variable(Slot::Cell(cell, (!shape.0.is_empty()).then_some(0)))?;
+            }
         }
         let opinions: Vec<Slot> = self.world.opinions.first_counts.keys().copied().collect();
         let mut others = self.world.population.agent_ids().map(Slot::Process).chain(opinions);
@@ -94,22 +103,29 @@ impl Evaluator<'_> {
                     self.world.opinions.first_count(slot),
                 )
             }
-            Slot::Cell(cell, other) => self.describe_cell(cell, other)?,
+            Slot::Cell(cell, position) => self.describe_cell(cell, position)?,
         })
     }
 
-    fn describe_cell(&mut self, cell: Cell, other: Option<AgentId>) -> Grounded<Variable> {
+    fn describe_cell(&mut self, cell: Cell, position: Option<u32>) -> Grounded<Variable> {
         let declaration = &self.typed[cell.variable()];
         let initial = self.initial_value(cell)?;
-        let grid = self.grid(cell.variable())?;
-        let initial = match &grid {
-            None => i32::from(initial == Value::Bool(ExprId::TRUE)),
-            Some(grid) => {
+        let (domain, initial) = match (self.grid(cell.variable())?, self.holdings(cell.variable())?) {
+            (None, None) => (Domain::Bool, i32::from(initial == Value::Bool(ExprId::TRUE))),
+            (_, Some(holdings)) => (
+                Domain::Names(holdings.iter().map(|value| self.show(value)).collect()),
+                holdings.get_index_of(&initial).unwrap_or(0) as i32,
+            ),
+            (Some(grid), _) => {
                 let stored = grid.round(self.exprs(), initial.number(declaration.initial.span)?);
-                self.out.model.exprs.as_number(stored).and_then(Num::to_i64).unwrap_or(0) as i32
+                (
+                    grid.domain,
+                    self.out.model.exprs.as_number(stored).and_then(Num::to_i64).unwrap_or(0) as i32,
+                )
             }
         };
-        let own_name = self.indexed(&declaration.name.text, other.map(Value::Agent).as_slice());
+        let indices = self.shape(cell.variable())?.indices_at(position.unwrap_or(0));
+        let own_name = self.indexed(&declaration.name.text, &indices);
         let (owner, holder) = match cell {
             Cell::Local(_, agent) => (Some(agent), self.world.population.agent_name(agent)),
             Cell::Shared(_, group) => (None, self.world.population.group_name(group)),
@@ -119,7 +135,7 @@ impl Evaluator<'_> {
             local_name: if owner.is_some() { own_name } else { name.clone() },
             name,
             owner,
-            domain: grid.map_or(Domain::Bool, |grid| grid.domain),
+            domain,
             initial: Some(initial),
             span: declaration.name.span,
         })

@@ -6,8 +6,12 @@ use super::evaluator::{Evaluator, Stage};
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Actors, Grounded, Value, not_constant};
 use crate::tas::ground::world::{Conduct, Slot};
-use crate::tas::typed::faults::no_trust_model;
+use crate::tas::typed::faults::{check_variable_indices, no_trust_model};
 use crate::tas::typed::{DefId, TrustModel};
+
+fn known_scores(scores: &OrderedSet<Num>) -> String {
+    format!("its scores are {}", itertools::join(scores, ", "))
+}
 
 impl<'a> Evaluator<'a> {
     fn trust_model(&self, span: Span) -> Grounded<&'a TrustModel> {
@@ -55,11 +59,26 @@ impl<'a> Evaluator<'a> {
         let score = self.fixed_number(value, span)?;
         let scores = self.score_list(span)?;
         scores.get_index_of(&score).ok_or_else(|| {
-            let known = scores.iter().map(Num::to_string).collect::<Vec<_>>().join(", ");
             Diagnostic::of(Code::UnknownScore, format!("{score} is not a score of the trust model"))
                 .at(span)
-                .hint(format!("its scores are {known}"))
+                .hint(known_scores(scores))
         })
+    }
+
+    /// Where a number is the score at each position. Its being no score is a hazard.
+    pub fn score_cases(&mut self, number: ExprId, span: Span) -> Grounded<Vec<(ExprId, usize)>> {
+        let (scores, exprs) = (self.score_list(span)?.clone(), self.exprs());
+        let case = |score: &Num| {
+            let score = exprs.number(score.clone());
+            exprs.eq(number, score)
+        };
+        let cases: Vec<_> = scores.iter().map(case).collect();
+        let is_score = exprs.or(cases.iter().copied());
+        let is_other = exprs.not(is_score);
+        let title = "this is not a score of the trust model".to_owned();
+        let cause = self.out.worded(Code::UnknownScore, title, known_scores(&scores));
+        self.out.raise(is_other, cause, span, Some(number));
+        Ok(cases.into_iter().zip(0..).filter(|(case, _)| *case != ExprId::FALSE).collect())
     }
 
     pub fn prepare_trust(&mut self) -> Grounded<()> {
@@ -157,7 +176,8 @@ impl<'a> Evaluator<'a> {
         let threshold = self.cell(&Value::Agent(i), &self.typed.threshold, span).map_err(|error| {
             error.advise("declare `local threshold = ...;`, or give the trust model a `def trusts(i, j)`")
         })?;
-        let threshold = self.cell_value(threshold, &[], span)?.number(span)?;
+        check_variable_indices(&self.typed[threshold.variable()], 0, span)?;
+        let threshold = self.cell_value(threshold, None, span)?.number(span)?;
         let passes = self.exprs().le(threshold, trust);
         if !self.out.model.exprs.args(passes).is_empty() {
             self.out.model.quotes.insert(

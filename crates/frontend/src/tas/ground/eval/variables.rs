@@ -2,17 +2,18 @@
 
 use trust2smv_ir::{Code, Diagnostic, Domain, ExprId, Num, Span, VarId};
 
+use super::arrays::Reach;
 use super::evaluator::{Evaluator, Stage};
 use crate::messages::too_many_values;
 use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Actors, Grounded, Value};
 use crate::tas::ground::world::{Cell, Grid, Slot};
-use crate::tas::typed::faults::{check_variable_indices, no_such_variable};
+use crate::tas::typed::faults::no_such_variable;
 use crate::tas::typed::{self, Access, Expected, Field, VariableId};
 
 impl Evaluator<'_> {
-    /// `None` for a `bool`, and for an attribute.
+    /// `None` unless it is a numeric variable.
     pub fn grid(&mut self, variable: VariableId) -> Grounded<Option<Grid>> {
         let (declaration, scope) = (&self.typed[variable], Scope::default());
         let (Some(typed::Domain::Grid { low, high, step }), span) =
@@ -49,6 +50,12 @@ impl Evaluator<'_> {
 
     /// What to store in `variable` for `value`.
     pub fn stored(&mut self, variable: VarId, value: &Value, span: Span) -> Grounded<ExprId> {
+        if let Some(Slot::Cell(cell, _)) = self.world.variables.slot(variable)
+            && let Some(holdings) = self.holdings(cell.variable())?
+        {
+            let name = self.out.model.variable(variable).name.clone();
+            return self.holding(&holdings, &name, value, span);
+        }
         let Some(grid) = self.world.variables.grid(variable).cloned() else { return value.truth(span) };
         let value = value.number(span)?;
         let outside = grid.outside(self.exprs(), value);
@@ -94,6 +101,8 @@ impl Evaluator<'_> {
             }
             let stored = grid.round(self.exprs(), number);
             value = Value::Number(grid.exact(self.exprs(), stored));
+        } else if let Some(holdings) = self.holdings(cell.variable())? {
+            self.at_stage(Stage::Initial, |this| this.holding(&holdings, &name.text, &value, expr.span))?;
         } else if declaration.domain.is_some() {
             value.truth(expr.span)?;
         }
@@ -111,35 +120,28 @@ impl Evaluator<'_> {
         cell.ok_or_else(|| no_such_variable(&format!("`{}`", self.show(owner)), field, span))
     }
 
-    /// The slot that a cell and perhaps one index name; `None` for an attribute.
-    pub fn slot_of(&self, cell: Cell, indices: &[Value], span: Span) -> Grounded<Option<Slot>> {
-        let declaration = &self.typed[cell.variable()];
-        check_variable_indices(&declaration.name.text, declaration.per_pair, indices.len(), span)?;
-        let other = indices.first().map(|index| index.agent(span)).transpose()?;
-        Ok(declaration.domain.map(|_| Slot::Cell(cell, other)))
-    }
-
-    pub fn cell_value(&mut self, cell: Cell, indices: &[Value], span: Span) -> Grounded<Value> {
-        let Some(slot) = self.slot_of(cell, indices, span)?.filter(|_| self.stage != Stage::Initial) else {
+    pub fn cell_value(&mut self, cell: Cell, position: Option<u32>, span: Span) -> Grounded<Value> {
+        if self.stage == Stage::Initial || self.typed[cell.variable()].domain.is_none() {
             return self.initial_value(cell);
-        };
-        let stored = self.read_slot(slot, span)?;
+        }
+        let stored = self.read_slot(Slot::Cell(cell, position), span)?;
+        if let Some(holdings) = self.holdings(cell.variable())? {
+            return self.held(&holdings, stored, span);
+        }
         Ok(match self.world.variables.grids.get(&cell.variable()) {
             Some(grid) => Value::Number(grid.exact(&mut self.out.model.exprs, stored)),
             None => Value::Bool(stored),
         })
     }
 
-    pub fn read_variable(
-        &mut self,
-        Access { owner, field, indices, span }: &Access,
-        scope: &Scope,
-    ) -> Grounded<Value> {
-        let values = [owner].into_iter().chain(indices).map(|&expr| self.eval(expr, scope));
-        let values = values.collect::<Grounded<Vec<_>>>()?;
-        self.for_each_case(&values, *span, &mut |this, values| {
-            let cell = this.cell(&values[0], field, *span)?;
-            this.cell_value(cell, &values[1..], *span)
-        })
+    pub fn read_variable(&mut self, access: &Access, scope: &Scope) -> Grounded<Value> {
+        let (mut of_owners, span) = (Vec::new(), access.span);
+        for Reach { condition, cell, positions } in self.reach(access, scope)? {
+            let read = |&(case, position)| Ok((case, self.cell_value(cell, position, span)?));
+            let cases = positions.iter().map(read).collect::<Grounded<Vec<_>>>()?;
+            let value = if cases.is_empty() { self.initial_value(cell)? } else { self.one_of(cases, span)? };
+            of_owners.push((condition, value));
+        }
+        self.one_of(of_owners, span)
     }
 }

@@ -28,7 +28,9 @@ impl Evaluator<'_> {
             Value::Set(members) => {
                 format!("{{{}}}", members.iter().map(|(_, member)| self.show(member)).join(","))
             }
-            Value::Either(..) => "..".to_owned(),
+            Value::Enum(_, symbol) => self.typed[*symbol].name.clone(),
+            Value::None => "none".to_owned(),
+            Value::Either(..) | Value::Cases(_) => "..".to_owned(),
             Value::Foreign(value) => value.0.to_string(),
         }
     }
@@ -53,6 +55,7 @@ impl Evaluator<'_> {
             Act::Named(action) => self.show_action(action),
             Act::Enter(group) => format!("ent({})", self.world.population.group_name(group)),
             Act::Escape(group) => format!("esc({})", self.world.population.group_name(group)),
+            Act::RateAsRead(arguments) => format!("obs({})", self.world.phrases[arguments]),
             Act::Rate(None, score) => format!("obs({})", self.world.opinions.score(score)),
             Act::Rate(Some(agent), score) => {
                 format!(
@@ -108,6 +111,11 @@ impl Evaluator<'_> {
                 Code::ConflictingEffects,
                 format!("one move gives `{}` two different values", name(variable)),
             ),
+            Cause::UsesNone => return self.uses_none(hazard.span),
+            Cause::Worded(position) => {
+                let (code, title, hint) = &self.out.wordings[position];
+                Diagnostic::of(*code, title).advise(hint)
+            }
             Cause::Absent => match &self.hosting {
                 Some(hosting) => hosting.language.absent(),
                 None => Diagnostic::of(Code::NoRealValue, "this has no value"),

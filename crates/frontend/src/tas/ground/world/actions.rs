@@ -7,6 +7,9 @@ use crate::tas::ground::value::GroupId;
 /// A position in [`World::actions`](super::World::actions).
 pub type ActionId = usize;
 
+/// A position in [`World::phrases`](super::World::phrases).
+pub type PhraseId = usize;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Act {
     Tau,
@@ -15,6 +18,8 @@ pub enum Act {
     Escape(GroupId),
     /// `obs`, with whom it rates if that is named, and the position of the score.
     Rate(Option<AgentId>, usize),
+    /// `obs(J, v)` with arguments that read the state.
+    RateAsRead(PhraseId),
     /// Erases all that anyone holds about the agent.
     Whitewash,
 }

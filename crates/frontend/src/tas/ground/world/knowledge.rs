@@ -1,6 +1,6 @@
 //! The parts together. The phases fill them in this order.
 
-use trust2smv_ir::{AgentId, Map, OrderedSet};
+use trust2smv_ir::{AgentId, Map, OrderedMap, OrderedSet};
 
 use super::actions::Participation;
 use super::conduct::Conduct;
@@ -19,12 +19,20 @@ pub struct World {
     pub conduct: Map<AgentId, Conduct>,
     /// Each named action with its indices.
     pub actions: OrderedSet<(SymbolId, Vec<Value>)>,
+    /// What processes read from the state: its words, and its text with the values of the bound names.
+    pub phrases: OrderedMap<Vec<Word>, String>,
     /// By agent.
     pub local_states: Vec<LocalStates>,
     pub membership: Membership,
     pub variables: Variables,
     /// Who does what in each labelled command, in the order of the commands.
     pub steps: Vec<Participation>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub enum Word {
+    Text(String),
+    Value(Value),
 }
 
 /// State 0 is the initial one.

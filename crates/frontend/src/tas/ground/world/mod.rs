@@ -6,10 +6,12 @@ mod knowledge;
 mod membership;
 mod opinions;
 mod population;
+mod shape;
 mod variables;
 
-pub use actions::{Act, ActionId, Participation};
+pub use actions::{Act, ActionId, Participation, PhraseId};
 pub use conduct::Conduct;
-pub use knowledge::{LocalStates, World};
+pub use knowledge::{LocalStates, Word, World};
 pub use population::{Individual, Listing, Population};
-pub use variables::{Cell, Grid, Slot};
+pub use shape::{Dimension, Shape};
+pub use variables::{Cell, Grid, Listed, Slot};

@@ -1,7 +1,10 @@
 //! The parts of the state, and the grids that numeric variables lie on.
 
-use trust2smv_ir::{AgentId, Domain, ExprId, Exprs, Map, Model, Num, OrderedMap, VarId};
+use std::rc::Rc;
 
+use trust2smv_ir::{AgentId, Domain, ExprId, Exprs, Map, Model, Num, OrderedMap, OrderedSet, VarId};
+
+use super::shape::Shape;
 use crate::tas::ground::value::{GroupId, Value};
 use crate::tas::typed::VariableId;
 
@@ -24,18 +27,23 @@ impl Cell {
 pub enum Slot {
     Process(AgentId),
     Member(AgentId, GroupId),
-    /// With the other agent, for a variable that has one for each pair.
-    Cell(Cell, Option<AgentId>),
+    /// With its position, if it is part of an array.
+    Cell(Cell, Option<u32>),
     Pending(AgentId, AgentId),
     /// With the position of the score.
     Opinion(AgentId, AgentId, usize),
 }
+
+/// The values of a type that is a set. A state holds a position among them.
+pub type Listed = Rc<OrderedSet<Value>>;
 
 #[derive(Default)]
 pub struct Variables {
     /// In the order of their ids.
     pub slots: OrderedMap<Slot, VarId>,
     pub grids: Map<VariableId, Grid>,
+    pub holdings: Map<VariableId, Listed>,
+    pub shapes: Map<VariableId, Rc<Shape>>,
     pub initial_values: Map<Cell, Value>,
 }
 

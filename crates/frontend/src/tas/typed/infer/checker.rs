@@ -7,7 +7,7 @@ use crate::tas::syntax::ast::InteractionKind;
 use crate::tas::typed::builtins::Actor;
 use crate::tas::typed::expr::Expr;
 use crate::tas::typed::faults::Fault;
-use crate::tas::typed::ids::SymbolId;
+use crate::tas::typed::ids::{SymbolId, VariableId};
 use crate::tas::typed::model::Typed;
 use crate::tas::typed::types::{Expected, Type};
 
@@ -59,6 +59,14 @@ pub struct Context {
 /// The types of the arguments of a call, and where it stands.
 pub type Signature = (Vec<Type>, Place);
 
+/// The types in the declaration of a variable.
+#[derive(Clone)]
+pub struct Declared {
+    /// `None` for an attribute.
+    pub value: Option<Type>,
+    pub indices: Vec<Type>,
+}
+
 pub struct Checker<'a> {
     pub typed: &'a Typed,
     /// Whether a set may have members of several types.
@@ -68,6 +76,7 @@ pub struct Checker<'a> {
     pub levels_left: usize,
     /// What each symbol has given, or is still working out. The first entry is for unknown arguments.
     pub results: Map<SymbolId, Vec<(Signature, Type)>>,
+    pub variables: Map<VariableId, Declared>,
     pub found: Findings,
 }
 
@@ -88,6 +97,7 @@ impl<'a> Checker<'a> {
             context: Context::new(Place::Constant, None),
             levels_left: Limit::Nesting.get(),
             results: Map::default(),
+            variables: Map::default(),
             found: Findings { expr_types, symbol_types, faults: Vec::new() },
         }
     }
@@ -156,14 +166,18 @@ impl<'a> Checker<'a> {
     }
 
     pub fn require(&mut self, found: &Type, wanted: &Type, span: Span) {
-        if found != wanted && *wanted != Type::Unknown {
+        if !wanted.accepts(found) && *wanted != Type::Unknown {
             self.mismatch(found, wanted.clone(), span);
         }
     }
 
     /// The type of the members of what must be a collection.
     pub fn member_of(&mut self, found: &Type, span: Span) -> Type {
-        found.member().unwrap_or_else(|| self.mismatch(found, Type::Set(None), span))
+        match found.member() {
+            Some(member) => member,
+            None if *found == Type::None => Type::Agent,
+            None => self.mismatch(found, Type::Set(None), span),
+        }
     }
 }
 

@@ -1,14 +1,12 @@
 //! The typing rules of declarations.
 
 use super::checker::{Checker, Findings, Place};
-use super::definitions::declared_type;
 use crate::tas::typed::builtins::{Actor, Word};
 use crate::tas::typed::expr::{Expr, ExprKind};
 use crate::tas::typed::faults::{check_answer, not_assignable};
-use crate::tas::typed::ids::{FamilyId, VariableId};
+use crate::tas::typed::ids::FamilyId;
 use crate::tas::typed::model::{
-    AttackPart, Domain, Effect, EffectKind, FamilyKind, Interaction, Question, QuestionBody, TrustModel,
-    Typed,
+    AttackPart, Effect, EffectKind, FamilyKind, Interaction, Question, QuestionBody, TrustModel, Typed,
 };
 use crate::tas::typed::symbols::SymbolKind;
 use crate::tas::typed::types::{Expected, Type};
@@ -73,7 +71,13 @@ impl Checker<'_> {
             SymbolKind::Process(process) => self.process(process, unknown(&typed[process].parameters), None),
             SymbolKind::Reward(reward) => self.reward(reward, unknown(&typed[reward].parameters), None),
             SymbolKind::Family(family) => self.members(family),
-            SymbolKind::Variable(variable) => self.domain(variable),
+            SymbolKind::Variable(variable) => _ = self.variable(variable),
+            SymbolKind::Enum(id) => {
+                self.found.symbol_types[typed[id].symbol.index()] = Type::set_of(self.enum_value(id))
+            }
+            SymbolKind::EnumValue(id, position) => {
+                self.found.symbol_types[typed[id].values[position].index()] = self.enum_value(id)
+            }
             SymbolKind::TrustModel(model) => self.trust_model(&typed[model]),
             SymbolKind::Trust(trust) => {
                 typed[trust].arguments.iter().for_each(|&(_, value)| _ = self.expr(value))
@@ -84,7 +88,7 @@ impl Checker<'_> {
     }
 
     fn members(&mut self, id: FamilyId) {
-        let (typed, family) = (self.typed, &self.typed[id]);
+        let family = &self.typed[id];
         self.family(id);
         self.binders(&family.binders);
         match &family.kind {
@@ -98,18 +102,11 @@ impl Checker<'_> {
                 self.context.place = Place::Agent;
                 self.behaviour(*start);
                 for &(variable, value) in with {
-                    let wanted = variable.and_then(|variable| declared_type(&typed[variable]));
+                    let wanted = variable.and_then(|variable| self.declared(variable).value);
                     self.expect([value], wanted.unwrap_or(Type::Unknown));
                 }
             }
         }
-    }
-
-    fn domain(&mut self, variable: VariableId) {
-        if let Some(Domain::Grid { low, high, step }) = self.typed[variable].domain {
-            self.expect([low, high].into_iter().chain(step), Type::Number);
-        }
-        self.variable(variable);
     }
 
     fn trust_model(&mut self, model: &TrustModel) {
@@ -173,7 +170,7 @@ impl Checker<'_> {
         let typed = self.typed;
         let attribute = match &typed[target] {
             ExprKind::Variable(access) => {
-                match self.access(access).map(|variable| declared_type(&typed[variable])) {
+                match self.access(access).map(|variable| self.declared(variable).value) {
                     Some(None) => Some(access.field.name.as_str()),
                     declared => return declared.flatten().unwrap_or(Type::Unknown),
                 }

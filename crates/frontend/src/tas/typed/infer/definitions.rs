@@ -5,8 +5,9 @@ use trust2smv_ir::Span;
 use super::checker::{Checker, Context, Place, Signature};
 use crate::tas::typed::expr::Expr;
 use crate::tas::typed::faults::check_process_indices;
-use crate::tas::typed::ids::{BehaviourId, DefId, FamilyId, ParamId, ProcessId, SymbolId, VariableId};
-use crate::tas::typed::model::{Domain, Variable};
+use crate::tas::typed::ids::{
+    BehaviourId, DefId, EnumId, FamilyId, ParamId, ProcessId, SymbolId, VariableId,
+};
 use crate::tas::typed::process::{Act, Behaviour};
 use crate::tas::typed::symbols::SymbolKind;
 use crate::tas::typed::types::Type;
@@ -112,13 +113,18 @@ impl Checker<'_> {
         named
     }
 
+    pub(super) fn enum_value(&self, id: EnumId) -> Type {
+        Type::Enum(self.typed[id].name.clone())
+    }
+
     /// An attribute has the type of its values, if they agree.
     pub(super) fn variable(&mut self, id: VariableId) -> Type {
         let (typed, variable) = (self.typed, &self.typed[id]);
         let place = if variable.shared { Place::Group } else { Place::Agent };
+        let declared = self.declared(id).value;
         let found = self.constant(variable.symbol, place, |this| {
             let mut found = this.expr(variable.initial);
-            if let Some(declared) = declared_type(variable) {
+            if let Some(declared) = declared.clone() {
                 this.require(&found, &declared, variable.initial.span);
                 return declared;
             }
@@ -131,7 +137,7 @@ impl Checker<'_> {
             }
             found
         });
-        declared_type(variable).unwrap_or(found)
+        declared.unwrap_or(found)
     }
 
     pub(super) fn behaviour(&mut self, id: BehaviourId) {
@@ -159,6 +165,10 @@ impl Checker<'_> {
                 this.behaviour(*left);
                 this.behaviour(*right);
             }
+            Behaviour::When(condition, body) => {
+                this.expect([*condition], Type::Truth);
+                this.behaviour(*body);
+            }
             Behaviour::Sum(body, binders) => this.under(binders, |this| this.behaviour(*body)),
         });
     }
@@ -174,9 +184,4 @@ impl Checker<'_> {
             }
         }
     }
-}
-
-/// `None` for an attribute.
-pub fn declared_type(variable: &Variable) -> Option<Type> {
-    variable.domain.map(|domain| if matches!(domain, Domain::Bool) { Type::Truth } else { Type::Number })
 }

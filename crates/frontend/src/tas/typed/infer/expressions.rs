@@ -42,6 +42,8 @@ impl Checker<'_> {
             ExprKind::Bound(symbol) => self.type_of_bound(*symbol),
             ExprKind::Param(param) => self.param(*param),
             ExprKind::Family(family) => self.family(*family),
+            ExprKind::Enum(id) => Type::set_of(self.enum_value(*id)),
+            ExprKind::EnumValue(id, _) => self.enum_value(*id),
             ExprKind::Word(word) => self.word(*word, span),
             ExprKind::Process(process, indices) => self.process_call(*process, indices, span),
             ExprKind::Not(inner) => self.expect([*inner], Type::Truth),
@@ -106,6 +108,7 @@ impl Checker<'_> {
             Word::Agents => Type::set_of(Type::Agent),
             Word::Groups => Type::set_of(Type::Group),
             Word::Scores => Type::set_of(Type::Number),
+            Word::None => Type::None,
             Word::Bound => Type::Number,
             Word::Deadlock => self.modal(Construct::Deadlock, span, |_| Type::Truth),
         }
@@ -172,7 +175,7 @@ impl Checker<'_> {
 
     fn set_of(&mut self, members: Vec<Type>, span: Span) -> Type {
         let mut common = Type::Unknown;
-        for member in members {
+        for member in members.into_iter().filter(|member| *member != Type::None) {
             common = match (common, member) {
                 (Type::Unknown, _) if self.allows_mixed_sets => return Type::Set(None),
                 (Type::Unknown, known) | (known, Type::Unknown) => known,
@@ -215,7 +218,7 @@ impl Checker<'_> {
         let variable = match holder {
             Type::Agent => field.local,
             Type::Group => field.shared,
-            Type::Unknown => Some(field.local.xor(field.shared)?),
+            Type::Unknown | Type::None => Some(field.local.xor(field.shared)?),
             _ => {
                 self.mismatch(&holder, Expected::Holder, *span);
                 return None;
@@ -225,8 +228,10 @@ impl Checker<'_> {
             self.fault(no_such_variable(&holder.to_string(), field, *span));
         }
         let variable = variable?;
-        self.check(check_variable_indices(&field.name, self.typed[variable].per_pair, given.len(), *span));
-        given.iter().for_each(|index| self.require(index, &Type::Agent, *span));
+        self.check(check_variable_indices(&self.typed[variable], given.len(), *span));
+        for ((index, found), wanted) in indices.iter().zip(&given).zip(self.declared(variable).indices) {
+            self.require(found, &wanted, index.span);
+        }
         Some(variable)
     }
 
@@ -236,7 +241,7 @@ impl Checker<'_> {
             for (position, (&argument, wanted)) in arguments.iter().zip(parameters.iter().cycle()).enumerate()
             {
                 let found = this.expr(argument);
-                if position > 0 || function.also_takes().as_ref() != Some(&found) {
+                if position > 0 || !function.also_takes(&found) {
                     this.require(&found, wanted, argument.span);
                 }
             }

@@ -9,5 +9,6 @@ mod declarations;
 mod definitions;
 mod expressions;
 mod runs;
+mod variables;
 
 pub use declarations::infer;

@@ -7,9 +7,10 @@ use super::resolver::{Place, Resolver};
 use crate::settings::Settings;
 use crate::tas::program::Program;
 use crate::tas::syntax::ast::{self, Declaration, Name};
-use crate::tas::typed::faults::{no_such_variable, twice};
+use crate::tas::typed::expr::Expr;
+use crate::tas::typed::faults::{TYPES, no_such_variable, twice};
 use crate::tas::typed::model::{
-    Def, Domain, Effect, EffectKind, Fairness, Family, FamilyKind, Init, Interaction, Param, Question,
+    Def, Domain, Effect, EffectKind, Enum, Fairness, Family, FamilyKind, Init, Interaction, Param, Question,
     QuestionBody, Typed, Variable,
 };
 use crate::tas::typed::process::Process;
@@ -75,6 +76,14 @@ impl<'a> Resolver<'a> {
                 });
                 self.typed.processes.push(process);
             }
+            Declaration::Enum(name, values) => {
+                let values = values.iter().map(|value| self.declared(value)).collect();
+                self.typed.enums.push(Enum {
+                    name: name.text.as_str().into(),
+                    symbol: self.declared(name),
+                    values,
+                });
+            }
             Declaration::Agents(agents) => self.agents(agents),
             Declaration::Group(member, members) => {
                 self.family(member, |this| FamilyKind::Groups(this.expr(members)))
@@ -83,7 +92,8 @@ impl<'a> Resolver<'a> {
             Declaration::Interaction(interaction) => self.interaction(interaction),
             Declaration::Model(model) => self.trust_model(model),
             Declaration::Trust(name, instance) => self.trust(name, instance),
-            Declaration::Bound(bound) => {
+            Declaration::Bound(bound, halves) => {
+                self.typed.halves = *halves;
                 let bound = self.expr(bound);
                 let first = self.typed.bound.replace(bound);
                 self.errors.extend(first.map(|first| twice("the bound", bound.span, first.span)));
@@ -142,15 +152,13 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn variable(&mut self, written: &'a ast::Variable) {
-        let ast::Variable { name, shared, per_pair, kind, initial } = written;
-        if let Some(word) = per_pair.as_ref().filter(|word| word.text != "agents" || *shared) {
-            let hint =
-                "only a `local` takes an index, and that is `agents`: `local heard[agents] : 0..3 = 0;`";
-            let error = Diagnostic::of(Code::BadVariableIndex, "this variable cannot be indexed so");
-            self.report(|_| error.at(word.span).advise(hint));
-        }
+        let ast::Variable { name, shared, indices, kind, initial } = written;
+        let indices = self.exprs(indices);
         let domain = kind.as_ref().map(|kind| match kind {
             ast::Type::Bool => Domain::Bool,
+            ast::Type::Set { members, or_none } => {
+                Domain::Set { members: self.type_set(members), or_none: *or_none }
+            }
             ast::Type::Grid { low, high, step } => Domain::Grid {
                 low: self.expr(low),
                 high: self.expr(high),
@@ -158,9 +166,19 @@ impl<'a> Resolver<'a> {
             },
         });
         let (symbol, model, initial) = (self.declared(name), self.place.model, self.expr(initial));
-        let (name, shared, per_pair) = (name.clone(), *shared, per_pair.is_some());
+        let (name, shared) = (name.clone(), *shared);
         self.typed.symbols.need(self.place.user, symbol);
-        self.typed.variables.push(Variable { name, symbol, model, shared, per_pair, domain, initial });
+        self.typed.variables.push(Variable { name, symbol, model, shared, indices, domain, initial });
+    }
+
+    /// Whoever writes `int` or `boolean` is told which types there are.
+    fn type_set(&mut self, written: &'a ast::Expr) -> Expr {
+        let known = self.errors.len();
+        let set = self.expr(written);
+        for error in self.errors[known..].iter_mut().filter(|error| error.is(Code::UnknownName)) {
+            error.hint.get_or_insert_with(|| TYPES.to_owned());
+        }
+        set
     }
 
     fn interaction(&mut self, ast::Interaction { kind, action, input, clauses }: &'a ast::Interaction) {

@@ -125,12 +125,7 @@ impl<'a> Resolver<'a> {
 
     fn index(&mut self, base: &'a ast::Expr, indices: &'a [ast::Expr]) -> ExprKind {
         match &base.kind {
-            Written::Field(owner, name)
-                if self
-                    .field_named(&name.text)
-                    .local
-                    .is_some_and(|local| self.names.per_pair[local.index()]) =>
-            {
+            Written::Field(owner, name) if self.is_array(&name.text) => {
                 self.access(owner, name, indices, None)
             }
             Written::Name(name)
@@ -142,6 +137,11 @@ impl<'a> Resolver<'a> {
             }
             _ => ExprKind::Member(self.expr(base), self.exprs(indices)),
         }
+    }
+
+    fn is_array(&self, name: &str) -> bool {
+        let field = self.field_named(name);
+        field.local.into_iter().chain(field.shared).any(|variable| self.names.is_array[variable.index()])
     }
 
     fn process_named(&self, name: &str) -> Option<SymbolId> {

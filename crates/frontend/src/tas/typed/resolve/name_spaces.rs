@@ -7,7 +7,7 @@ use crate::tas::syntax::ast::{self, Declaration, ModelItem, Name};
 use crate::tas::typed::builtins::{self, WORDS, Word};
 use crate::tas::typed::faults::twice;
 use crate::tas::typed::ids::{
-    AttackId, DefId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
+    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
 };
 use crate::tas::typed::symbols::{SymbolKind, Symbols};
 
@@ -30,7 +30,7 @@ pub struct ModelNames<'a> {
 
 #[derive(Default)]
 pub struct NameSpaces<'a> {
-    /// Parameters, families, and `def`s without parameters.
+    /// Parameters, families, enums, their values, and `def`s without parameters.
     pub values: Table<'a>,
     pub functions: Table<'a>,
     pub processes: Table<'a>,
@@ -44,7 +44,8 @@ pub struct NameSpaces<'a> {
     pub insides: Vec<ModelNames<'a>>,
     /// How many parameters each `def`, process and reward has.
     pub arities: Map<SymbolId, usize>,
-    pub per_pair: Vec<bool>,
+    /// By [`VariableId`].
+    pub is_array: Vec<bool>,
     /// By the place of the name; those that are declared twice too.
     pub declared: Map<Span, SymbolId>,
 }
@@ -54,6 +55,7 @@ pub struct NameSpaces<'a> {
 struct Counts {
     params: usize,
     defs: usize,
+    enums: usize,
     processes: usize,
     families: usize,
     trusts: usize,
@@ -70,7 +72,7 @@ struct Gatherer<'b> {
     errors: &'b mut Vec<Diagnostic>,
     counts: Counts,
     arities: Map<SymbolId, usize>,
-    per_pair: Vec<bool>,
+    is_array: Vec<bool>,
     declared: Map<Span, SymbolId>,
 }
 
@@ -79,8 +81,8 @@ pub fn gather<'a>(
     symbols: &mut Symbols,
     errors: &mut Vec<Diagnostic>,
 ) -> NameSpaces<'a> {
-    let (counts, arities, per_pair, declared) = Default::default();
-    let mut gatherer = Gatherer { symbols, errors, counts, arities, per_pair, declared };
+    let (counts, arities, is_array, declared) = Default::default();
+    let mut gatherer = Gatherer { symbols, errors, counts, arities, is_array, declared };
     let (mut names, mut questions) = (NameSpaces::default(), Table::default());
     for declaration in &program.declarations {
         match declaration {
@@ -93,14 +95,14 @@ pub fn gather<'a>(
     for question in &program.questions {
         gatherer.declare(&mut Table::default(), &question.name, SymbolKind::Question);
     }
-    let Gatherer { symbols, errors, arities, per_pair, declared, .. } = gatherer;
+    let Gatherer { symbols, errors, arities, is_array, declared, .. } = gatherer;
     // These always mean the acting agents, so a declaration could never be reached.
     let is_actor = |name: &str| matches!(builtins::find(WORDS, name), Some(Word::Actor(_)));
     for (name, &symbol) in names.values.iter().filter(|(name, _)| is_actor(name)) {
         let title = format!("`{name}` is built in, and cannot be declared");
         errors.push(Diagnostic::of(Code::DeclaredTwice, title).at(symbols[symbol].span));
     }
-    NameSpaces { arities, per_pair, declared, ..names }
+    NameSpaces { arities, is_array, declared, ..names }
 }
 
 impl Gatherer<'_> {
@@ -119,6 +121,13 @@ impl Gatherer<'_> {
             Declaration::Param(name, _) => self.param(&mut names.values, name),
             Declaration::Def(def) if def.parameters.is_empty() => self.def(&mut names.values, def),
             Declaration::Def(def) => self.def(&mut names.functions, def),
+            Declaration::Enum(name, values) => {
+                let id = EnumId::new(next(&mut self.counts.enums));
+                self.declare(&mut names.values, name, SymbolKind::Enum(id));
+                for (position, value) in values.iter().enumerate() {
+                    self.declare(&mut names.values, value, SymbolKind::EnumValue(id, position));
+                }
+            }
             Declaration::Process(process) => {
                 let kind = SymbolKind::Process(ProcessId::new(next(&mut self.counts.processes)));
                 let symbol = self.declare(&mut names.processes, &process.name, kind);
@@ -176,8 +185,8 @@ impl Gatherer<'_> {
     }
 
     fn variable<'a>(&mut self, names: &mut VariableNames<'a>, variable: &'a ast::Variable) {
-        let kind = SymbolKind::Variable(VariableId::new(self.per_pair.len()));
-        self.per_pair.push(variable.per_pair.is_some());
+        let kind = SymbolKind::Variable(VariableId::new(self.is_array.len()));
+        self.is_array.push(!variable.indices.is_empty());
         self.declare(
             if variable.shared { &mut names.shared } else { &mut names.locals },
             &variable.name,

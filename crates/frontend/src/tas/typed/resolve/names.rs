@@ -6,7 +6,7 @@ use super::name_spaces::{Table, VariableNames};
 use super::resolver::Resolver;
 use crate::suggest::unknown;
 use crate::syntax::Name;
-use crate::tas::typed::builtins::{self, AGGREGATES, ARITHMETIC, FUNCTIONS, TALLIES, WORDS};
+use crate::tas::typed::builtins::{self, AGGREGATES, ARITHMETIC, FUNCTIONS, TALLIES, WORDS, Word};
 use crate::tas::typed::expr::{Expr, ExprKind, Field, Notation};
 use crate::tas::typed::ids::{SymbolId, VariableId};
 use crate::tas::typed::symbols::SymbolKind;
@@ -25,6 +25,7 @@ impl<'a> Resolver<'a> {
             return ExprKind::Foreign(Notation::Name, name.text, Vec::new());
         }
         match (builtins::find(WORDS, name), names.processes.get(name), private_def) {
+            (Some(Word::None), Some(&process), _) => self.named(process, span, Vec::new()),
             (Some(word), ..) => ExprKind::Word(word),
             (_, Some(&process), _) => self.named(process, span, Vec::new()),
             (.., Some(&def)) => {
@@ -44,6 +45,8 @@ impl<'a> Resolver<'a> {
             SymbolKind::Param(param) => ExprKind::Param(param),
             SymbolKind::Def(def) => ExprKind::Call(def, operands),
             SymbolKind::Family(family) => ExprKind::Family(family),
+            SymbolKind::Enum(id) => ExprKind::Enum(id),
+            SymbolKind::EnumValue(id, _) => ExprKind::EnumValue(id, symbol),
             SymbolKind::Process(process) => ExprKind::Process(process, operands),
             _ => ExprKind::Bound(symbol),
         }

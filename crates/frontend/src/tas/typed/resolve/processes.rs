@@ -32,6 +32,7 @@ impl<'a> Resolver<'a> {
                 let (binders, body) = this.under(binders, |this| this.behaviour(body));
                 Behaviour::Sum(body, binders)
             }
+            Written::When(condition, body) => Behaviour::When(this.expr(condition), this.behaviour(body)),
             Written::Nil => Behaviour::Nil,
         });
         self.typed.behaviours.push(behaviour.unwrap_or(Behaviour::Nil));
@@ -73,7 +74,10 @@ impl<'a> Resolver<'a> {
             "obs" => &[1, 2],
             "fake_obs" => &[2],
             _ => {
-                let hint = "only `ent`, `esc`, `obs` and `fake_obs` take `( )`; indices go in `[ ]`";
+                let hint = match name.text.as_str() {
+                    "when" => "a guard takes no dot: write `when(c) a . P`",
+                    _ => "only `ent`, `esc`, `obs` and `fake_obs` take `( )`; indices go in `[ ]`",
+                };
                 self.report(|_| unknown("built-in action", &name.text, name.span, []).advise(hint));
                 &[]
             }
