@@ -5,7 +5,7 @@ use std::hash::Hash;
 use trust2smv_ir::{Answer, Map, NoAnswer};
 
 pub enum Goal<'a, Point> {
-    /// A point of the fairness set with this number.
+    /// What meets the fairness condition with this number: a step of its set, or unless it is strong, a point.
     Fair(usize),
     /// A point that the path so far has passed.
     Back(&'a Point),
@@ -21,11 +21,29 @@ pub trait Paths {
 
     fn is_in(&self, point: &Self::Point, set: usize) -> bool;
 
+    /// Whether a step meets the condition, as a point in its set does.
+    fn takes(&self, _from: &Self::Point, _step: &Self::Step, _set: usize) -> bool {
+        false
+    }
+
+    /// Whether a cycle that takes no such step must have all its points in the set.
+    fn is_strong(&self, _set: usize) -> bool {
+        false
+    }
+
     /// The first of the shortest paths of one step or more, with the point that each step enters.
     fn shortest(&mut self, from: &Self::Point, goal: Goal<Self::Point>) -> Answer<Option<Path<Self>>>;
 }
 
 pub type Path<P> = Vec<(<P as Paths>::Step, <P as Paths>::Point)>;
+
+/// Whether the steps from `home` meet a fairness condition, should they close a cycle.
+fn meets<P: Paths>(paths: &P, home: &P::Point, steps: &[(P::Step, P::Point)], set: usize) -> bool {
+    let points = || [home].into_iter().chain(steps.iter().map(|step| &step.1));
+    let is_in = |point| paths.is_in(point, set);
+    (if paths.is_strong(set) { points().all(is_in) } else { points().any(is_in) })
+        || points().zip(steps).any(|(from, (step, _))| paths.takes(from, step, set))
+}
 
 /// The steps, and how many of them come before the cycle. It visits each fairness set and tries to come back;
 /// where it cannot, it has moved to a later component, and tries again from there.
@@ -37,21 +55,37 @@ pub fn lasso<P: Paths>(paths: &mut P, start: &P::Point) -> Answer<(Path<P>, usiz
     };
     let lost = || NoAnswer::Internal("no lasso was found for a formula that holds".to_owned());
     let mut path = Path::<P>::new();
-    let loop_start = loop {
+    let mut tries = 0;
+    let loop_start = 'search: loop {
         let (first, home) = (path.len(), point(&path, path.len()));
-        for set in 0..paths.fairness_sets() {
-            let is_met =
-                paths.is_in(&home, set) || path[first..].iter().any(|step| paths.is_in(&step.1, set));
-            if !is_met && !extend(paths, &mut path, Goal::Fair(set))? {
-                return Err(lost());
+        let mut open: Vec<usize> = (0..paths.fairness_sets()).rev().collect();
+        loop {
+            let is_unmet = |&set: &usize| !meets(paths, &home, &path[first..], set);
+            // Any stretch may pass a point where a strong condition falls due.
+            let unmet = std::iter::from_fn(|| open.pop())
+                .chain((0..paths.fairness_sets()).filter(|&set| paths.is_strong(set)))
+                .find(is_unmet);
+            let goal = match unmet {
+                Some(set) => Goal::Fair(set),
+                None if first < path.len() && point(&path, path.len()) == home => break 'search first,
+                None => Goal::Back(&home),
+            };
+            if !extend(paths, &mut path, goal)? {
+                if unmet.is_some_and(|set| !paths.is_strong(set) || first == path.len()) {
+                    return Err(lost());
+                }
+                break;
             }
         }
-        let is_home = first < path.len() && point(&path, path.len()) == home;
-        if is_home || extend(paths, &mut path, Goal::Back(&home))? {
-            break first;
-        }
-        // Twice as far each time, so that a long way to a cycle is not searched from each of its states.
-        for _ in 0..=first {
+        // Farther each time, so that a long way to a cycle is not searched from each of its states. Under fairness
+        // the steps may circle in an unfair component, and doubling them would only make the run huge.
+        tries += 1;
+        let onward = match paths.fairness_sets() {
+            0 => first + 1,
+            _ if first == path.len() => tries,
+            _ => 0,
+        };
+        for _ in 0..onward {
             if !extend(paths, &mut path, Goal::Any)? {
                 return Err(lost());
             }

@@ -26,9 +26,19 @@ pub struct Core {
     pub ringed: Bdd,
     /// Until the model is explored, those found so far.
     pub reachable: Bdd,
+    /// The sets of states that a fair path meets again and again.
     pub fairness: Vec<Bdd>,
     /// The reachable states that start a fair path.
     pub fair: Bdd,
+}
+
+/// Where a path can go on fairly for ever.
+#[derive(Clone)]
+pub struct Lasting {
+    /// The states that start such a path.
+    pub alive: Bdd,
+    /// Those from which a lasso is found by meeting one obligation after another.
+    pub settled: Bdd,
 }
 
 /// The parts of the model that have been made diagrams.
@@ -40,6 +50,7 @@ pub struct Translation {
     pub words: Map<ExprId, Word>,
     pub effects: Map<CommandId, Bdd>,
     pub factors: Option<Rc<[Factor]>>,
+    pub lasting: Map<ExprId, Lasting>,
     pub relations: Map<Wanted, Rc<Relation>>,
 }
 

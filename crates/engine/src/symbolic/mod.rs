@@ -1,10 +1,12 @@
 //! The symbolic engine: sets of states as binary decision diagrams, in a static order.
 
 mod core;
+mod cycles;
 mod diagram;
 mod engine;
 mod first_step;
 mod knowledge;
+mod lassos;
 mod levels;
 mod reachable;
 mod relation;
@@ -12,6 +14,7 @@ mod runs;
 mod steps;
 mod strategy;
 mod system;
+mod tableau;
 mod temporal;
 mod translate;
 mod trust;

@@ -102,13 +102,14 @@ impl Core {
     pub(super) fn establish_fairness(&mut self) -> Answer<()> {
         self.fair = self.reachable.clone();
         let fault = self.model.any_fault();
-        if self.model.fairness.is_empty() || self.truth(fault)?.meets(&self.reachable) {
+        let sets: Vec<_> = self.model.state_fairness().collect();
+        if sets.is_empty() || self.truth(fault)?.meets(&self.reachable) {
             return self.manager.sound();
         }
-        self.fairness =
-            self.model.fairness.clone().into_iter().map(|set| self.truth(set)).collect::<Answer<_>>()?;
+        self.fairness = sets.into_iter().map(|set| self.truth(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
         self.known.truths.retain(|&id, _| !self.model.exprs.is_modal(id));
+        self.known.lasting.clear();
         let fair = self.model.fair_states();
         self.fair = self.truth(fair)?;
         Ok(())

@@ -13,12 +13,14 @@ pub struct Wanted {
     pub condition: ExprId,
     /// A tuple of the commands whose choice stays in the images.
     pub team: Option<ExprId>,
+    /// A tuple of conditions, each of which a step meets exactly if the tableau bit of that number is set before it.
+    pub foretold: Option<ExprId>,
     /// Whether only steps from reachable states matter.
     pub confined: bool,
 }
 
 impl Wanted {
-    pub const ALL: Wanted = Wanted { condition: ExprId::TRUE, team: None, confined: false };
+    pub const ALL: Wanted = Wanted { condition: ExprId::TRUE, team: None, foretold: None, confined: false };
 }
 
 /// One factor of a relation, with what it depends on.

@@ -7,44 +7,14 @@ use super::core::Core;
 use super::diagram::{Bdd, Level};
 use super::relation::Wanted;
 use super::system::{Case, Steps};
-use crate::lasso::{Goal, Paths, lasso};
 
 /// The value of each level: a state, with its tableau bits if the steps have any.
-type Point = Vec<bool>;
+pub type Point = Vec<bool>;
 
-type Path = Vec<(Choices, Point)>;
+pub type Path = Vec<(Choices, Point)>;
 
-fn lost() -> NoAnswer {
+pub fn lost() -> NoAnswer {
     NoAnswer::Internal("the symbolic engine found no witness for a formula that holds".to_owned())
-}
-
-struct Alive<'a> {
-    core: &'a mut Core,
-    steps: &'a Steps,
-    states: &'a Bdd,
-    fairness: &'a [Bdd],
-}
-
-impl Paths for Alive<'_> {
-    type Point = Point;
-    type Step = Choices;
-
-    fn fairness_sets(&self) -> usize {
-        self.fairness.len()
-    }
-
-    fn is_in(&self, point: &Point, set: usize) -> bool {
-        self.fairness[set].contains(point)
-    }
-
-    fn shortest(&mut self, from: &Point, goal: Goal<Point>) -> Answer<Option<Path>> {
-        let goal = match goal {
-            Goal::Fair(set) => self.states & &self.fairness[set],
-            Goal::Back(home) => self.core.only(home, self.steps),
-            Goal::Any => self.states.clone(),
-        };
-        self.core.path(from, (self.steps, self.states), (self.steps, &goal))
-    }
 }
 
 impl Core {
@@ -74,29 +44,22 @@ impl Core {
         Ok(self.run(&start, path))
     }
 
-    /// A fair lasso within `alive`.
-    pub(super) fn lasso(&mut self, start: &Bdd, steps: &Steps, alive: &Bdd, fairness: &[Bdd]) -> Answer<Run> {
-        let start = self.least(&(start & alive), steps)?;
-        let (path, loop_start) = lasso(&mut Alive { core: self, steps, states: alive, fairness }, &start)?;
-        Ok(Run { loop_start: Some(loop_start), ..self.run(&start, path) })
-    }
-
     fn point_levels<'a>(&'a self, steps: &'a Steps) -> impl Iterator<Item = Level> + 'a {
         self.levels
             .by_precedence()
             .chain(steps.tableau.iter().flat_map(|_| self.levels.tableau.iter().copied()))
     }
 
-    fn least(&self, points: &Bdd, steps: &Steps) -> Answer<Point> {
+    pub(super) fn least(&self, points: &Bdd, steps: &Steps) -> Answer<Point> {
         self.manager.least(points, self.point_levels(steps)).ok_or_else(lost)
     }
 
-    fn only(&self, point: &Point, steps: &Steps) -> Bdd {
+    pub(super) fn only(&self, point: &Point, steps: &Steps) -> Bdd {
         self.manager.cube(self.point_levels(steps).map(|level| (level, point[level as usize])))
     }
 
     /// A shortest path of `keep` steps within `region`, and then one of `last` into `goal`.
-    fn path(
+    pub(super) fn path(
         &mut self,
         start: &Point,
         (keep, region): (&Steps, &Bdd),
@@ -130,6 +93,18 @@ impl Core {
         Ok(layers)
     }
 
+    /// What the tableau bits of `point` say of the step from it.
+    fn foretold_at(&mut self, point: &Point, steps: &Steps) -> ExprId {
+        let Some(tuple) = steps.tableau.as_ref().and_then(|tableau| tableau.foretold) else {
+            return ExprId::TRUE;
+        };
+        let exprs = &mut self.model.exprs;
+        let outcomes: Vec<ExprId> = (exprs.args(tuple).to_vec().into_iter().zip(&self.levels.tableau))
+            .map(|(condition, &level)| exprs.iff(condition, ExprId::of_bool(point[level as usize])))
+            .collect();
+        exprs.and(outcomes)
+    }
+
     /// The first step into each of `layers` in turn.
     fn walk(&mut self, start: &Point, layers: &[Bdd], keep: &Steps, last: &Steps) -> Answer<Path> {
         let mut path = Path::new();
@@ -138,12 +113,14 @@ impl Core {
             let steps = if path.len() + 1 == layers.len() { last } else { keep };
             let point = path.last().map_or(start, |step| &step.1);
             let (from, source) = (self.levels.decode(point), self.only(point, steps));
+            let foretold = self.foretold_at(point, steps);
             let mut options: Vec<(Choices, State, Bdd)> = Vec::new();
             for case in &steps.cases {
                 let entered = &self.after_case(steps, case, &source) & layer;
                 let states =
                     steps.tableau.iter().fold(entered.clone(), |all, tableau| all.exists(&tableau.before));
-                let step = self.first_step(&from, case.condition, &states)?;
+                let condition = self.model.exprs.and([case.condition, foretold]);
+                let step = self.first_step(&from, condition, &states)?;
                 options.extend(step.map(|(choices, to)| (choices, to, entered)));
             }
             let rank =
@@ -158,7 +135,7 @@ impl Core {
         Ok(path)
     }
 
-    fn run(&self, start: &Point, path: Path) -> Run {
+    pub(super) fn run(&self, start: &Point, path: Path) -> Run {
         let mut run = Run::at(self.levels.decode(start));
         path.into_iter().for_each(|(choices, point)| run.push(choices, self.levels.decode(&point)));
         run

@@ -23,7 +23,8 @@ impl Core {
         if let Some(known) = self.known.relations.get(&wanted) {
             return Ok(known.clone());
         }
-        let Wanted { condition, team, confined } = wanted;
+        let Wanted { condition, team, foretold, confined } = wanted;
+        let foretold = foretold.map_or(Vec::new(), |tuple| self.model.exprs.args(tuple).to_vec());
         let interleaves = self.model.blocks.len() == 1 && team.is_none();
         let relation = if confined {
             let free = self.relation(Wanted { confined: false, ..wanted })?;
@@ -34,13 +35,13 @@ impl Core {
             };
             whole.map_or(free, |whole| Rc::new(Relation { products: vec![whole] }))
         } else if interleaves {
-            Rc::new(Relation { products: self.interleaving(condition)? })
+            Rc::new(Relation { products: self.interleaving(condition, &foretold)? })
         } else {
             let kept = team.map_or(Set::default(), |team| self.items([team]));
             let mut factors = self.block_factors()?.to_vec();
             factors.push(Factor {
-                bdd: self.truth(condition)?,
-                reads: self.reads([condition]),
+                bdd: &self.truth(condition)? & &self.foretelling(&foretold)?,
+                reads: self.reads(foretold.into_iter().chain([condition])),
                 writes: Vec::new(),
             });
             Rc::new(Relation {
@@ -133,27 +134,47 @@ impl Core {
         Ok(!&self.truth(live)?)
     }
 
+    /// That the first tableau bits say which of `conditions` hold.
+    fn foretelling(&mut self, conditions: &[ExprId]) -> Answer<Bdd> {
+        let truths = conditions.iter().map(|&condition| self.truth(condition)).collect::<Answer<Vec<_>>>()?;
+        let bits = self.levels.tableau.iter().map(|&level| self.manager.variable(level));
+        Ok(self.manager.all(truths.iter().zip(bits).map(|(truth, bit)| truth.iff(&bit))))
+    }
+
+    /// What a condition on steps asks of the state before, if the only block makes this choice.
+    fn given(&mut self, condition: ExprId, choice: Option<CommandId>) -> ExprId {
+        self.model.exprs.replace(condition, &mut Map::default(), &mut |exprs, id| match exprs.op(id) {
+            Op::Fires(command) => Some(ExprId::of_bool(Some(*command) == choice)),
+            _ => exprs.last_command(id).is_none().then_some(id),
+        })
+    }
+
     /// A product for each group of commands that write much the same variables.
-    fn interleaving(&mut self, condition: ExprId) -> Answer<Vec<Product>> {
+    fn interleaving(&mut self, condition: ExprId, foretold: &[ExprId]) -> Answer<Vec<Product>> {
         let block = self.model.blocks[0].clone();
         let mut groups: OrderedMap<Vec<VarId>, Vec<Bdd>> = OrderedMap::default();
+        // There is a condition for each agent, and it names few of the commands.
+        let (mut named, otherwise) = (Set::default(), self.given(condition, None));
+        self.model.exprs.visit([condition], |id| {
+            if let Op::Fires(command) = self.model.exprs.op(id) {
+                named.insert(Some(*command));
+            }
+            true
+        });
         for choice in
             block.command_ids().map(Some).chain((block.when_stuck == WhenStuck::Stay).then_some(None))
         {
-            let met = self.model.exprs.replace(condition, &mut Map::default(), &mut |exprs, id| match exprs
-                .op(id)
-            {
-                Op::Fires(command) => Some(ExprId::of_bool(Some(*command) == choice)),
-                _ => exprs.last_command(id).is_none().then_some(id),
-            });
+            let met = if named.contains(&choice) { self.given(condition, choice) } else { otherwise };
             if met != ExprId::FALSE {
+                let foretold: Vec<_> = foretold.iter().map(|&steps| self.given(steps, choice)).collect();
+                let met = &self.truth(met)? & &self.foretelling(&foretold)?;
                 let step = match choice {
                     Some(command) => self.effect(command)?,
                     None => self.stuck(BlockId(0))?,
                 };
                 let mut written: Vec<VarId> = self.written_by(choice).into_iter().collect();
                 written.sort_by_key(|&variable| self.levels.of_variable(variable).last());
-                groups.entry(written).or_default().push(&step & &self.truth(met)?);
+                groups.entry(written).or_default().push(&step & &met);
             }
         }
         groups.sort_by_cached_key(|written, _| {

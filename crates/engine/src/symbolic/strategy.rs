@@ -23,7 +23,7 @@ impl Core {
             .iter()
             .map(|&operand| Ok(&self.truth(operand)? & &self.fair))
             .collect::<Answer<Vec<_>>>()?;
-        let relation = self.relation(Wanted { condition: ExprId::TRUE, team: Some(team), confined: true })?;
+        let relation = self.relation(Wanted { team: Some(team), confined: true, ..Wanted::ALL })?;
         let choices = self
             .manager
             .set(self.items([team]).into_iter().flat_map(|item| self.levels.of_item(item)).copied());

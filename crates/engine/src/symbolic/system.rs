@@ -9,6 +9,7 @@ use super::diagram::{Bdd, Renaming};
 use super::relation::{Product, Relation};
 
 /// The steps of one relation that enter `targets`.
+#[derive(Clone)]
 pub struct Case {
     pub condition: ExprId,
     pub relation: Rc<Relation>,
@@ -19,6 +20,8 @@ pub struct Case {
 pub struct Tableau {
     /// Ties the bits before a step to the state and the bits after it, which it has on the next levels.
     pub promise: Bdd,
+    /// A tuple of conditions. The first bits say whether the next step meets each, and the relation sees to that.
+    pub foretold: Option<ExprId>,
     pub before: Bdd,
     pub after: Bdd,
     pub to_after: Renaming,
@@ -27,7 +30,17 @@ pub struct Tableau {
 
 pub struct Steps {
     pub cases: Vec<Case>,
-    pub tableau: Option<Tableau>,
+    pub tableau: Option<Rc<Tableau>>,
+}
+
+impl Steps {
+    /// `states`, with the tableau bits of a step before them.
+    fn promising(&self, states: &Bdd) -> Bdd {
+        match &self.tableau {
+            Some(tableau) => states.rename(&tableau.to_after).and_exists(&tableau.promise, &tableau.after),
+            None => states.clone(),
+        }
+    }
 }
 
 impl Core {
@@ -44,12 +57,8 @@ impl Core {
     }
 
     fn before_by(&self, steps: &Steps, states: &Bdd, image: impl Fn(&Relation, &Bdd) -> Bdd) -> Bdd {
-        let promised = steps
-            .tableau
-            .as_ref()
-            .map(|tableau| states.rename(&tableau.to_after).and_exists(&tableau.promise, &tableau.after));
-        let states = promised.as_ref().unwrap_or(states);
-        self.manager.any(steps.cases.iter().map(|case| image(&case.relation, &(states & &case.targets))))
+        let states = steps.promising(states);
+        self.manager.any(steps.cases.iter().map(|case| image(&case.relation, &(&states & &case.targets))))
     }
 
     pub(super) fn after_case(&self, steps: &Steps, case: &Case, states: &Bdd) -> Bdd {
@@ -63,19 +72,33 @@ impl Core {
         self.manager.any(steps.cases.iter().map(|case| self.after_case(steps, case, states)))
     }
 
-    /// `states`, and all that at most `bound` of `steps` lead from into them.
-    pub(super) fn leading_to(&self, steps: &Steps, states: Bdd, bound: Option<u64>) -> Answer<Bdd> {
-        if let (None, None, [case]) = (bound, &steps.tableau, &steps.cases[..])
-            && case.relation.products.len() > 1
-        {
-            return self.chained(&case.relation, states, |product, states| {
-                product.before(&(states & &case.targets), &self.reachable)
-            });
+    /// `states`, and all in `region` that `steps` lead from into them without leaving it.
+    pub(super) fn leading_to(&self, steps: &Steps, states: Bdd, region: &Bdd) -> Answer<Bdd> {
+        match &steps.cases[..] {
+            [case] if case.relation.products.len() > 1 => {
+                self.chained(&case.relation, states, |product, states| {
+                    if states == region {
+                        return self.manager.no.clone();
+                    }
+                    product.before(&(&steps.promising(states) & &case.targets), region)
+                })
+            }
+            _ => self.leading_within(steps, states, region, u64::MAX),
         }
+    }
+
+    /// The same, by at most `bound` steps.
+    pub(super) fn leading_within(&self, steps: &Steps, states: Bdd, region: &Bdd, bound: u64) -> Answer<Bdd> {
         let (mut reached, mut frontier) = (states.clone(), states);
-        for _ in 0..bound.unwrap_or(u64::MAX) {
+        for _ in 0..bound {
             self.check()?;
-            let Some(next) = reached.absorb(&self.before(steps, &frontier)) else { break };
+            if reached == *region {
+                break;
+            }
+            let before = self.before_by(steps, &frontier, |relation, states| {
+                relation.before(&self.manager, states, region)
+            });
+            let Some(next) = reached.absorb(&before) else { break };
             frontier = next;
         }
         Ok(reached)
@@ -101,21 +124,12 @@ impl Core {
         }
     }
 
-    /// The states with a path of `steps` that goes on for `bound` steps; or forever, through each of
-    /// `fairness` again and again (Emerson and Lei).
-    pub(super) fn lasting(&self, steps: &Steps, bound: Option<u64>, fairness: &[Bdd]) -> Answer<Bdd> {
+    /// The states with a path of `bound` of `steps`.
+    pub(super) fn going_on(&self, steps: &Steps, bound: u64) -> Answer<Bdd> {
         let mut alive = self.reachable.clone();
-        for _ in 0..bound.unwrap_or(u64::MAX) {
+        for _ in 0..bound {
             self.check()?;
-            let mut narrower = &alive & &self.before(steps, &alive);
-            for set in fairness {
-                let (mut frontier, mut reached) = (Some(&narrower & set), self.manager.no.clone());
-                while let Some(states) = frontier {
-                    self.check()?;
-                    frontier = reached.absorb(&(&self.before(steps, &states) & &narrower));
-                }
-                narrower = reached;
-            }
+            let narrower = &alive & &self.before(steps, &alive);
             if narrower == alive {
                 break;
             }

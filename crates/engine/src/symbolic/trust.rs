@@ -36,8 +36,9 @@ impl Core {
                 classes.extend([(&class & bit, rest), (&class - bit, rest)]);
                 continue;
             }
-            let hopeful = &(&class & &open) & &self.leading_to(&steps, kept, None)?;
-            let doubtful = &hopeful & &self.leading_to(&steps, self.before(&steps, &broken), None)?;
+            let hopeful = &(&class & &open) & &self.leading_to(&steps, kept, &self.reachable)?;
+            let doubtful =
+                &hopeful & &self.leading_to(&steps, self.before(&steps, &broken), &self.reachable)?;
             let alone = if trust.revisit {
                 self.manager.no.clone()
             } else {
@@ -53,7 +54,8 @@ impl Core {
         for bit in self.levels.state().map(|level| self.manager.variable(level)) {
             for side in [!&bit, bit] {
                 if candidates.meets(&side) {
-                    candidates = &candidates - &(&side & &self.leading_to(steps, targets - &side, None)?);
+                    candidates =
+                        &candidates - &(&side & &self.leading_to(steps, targets - &side, &self.reachable)?);
                 }
             }
         }
