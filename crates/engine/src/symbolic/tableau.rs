@@ -72,9 +72,13 @@ impl Core {
         if let Some(known) = known.get(&id) {
             return Ok(known.clone());
         }
+        if self.model.exprs.op(id) == &Op::Modal(Modal::PathNext) {
+            return Ok(promises[&id].clone());
+        }
         let (op, args) = self.model.exprs.view(id);
         let (op, args) = (op.clone(), args.to_vec());
-        if !self.model.exprs.is_modal(id) || (matches!(op, Op::Modal(_)) && !promises.contains_key(&id)) {
+        let is_connective = matches!(op, Op::Not | Op::And | Op::Or | Op::Iff);
+        if !(self.model.exprs.is_modal(id) && (is_connective || promises.contains_key(&id))) {
             return self.truth(id);
         }
         let parts =
@@ -84,8 +88,7 @@ impl Core {
             Op::And => self.manager.all(parts),
             Op::Or => self.manager.any(parts),
             Op::Iff => parts[0].iff(&parts[1]),
-            Op::Modal(Modal::PathUntil) => &parts[1] | &(&parts[0] & &promises[&id]),
-            _ => promises[&id].clone(),
+            _ => &parts[1] | &(&parts[0] & &promises[&id]),
         };
         known.insert(id, truth.clone());
         Ok(truth)
