@@ -5,18 +5,20 @@ use std::borrow::Cow;
 /// Reads UTF-8, or UTF-16 with or without a byte-order mark. Bytes that are not UTF-8 count as Windows-1252,
 /// which holds Latin-1. CR LF and CR become `\n`.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match bytes {
-        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => (bytes.utf8_chunks())
-            .flat_map(|chunk| {
-                chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| windows_1252(byte)))
-            })
-            .collect(),
+    let text: Cow<str> = match bytes {
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes).into(),
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes).into(),
+        _ => str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::Borrowed),
     };
     // A final Ctrl-Z is how DOS ended a file.
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
+fn mixed(bytes: &[u8]) -> String {
+    (bytes.utf8_chunks())
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| windows_1252(byte))))
+        .collect()
 }
 
 /// Makes `\n` of every character that Unicode counts as a line break, since an editor may show what follows it
