@@ -14,7 +14,7 @@ const CALLS_PER_CHECK: u32 = 256;
 
 thread_local! {
     static BUDGET: RefCell<Option<Budget>> = const { RefCell::new(None) };
-    static LIMITS: Cell<Limits> = const { Cell::new(Limits::UNSET) };
+    static LIMITS: RefCell<Limits> = const { RefCell::new(Limits::UNSET) };
     static HAS_THREADS: Cell<bool> = const { Cell::new(!cfg!(target_family = "wasm")) };
     static CALLS: Cell<u32> = const { Cell::new(0) };
 }
@@ -40,7 +40,7 @@ impl Context {
     pub fn current() -> Context {
         Context {
             budget: BUDGET.with_borrow(Clone::clone),
-            limits: LIMITS.get(),
+            limits: limits(),
             spelling: Spelling::current(),
             has_threads: HAS_THREADS.get(),
         }
@@ -62,11 +62,15 @@ impl Context {
     }
 }
 
+fn limits() -> Limits {
+    LIMITS.with_borrow(|limits| *limits)
+}
+
 /// Does `work` under `budget`. The sizes and spellings that it does not set stay as they are.
 pub fn within<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
     let context = Context {
         budget: Some(budget.clone()),
-        limits: budget.limits.or(LIMITS.get()),
+        limits: budget.limits.or(limits()),
         spelling: budget.spelling.or(Spelling::current()),
         has_threads: budget.has_threads && HAS_THREADS.get(),
     };
@@ -89,7 +93,13 @@ pub fn checkpoint() -> Answer<()> {
 pub fn checkpoint_now_and_then() -> Answer<()> {
     let calls = CALLS.get().wrapping_add(1);
     CALLS.set(calls);
-    if calls.is_multiple_of(CALLS_PER_CHECK) { checkpoint() } else { Ok(()) }
+    if calls.is_multiple_of(CALLS_PER_CHECK) { due_checkpoint() } else { Ok(()) }
+}
+
+#[cold]
+#[inline(never)]
+fn due_checkpoint() -> Answer<()> {
+    checkpoint()
 }
 
 /// The stack that a thread needs to recurse over the deepest expression that the front ends accept.
@@ -108,7 +118,7 @@ impl Budget {
     #[doc(hidden)]
     pub fn lasting() -> Budget {
         let mut budget = Budget::default();
-        (budget.limits, budget.spelling) = (LIMITS.get(), Spelling::current());
+        (budget.limits, budget.spelling) = (limits(), Spelling::current());
         budget.has_threads = HAS_THREADS.get();
         budget
     }
@@ -118,10 +128,11 @@ impl Limit {
     /// Its value for the current call.
     #[inline]
     pub fn get(self) -> usize {
-        LIMITS.with(|limits| limits.get().value(self))
+        LIMITS.with_borrow(|limits| limits.value(self))
     }
 
     /// `what` completes "more than 1000 ...".
+    #[cold]
     pub fn exceeded(self, span: Span, what: &str) -> Diagnostic {
         Diagnostic::of(Code::SizeLimit, format!("limit reached: more than {} {what}", self.get()))
             .at(span)
@@ -153,6 +164,7 @@ impl Diagnostic {
     }
 }
 
+#[cold]
 fn stopped(reason: &NoAnswer, span: Span) -> Diagnostic {
     Diagnostic::of(Code::Stopped, reason.to_string()).at(span)
 }
