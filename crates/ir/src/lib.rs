@@ -17,6 +17,7 @@ mod fairness;
 mod identifiers;
 mod ids;
 mod initial;
+mod lasso;
 mod limits;
 mod model;
 mod num;
@@ -47,6 +48,8 @@ pub use expr::{
 pub use fairness::StepFairness;
 pub use identifiers::{Identifiers, comment};
 pub use ids::{AgentId, BlockId, CommandId, ExprId, VarId};
+#[doc(hidden)]
+pub use lasso::Lasso;
 pub use limits::Limit;
 pub use model::{
     Agent, Block, Chance, Command, Gauge, Label, Model, Narrator, OnDeadlock, Parameter, Partners, Variable,

@@ -70,7 +70,7 @@ impl<'a> Checking<'a> {
     }
 
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
-        let whole = plan::whole(self.model(), selected.clone(), self.options.reduce, &[]);
+        let whole = plan::to_check(self.model(), selected.clone(), self.options.reduce, &[]);
         let reduced = !plan::dropped(self.model(), &whole).is_empty();
         let is_nusmv = self.options.engine == Engine::NuSmv;
         let wide = if is_nusmv { nusmv::wide_ranges(&whole.model)? } else { Vec::new() };
@@ -124,7 +124,7 @@ impl<'a> Checking<'a> {
             return Ok(None);
         }
         left.sort_unstable();
-        let mut rest = Job::from(plan::whole(self.model(), left.clone(), self.options.reduce, &[]));
+        let mut rest = Job::from(plan::to_check(self.model(), left.clone(), self.options.reduce, &[]));
         rest.slice.model.watches.clear();
         match self.run(&rest) {
             Err(error) if error.kind == ErrorKind::Limit && left.len() < whole.properties.len() => {

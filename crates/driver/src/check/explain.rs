@@ -2,8 +2,10 @@
 
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::{
-    Answer, Checker, ExprId, Exprs, Modal, Model, NoAnswer, Op, Run, Stepper, Trust, TrustKind, platform,
+    Answer, Checker, ExprId, Exprs, Modal, Model, NoAnswer, Op, Run, Trust, TrustKind, platform,
 };
+
+use super::witness::{checked_witness, on_entering};
 
 /// A bounded `EG` that no lasso shows is followed step by step, this far at most.
 const MAX_BOUNDED_STEPS: u64 = 200;
@@ -161,31 +163,15 @@ impl Explainer<'_> {
     }
 
     fn append_witness(&mut self, formula: ExprId, story: &mut Explanation) -> Answer<()> {
-        let run = self.checker.witness(formula, story.run.last())?;
-        if run.steps.is_empty()
-            || run.states[0] != *story.run.last()
-            || !Stepper::new(self.checker.model()).replays(&run)
-        {
-            return Err(NoAnswer::Internal("a witness does not replay".to_owned()));
-        }
-        story.run.append(run);
+        story.run.append(checked_witness(self.checker, formula, story.run.last())?);
         Ok(())
     }
 
     /// Appends the witness of a [`Modal::Reach`], and returns what `last` says of the state that it enters.
     fn follow(&mut self, reach: ExprId, last: ExprId, story: &mut Explanation) -> Answer<ExprId> {
         self.append_witness(reach, story)?;
-        let (model, step) = (self.checker.model(), story.run.steps.len() - 1);
-        let tests = model.exprs.entry_tests(&[last]);
-        let mut during = Stepper::new(model).during(&story.run.states[step], &story.run.steps[step]);
-        let passed = tests
-            .iter()
-            .enumerate()
-            .map(|(bit, &test)| usize::from(during.holds(model.exprs.args(test)[0])) << bit)
-            .sum();
-        drop(during);
-        let last = model.exprs.after_entry(last, &tests, passed);
-        if !model.exprs.is_modal(last) && !self.holds(last, story)? {
+        let last = on_entering(self.checker, last, &story.run, story.run.steps.len() - 1);
+        if !self.exprs().is_modal(last) && !self.holds(last, story)? {
             return Err(NoAnswer::Internal("a witness does not end in its goal".to_owned()));
         }
         Ok(last)

@@ -10,5 +10,6 @@ mod questions;
 mod sampling;
 pub mod source_trace;
 mod warnings;
+mod witness;
 
 pub use checking::Report;

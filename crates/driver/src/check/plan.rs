@@ -1,7 +1,10 @@
 //! Cutting a check into jobs: each is a smaller model, with the properties that it settles.
 
+use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
-use trust2smv_ir::{Answer, ExprId, Goal, Map, Model, OrderedMap, Set, VarId, platform};
+use trust2smv_ir::{
+    Answer, ExprId, Exprs, Goal, Map, Modal, Model, OrderedMap, Property, Set, VarId, platform,
+};
 
 /// One model for one engine.
 #[derive(Clone)]
@@ -20,22 +23,45 @@ impl From<Slice> for Job {
 /// The model with the given properties, and if it is to be `reduce`d, without what cannot affect them or
 /// the `watched` conditions.
 pub fn whole(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[ExprId]) -> Slice {
-    narrowed(model, properties, reduce, watched, false)
+    narrowed(model, selected(model, properties), reduce, watched, false)
 }
 
-/// The same, with the weights of the moves even if no property needs them.
+/// The same for an engine. Step fairness that bears on none of the properties is left out, since it rules out
+/// no state.
+pub fn to_check(model: &Model, properties: Vec<usize>, reduce: bool, watched: &[ExprId]) -> Slice {
+    let mut selected = selected(model, properties);
+    let Model { exprs, properties, fairness, .. } = &mut selected.model;
+    if !looks_at_endless_paths(exprs, properties.iter().flat_map(Property::roots)) {
+        fairness.retain(|&entry| exprs.as_step_fairness(entry).is_none());
+    }
+    narrowed(model, selected, reduce, watched, false)
+}
+
+/// Whether a verdict on `roots` can depend on which endless paths are fair, or its explanation be a lasso.
+fn looks_at_endless_paths(exprs: &Exprs, roots: impl Iterator<Item = ExprId>) -> bool {
+    exprs.modal_nodes(roots).into_iter().any(|(_, operator)| {
+        !matches!(
+            operator,
+            Modal::Next(_)
+                | Modal::Until(Exists, _)
+                | Modal::Always(All, _)
+                | Modal::ActionUntil(Exists)
+                | Modal::Trust(_)
+                | Modal::Measure(..)
+        )
+    })
+}
+
+/// As [`whole`], with the weights of the moves even if no property needs them.
 pub fn weighted(model: &Model, properties: Vec<usize>, reduce: bool) -> Slice {
-    narrowed(model, properties, reduce, &[], true)
+    narrowed(model, selected(model, properties), reduce, &[], true)
 }
 
-fn narrowed(
-    model: &Model,
-    properties: Vec<usize>,
-    reduce: bool,
-    watched: &[ExprId],
-    weighted: bool,
-) -> Slice {
-    let selected = Slice::new(model, &Selection { properties, ..Selection::all(model) });
+fn selected(model: &Model, properties: Vec<usize>) -> Slice {
+    Slice::new(model, &Selection { properties, ..Selection::all(model) })
+}
+
+fn narrowed(model: &Model, selected: Slice, reduce: bool, watched: &[ExprId], weighted: bool) -> Slice {
     if !reduce {
         return selected;
     }

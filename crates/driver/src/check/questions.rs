@@ -87,9 +87,9 @@ impl Questions<'_> {
     fn basics(&mut self) -> Answer<Basics> {
         let model = self.checker.model();
         let (fair, stuck) = (model.fair_states(), deadlock(model));
-        // Under fairness, `AX false` would hold in no state that counts.
+        // Where only fair states count, `AX false` would hold in none.
         let stuck = stuck.or_else(|| {
-            model.fairness.is_empty().then(|| model.exprs.modal(Modal::Next(All), &[ExprId::FALSE]))
+            (fair == ExprId::TRUE).then(|| model.exprs.modal(Modal::Next(All), &[ExprId::FALSE]))
         });
         let has_fair_initial_state = self.checker.initial_state(fair)?.is_some();
         Ok(Basics {
@@ -158,7 +158,7 @@ impl Questions<'_> {
     /// Whether `formula` holds in every fair initial state, and a run that shows why.
     fn verdict(&mut self, formula: ExprId, explain: bool) -> Answer<(bool, Option<Explanation>)> {
         let model = self.checker.model();
-        let one_start = model.fairness.is_empty() && model.sole_initial_state().is_some();
+        let one_start = model.state_fairness().next().is_none() && model.sole_initial_state().is_some();
         let negation = model.exprs.not(formula);
         // Reachability is asked as such: it needs no graph, and its run is the shortest from any start.
         let (target, verdict_if_reached) = match (model.exprs.view(formula), model.exprs.view(negation)) {

@@ -1,7 +1,7 @@
 //! Telling the runs of a slice in the terms of the source.
 
 use trust2smv_ir::passes::{Lifter, Slice};
-use trust2smv_ir::{Diagnostic, Fault, Gauge, NoAnswer, Run, State, Trace};
+use trust2smv_ir::{Diagnostic, Fault, Gauge, Lasso, NoAnswer, Run, State, Trace};
 
 use super::explain::Explanation;
 use crate::{Error, Loaded};
@@ -18,8 +18,12 @@ impl<'a> SourceTracer<'a> {
 
     fn replay(&self, slice: &Slice, run: &Run, start: Option<&State>) -> Result<Run, Error> {
         let lifted = self.lifter.run(slice, run, start);
-        Ok(lifted
-            .ok_or_else(|| NoAnswer::Internal("a trace does not replay on the source model".to_owned()))?)
+        let fault = |what: &str| NoAnswer::Internal(format!("a trace {what} on the source model"));
+        let lifted = lifted.ok_or_else(|| fault("does not replay"))?;
+        if Lasso::new(&self.loaded.model, &lifted).is_some_and(|lasso| !lasso.is_fair()) {
+            return Err(fault("is not fair").into());
+        }
+        Ok(lifted)
     }
 
     pub fn trace(

@@ -86,7 +86,7 @@ impl Checking<'_> {
                     continue;
                 }
                 follow_ups += 1;
-                let job = || Job::from(plan::whole(model, Vec::new(), true, &[condition]));
+                let job = || Job::from(plan::to_check(model, Vec::new(), true, &[condition]));
                 if follow_ups > MAX_FOLLOW_UPS || self.run(&job()).is_err() {
                     self.observations.is_complete = false;
                 }

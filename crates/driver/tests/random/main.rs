@@ -56,7 +56,7 @@ fn is_excused(loaded: &Loaded, property: &Property, engine: Engine) -> bool {
                     ["ATL", "CTL*"].contains(&operator.name()) || operator.name().starts_with("knowledge")
                 })
         }
-        Engine::Explicit => has(|operator| ["ATL", "CTL*", "LTL"].contains(&operator.name())),
+        Engine::Explicit => has(|operator| operator.name() == "ATL"),
         _ => false,
     }
 }

@@ -7,27 +7,30 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Control, Curve, ExprId, Extreme, Modal, Model, NoAnswer, Num, Quantity,
-    Run, State,
+    Answer, BigUint, Budget, Checker, Choices, CommandId, Control, Curve, ExprId, Extreme, Modal, Model,
+    NoAnswer, Num, Quantity, Run, State,
 };
 
 use super::graph::{Graph, Passed};
+use super::moves::Moves;
 use super::shared::SharedSpaces;
 use super::solved::Measures;
 use super::space::{BATCH, Extent, Space, in_chunks};
 use super::trust::Condensation;
-use crate::compiled::{Code, Program};
+use crate::compiled::{Code, Frame, Program, STAYS};
 
 pub struct Explicit {
     pub(super) model: Model,
     pub(super) budget: Budget,
     pub(super) program: Program,
     pub(super) space: Arc<Space>,
+    /// The sets of the state fairness.
     pub(super) fairness: Vec<Arc<FixedBitSet>>,
     /// The formula for the fair states; `true` while the fairness sets themselves are worked out.
     pub(super) fair: ExprId,
     /// With the tests on steps that it was built for.
     pub(super) graph: Option<(Vec<ExprId>, Arc<Graph>)>,
+    pub(super) moves: Option<Arc<Moves>>,
     pub(super) condensation: Option<Arc<Condensation>>,
     pub(super) measures: Measures,
     pub(super) matches_symbolic: bool,
@@ -68,7 +71,7 @@ impl Explicit {
         let explore = || Space::explore(&model, &program, budget, extent);
         let space = shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&model, explore))?;
         let (budget, fair) = (budget.clone(), ExprId::TRUE);
-        let (fairness, graph, condensation, measures) = Default::default();
+        let (fairness, graph, moves, condensation, measures) = Default::default();
         Ok(Explicit {
             model,
             budget,
@@ -77,14 +80,15 @@ impl Explicit {
             fairness,
             fair,
             graph,
+            moves,
             condensation,
             measures,
             matches_symbolic: false,
         })
     }
 
-    /// Its lassos are then the symbolic engine's, as its other runs always are. That engine cannot afford to look
-    /// for the nearest cycle, so they may be longer.
+    /// Its lassos for CTL without step fairness are then the symbolic engine's, as its finite runs always are. That
+    /// engine cannot afford to look for the nearest cycle, so they may be longer.
     pub fn match_symbolic(&mut self) {
         self.matches_symbolic = true;
     }
@@ -93,20 +97,23 @@ impl Explicit {
     pub(super) fn afford(&self, bytes: usize, doing: &str) -> Answer<()> {
         let graph = self.graph.as_ref().map_or(0, |(_, graph)| graph.bytes());
         let sets = self.program.compiler.modal.len() * (self.space.count() / 8);
-        let fits = self.space.bytes() + (graph + sets + bytes) as u64 <= self.budget.memory;
+        let fits = self.listed_bytes() + (graph + sets + bytes) as u64 <= self.budget.memory;
         if fits { Ok(()) } else { Err(self.budget.out_of_memory(doing)) }
+    }
+
+    /// What the states and the moves take.
+    pub(super) fn listed_bytes(&self) -> u64 {
+        self.space.bytes() + self.moves.as_ref().map_or(0, |moves| moves.bytes() as u64)
     }
 
     /// Why this engine cannot check an operator, if it cannot.
     pub fn lacks(operator: &Modal) -> Option<String> {
         match operator {
-            Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways | Modal::Path(_) | Modal::Ltl => {
-                Some(format!(
-                    "the explicit engine has no {}; use {}",
-                    operator.name(),
-                    Control::Engine("symbolic")
-                ))
-            }
+            Modal::EnforceNext | Modal::EnforceUntil | Modal::EnforceAlways => Some(format!(
+                "the explicit engine has no {}; use {}",
+                operator.name(),
+                Control::Engine("symbolic")
+            )),
             _ => None,
         }
     }
@@ -143,15 +150,19 @@ impl Explicit {
         tests: &[Code],
         mut visit: impl FnMut(usize, Passed, &[u32]),
     ) -> Answer<()> {
+        self.each_frame(state, |target, frame| {
+            let passed =
+                tests.iter().enumerate().map(|(bit, test)| Passed::from(test.holds(frame)) << bit).sum();
+            visit(target, passed, frame.choices);
+        })
+    }
+
+    /// Shows `visit` the target of each step from `state`, while that step is under way.
+    pub(super) fn each_frame(&self, state: usize, mut visit: impl FnMut(usize, &mut Frame)) -> Answer<()> {
         let outcome = self.program.with_worker(|worker| {
             self.program.steps(&self.model, self.space.store.get(state), worker, &mut |next, frame| {
                 if let Some(target) = next.and_then(|next| self.space.store.find(next)) {
-                    let passed = tests
-                        .iter()
-                        .enumerate()
-                        .map(|(bit, test)| Passed::from(test.holds(frame)) << bit)
-                        .sum();
-                    visit(target as usize, passed, frame.choices);
+                    visit(target as usize, frame);
                 }
                 checkpoint_now_and_then().map_or_else(ControlFlow::Break, ControlFlow::Continue)
             })
@@ -180,6 +191,10 @@ impl Explicit {
         }
         Ok(None)
     }
+}
+
+pub(super) fn choices_of(fired: &[u32]) -> Choices {
+    fired.iter().map(|&command| (command != STAYS).then_some(CommandId(command))).collect()
 }
 
 impl Checker for Explicit {

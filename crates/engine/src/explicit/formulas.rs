@@ -6,7 +6,9 @@ use fixedbitset::{Block, FixedBitSet};
 use petgraph::unionfind::UnionFind;
 use trust2smv_ir::passes::atoms;
 use trust2smv_ir::platform::checkpoint_now_and_then;
-use trust2smv_ir::{Answer, Evaluator, ExprId, Map, Modal, NoAnswer, Num, Op, OrderedMap, Trust, TrustKind};
+use trust2smv_ir::{
+    Answer, Evaluator, ExprId, Map, Modal, NoAnswer, Num, Op, OrderedMap, Quantifier, Trust, TrustKind,
+};
 
 use super::engine::Explicit;
 use super::fixpoints::{self, Steps};
@@ -25,14 +27,14 @@ const CLASS_BYTES: (usize, usize) = (128, 32);
 impl Explicit {
     /// Works out the fairness sets and the fair states, after which every formula respects them.
     pub(super) fn establish_fairness(&mut self) -> Answer<()> {
-        if self.model.fairness.is_empty() {
+        let sets: Vec<ExprId> = self.model.state_fairness().collect();
+        if sets.is_empty() {
             return Ok(());
         }
-        let fairness =
-            self.model.fairness.clone().into_iter().map(|set| self.states(set)).collect::<Answer<_>>()?;
+        let fairness = sets.into_iter().map(|set| self.states(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
         self.program = crate::compiled::Program::new(&mut self.model, &self.budget)?;
-        self.fairness = fairness;
+        (self.fairness, self.moves) = (fairness, None);
         self.fair = self.model.fair_states();
         Ok(())
     }
@@ -95,6 +97,16 @@ impl Explicit {
                     *bound,
                 )?
             }
+            (Op::Modal(Modal::Path(Quantifier::Exists)), &[path]) => self.some_path(path)?,
+            (Op::Modal(Modal::Path(Quantifier::All) | Modal::Ltl), &[path]) => {
+                let violation = self.model.exprs.not(path);
+                let mut holds = self.some_path(violation)?;
+                holds.toggle_range(..);
+                holds
+            }
+            (Op::Modal(Modal::Keep(None)), &[keep]) if self.model.step_fairness().next().is_some() => {
+                self.keep_fairly(keep)?
+            }
             (Op::Modal(Modal::Keep(None)), &[keep]) if !self.fairness.is_empty() => {
                 let (keep, graph) = (self.steps(keep, &tests)?, self.graph(&tests, COMPONENT_BYTES)?);
                 let fair = fixpoints::fair_components(&graph, &keep, &self.fairness)?;
@@ -131,7 +143,7 @@ impl Explicit {
         let graph = match self.graph.take().filter(|(known, _)| known == tests) {
             Some((_, graph)) => graph,
             None => {
-                let (codes, memory) = (self.test_codes(tests), (&self.budget, self.space.bytes()));
+                let (codes, memory) = (self.test_codes(tests), (&self.budget, self.listed_bytes()));
                 Arc::new(Graph::new(self.space.count(), !tests.is_empty(), memory, |state, steps| {
                     self.each_step(state, &codes, |target, passed, _| steps.push((target as u32, passed)))
                 })?)

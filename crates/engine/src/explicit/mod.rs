@@ -1,18 +1,24 @@
 //! The explicit engine: lists every reachable state, and labels them with formulas.
 
+mod automaton;
 mod behaviour;
 mod chances;
 mod consulting;
+mod endless;
 mod engine;
 mod fixpoints;
 mod formulas;
 mod graph;
 mod measures;
+mod move_listing;
+mod moves;
 mod oracle;
+mod product;
 mod shared;
 mod solved;
 mod space;
 mod store;
+mod streett;
 mod trust;
 mod witness;
 

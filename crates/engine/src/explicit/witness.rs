@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use trust2smv_ir::{Answer, CommandId, ExprId, Map, Modal, NoAnswer, Op, Run};
+use trust2smv_ir::{Answer, ExprId, Map, Modal, NoAnswer, Op, Run};
 
-use super::engine::Explicit;
+use super::engine::{Explicit, choices_of};
 use super::fixpoints::{Steps, fair_components};
 use super::formulas::COMPONENT_BYTES;
 use super::graph::Passed;
-use crate::compiled::{Code, STAYS};
+use crate::compiled::Code;
 use crate::components::Components;
 use crate::lasso::{Goal, Paths, lasso};
 
@@ -72,6 +72,13 @@ impl Explicit {
     pub(super) fn find_witness(&mut self, formula: ExprId, start: usize) -> Answer<Run> {
         let (op, args) = self.model.exprs.view(formula);
         let (op, args) = (op.clone(), args.to_vec());
+        match op {
+            Op::Modal(Modal::Path(_)) => return self.path_witness(args[0], start),
+            Op::Modal(Modal::Keep(_)) if self.model.step_fairness().next().is_some() => {
+                return self.fair_keep_witness(args[0], start);
+            }
+            _ => {}
+        }
         let tests = self.model.exprs.entry_tests(&args);
         let (codes, keep) = (self.test_codes(&tests), self.steps(args[0], &tests)?);
         if let (Op::Modal(Modal::Reach(_)), &[_, last]) = (op, &args[..]) {
@@ -162,12 +169,7 @@ impl Explicit {
             let mut found = None;
             self.each_step(state, tests, |target, passed, choices| {
                 if (passed, target) == step && found.is_none() {
-                    found = Some(
-                        choices
-                            .iter()
-                            .map(|&command| (command != STAYS).then_some(CommandId(command)))
-                            .collect(),
-                    );
+                    found = Some(choices_of(choices));
                 }
             })?;
             state = step.1;

@@ -79,7 +79,7 @@ impl Parts {
         for id in model.exprs.conjuncts(model.initial).into_iter().chain(faults).chain(watched) {
             linker.anchor(id);
         }
-        // A part with no fair path makes every path of the whole unfair.
+        // A part with no fair path makes every path of the whole unfair, and a lasso must be fair in every part.
         if !model.fairness.is_empty() {
             linker.link(0..items);
         }
