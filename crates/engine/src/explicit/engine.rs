@@ -1,7 +1,7 @@
 //! A listed model, and the questions that it answers.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -170,10 +170,10 @@ impl Explicit {
         outcome.break_value().map_or(Ok(()), Err)
     }
 
-    /// The first of the states below `end` in which `formula` holds.
-    fn first(&mut self, formula: ExprId, end: usize) -> Answer<Option<usize>> {
-        let code = self.code(formula)?;
-        for start in (0..end).step_by(BATCH).filter(|_| formula != ExprId::FALSE) {
+    /// The first of `states` in which `formula` holds.
+    fn first(&mut self, formula: ExprId, states: Range<usize>) -> Answer<Option<usize>> {
+        let (code, end) = (self.code(formula)?, states.end);
+        for start in states.step_by(BATCH).filter(|_| formula != ExprId::FALSE) {
             let found = in_chunks(start..end.min(start + BATCH), |chunk| {
                 self.program.with_worker(|worker| {
                     for id in chunk {
@@ -216,15 +216,18 @@ impl Checker for Explicit {
 
     fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {
         let formula = if self.space.initial_count == 1 { self.decided_in(formula, 0)? } else { formula };
-        Ok(self.first(formula, self.space.initial_count)?.map(|state| self.unpack(state)))
+        Ok(self.first(formula, 0..self.space.initial_count)?.map(|state| self.unpack(state)))
     }
 
     fn reaches(&mut self, formula: ExprId) -> Answer<bool> {
-        Ok(self.first(formula, self.space.count())?.is_some())
+        // What a warning watches for, such as counts at their bound, tends to lie far from the start.
+        const FARTHEST: usize = 1024;
+        let (far, end) = (self.space.count().saturating_sub(FARTHEST), self.space.count());
+        Ok(self.first(formula, far..end)?.is_some() || self.first(formula, 0..far)?.is_some())
     }
 
     fn run_to(&mut self, formula: ExprId) -> Answer<Option<Run>> {
-        self.first(formula, self.space.count())?.map(|state| self.run_to_state(state)).transpose()
+        self.first(formula, 0..self.space.count())?.map(|state| self.run_to_state(state)).transpose()
     }
 
     fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool> {
