@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use trust2smv_ir::passes::Slice;
+use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{
     BigUint, Chance, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Sources, Trace,
     Value,
@@ -13,6 +14,7 @@ use super::plan::{self, Job, Split};
 use super::portfolio::{Portfolio, Work};
 use super::questions::{Answered, Basics, Finding};
 use super::source_trace::SourceTracer;
+use super::starvation::{self, Promise};
 use crate::solvers::nusmv;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
 
@@ -43,6 +45,8 @@ pub(crate) struct Checking<'a> {
     /// By position in the source.
     outcomes: Map<usize, Outcome>,
     engines: Vec<Engine>,
+    /// The properties whose counterexample starves agents.
+    starving: Vec<(usize, Vec<Promise>)>,
 }
 
 impl Loaded {
@@ -58,6 +62,7 @@ impl Loaded {
                 observations: Observations::new(&self.model),
                 outcomes: Map::default(),
                 engines: Vec::new(),
+                starving: Vec::new(),
             };
             checking.report(selected)
         })
@@ -70,6 +75,7 @@ impl<'a> Checking<'a> {
     }
 
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
+        let started = Stopwatch::start();
         let whole = plan::to_check(self.model(), selected.clone(), self.options.reduce, &[]);
         let reduced = !plan::dropped(self.model(), &whole).is_empty();
         let is_nusmv = self.options.engine == Engine::NuSmv;
@@ -96,6 +102,17 @@ impl<'a> Checking<'a> {
         let mut diagnostics = self.loaded.diagnostics.clone();
         diagnostics.append(&mut self.observations.diagnostics);
         diagnostics.extend(wide);
+        self.starving.retain(|(position, _)| self.outcomes[position].fails());
+        self.starving.sort_unstable();
+        let recheck =
+            |fairer: &Loaded, options: &Options| Some(fairer.check(options).ok()?.outcomes.pop()?.value);
+        diagnostics.extend(starvation::notes(
+            self.loaded,
+            self.options,
+            &self.starving,
+            started.elapsed(),
+            &recheck,
+        ));
         if self.options.trust_encoding == TrustEncoding::Paper && engine != Engine::NuSmv {
             diagnostics.push(Diagnostic::of(
                 Code::EncodingIgnored,
@@ -205,6 +222,11 @@ impl<'a> Checking<'a> {
                         .diagnostics
                         .extend(warnings.iter().map(|warning| Diagnostic::clone(warning)));
                     if let Some(position) = positions.next() {
+                        let refuting = explanation.as_ref().filter(|_| value == Value::Verdict(false));
+                        let starved = refuting.and_then(|story| {
+                            starvation::starved(&self.loaded.annex, &job.slice, &story.run)
+                        });
+                        self.starving.extend(starved.map(|starved| (position, starved)));
                         let tell =
                             |explanation| self.tracer.property_trace(position, &job.slice, &explanation);
                         let trace = explanation.map(tell).transpose()?;

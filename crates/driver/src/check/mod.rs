@@ -9,6 +9,7 @@ mod portfolio;
 mod questions;
 mod sampling;
 pub mod source_trace;
+mod starvation;
 mod warnings;
 mod witness;
 

@@ -184,6 +184,13 @@ impl Loaded {
         Input { budget: None, ..self.origin.0.clone() }.compile(&self.origin.1, parameters)
     }
 
+    /// The same text with more `lines` at its end, compiled for one property.
+    pub(crate) fn with_lines(&self, lines: &str, property: &str, budget: &Budget) -> Result<Loaded, Error> {
+        let (input, mut settings) = (*self.origin).clone();
+        settings.only = vec![property.to_owned()];
+        Input { text: format!("{}\n{lines}", input.text).into(), ..input }.within(budget).load(&settings)
+    }
+
     /// The positions of the named properties, in file order; of all, if none is named.
     pub(crate) fn select(&self, names: &[String]) -> Result<Vec<usize>, Error> {
         let known = || self.model.properties.iter().map(|property| property.name.as_str());

@@ -13,7 +13,7 @@ mod tests;
 
 pub use code::Code;
 pub use comparison::Comparison;
-pub use compiler::SHARE_ABOVE;
+pub use compiler::{Compiler, SHARE_ABOVE};
 pub use frame::{Frame, STAYS, Scratch};
 pub use layout::{Field, Layout};
 pub use order::Lookups;

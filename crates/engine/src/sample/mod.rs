@@ -1,23 +1,23 @@
 //! The statistical engine: estimates from seeded random runs, on all cores. It lists no states.
 
+mod earnings;
 mod rules;
 mod runs;
+mod seating;
 mod statistics;
 mod trial;
 mod walk;
 
 use trust2smv_ir::{
-    Answer, Budget, Chance, Control, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
-    NoAnswer, Num, Op, Property, Quantity, Run, State, Value,
+    Answer, Budget, Control, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
+    NoAnswer, Num, Op, Payoff, Property, Quantity, Run, State, Tally, Value,
 };
 
+use earnings::{Earnings, RANGE_WORK};
 use rules::Rules;
 use runs::{Runs, Seen, Stop};
 use statistics::Moments;
-use trial::Trial;
-
-/// The nodes that are evaluated to learn the range of an expression: some milliseconds.
-const RANGE_WORK: u64 = 200_000;
+use trial::{Question, Trial};
 
 pub struct Sampler {
     model: Model,
@@ -82,10 +82,18 @@ impl Sampler {
         let (conditions, mut known): (Vec<_>, _) =
             (hazards.iter().map(|hazard| hazard.0).collect(), Map::default());
         let risk = (1.0 - self.estimate.confidence) / measures.len() as f64;
-        for (id, measured) in measures {
-            let trial = Trial::new(&self.model, &mut self.rules, measured, &conditions, &self.budget)?;
+        for (id, question) in measures {
+            let trial = Trial::new(&self.model, &mut self.rules, &question, &conditions, &self.budget)?;
             let value = match self.runs().sample(&trial, &property.name) {
-                Ok(moments) => self.interval(id, measured, moments, risk),
+                Ok(moments) => match question.earned {
+                    Some((_, earnings)) => sum_interval(earnings, moments, risk),
+                    None => self.interval(id, question.measured, moments, risk),
+                },
+                Err(Stop::Never) if question.earned.is_some() => {
+                    let reason =
+                        "a run ended without reaching the goal of `total_until`, so the sum has no value";
+                    return Err(NoAnswer::Unsupported(reason.to_owned()));
+                }
                 Err(Stop::Never) => Quantity::Infinite { negative: false },
                 Err(Stop::Fault(run, hazard)) => {
                     return Ok(Sampled::Fault(run, hazard.map(|hazard| hazards[hazard].1.clone())));
@@ -107,20 +115,39 @@ impl Sampler {
         }))
     }
 
-    fn measures(&self, root: ExprId) -> Answer<Vec<(ExprId, Measured)>> {
+    fn measures(&mut self, root: ExprId) -> Answer<Vec<(ExprId, Question)>> {
+        let nodes: Vec<ExprId> =
+            self.model.exprs.modal_nodes([root]).into_iter().map(|node| node.0).collect();
+        nodes.into_iter().map(|id| Ok((id, self.question(id)?))).collect()
+    }
+
+    fn question(&mut self, id: ExprId) -> Answer<Question> {
         let exprs = &self.model.exprs;
-        let measure = |(id, _): (ExprId, _)| match exprs.as_measure(id) {
-            None => unsupported("check a formula that is not a probability"),
-            Some(_) if self.model.chance == Chance::Mdp => unsupported("find the best scheduler of an `mdp`"),
-            Some(Measured { measure: Measure::Steady, .. }) => {
-                unsupported("tell when the long run has begun")
-            }
-            Some(_) if exprs.args(id).iter().any(|&arg| exprs.is_modal(arg)) => {
-                unsupported("check a temporal formula inside a probability")
-            }
-            Some(measured) => Ok((id, measured)),
+        let Some(objective) = exprs.as_objective(id) else {
+            return unsupported("check a formula that is not a probability");
         };
-        exprs.modal_nodes([root]).into_iter().map(measure).collect()
+        let (measured, earned) = match objective.payoff {
+            Payoff::Plain(Measured { measure: Measure::Steady, .. }) | Payoff::Earned(_, Tally::Average) => {
+                return unsupported("tell when the long run has begun");
+            }
+            _ if exprs.args(id).iter().any(|&arg| exprs.is_modal(arg)) => {
+                return unsupported("check a temporal formula inside a probability");
+            }
+            Payoff::Plain(measured) => (measured, None),
+            Payoff::Earned(reward, tally) => {
+                let Some(earnings) = Earnings::new(&mut self.model, reward, tally, self.estimate.runs) else {
+                    return unsupported("bound what the late steps of this reward add");
+                };
+                let (measure, operand) = match tally {
+                    Tally::Until(goal) => (Measure::TimeUntil, goal),
+                    _ => (Measure::Expected, ExprId::ZERO),
+                };
+                let measured =
+                    Measured { measure, maximise: None, hold: ExprId::TRUE, operand, horizon: None };
+                (measured, Some((reward, earnings)))
+            }
+        };
+        Ok(Question { measured, earned, seats: objective.seats })
     }
 
     fn at_first(&self, id: ExprId, modal: &dyn Fn(ExprId) -> Option<bool>) -> Num {
@@ -160,13 +187,16 @@ impl Sampler {
         let has_ends = self.model.exprs.interval(measured.operand).magnitude().is_some();
         match (measured.measure, interval.low.as_ref().zip(interval.high.as_ref()).filter(|_| has_ends)) {
             (_, None) => moments.normal(risk).inside(&interval),
-            (Measure::Expected, Some((low, high))) => {
-                let range = (low.to_f64(), high.to_f64());
-                let [a, b] = [Moments::chernoff, Moments::bernstein]
-                    .map(|method| method(moments, range, risk / 2.0).ends());
-                Quantity::Near { value: a[1], low: a[0].max(b[0]), high: a[2].min(b[2]) }
-            }
+            (Measure::Expected, Some((low, high))) => moments.bounded((low.to_f64(), high.to_f64()), risk),
             _ => moments.chernoff((0.0, 1.0), risk),
         }
     }
+}
+
+fn sum_interval(Earnings { range, tail, .. }: Earnings, moments: Moments, risk: f64) -> Quantity {
+    let Some((low, high)) = range else { return moments.normal(risk) };
+    // Adding up in floats may leave a sum just outside its range, where all runs are at an end of it.
+    let slack = 1e-9 * low.abs().max(high.abs());
+    let [least, mean, greatest] = moments.bounded((low - slack, high + slack), risk).ends();
+    Quantity::within(mean + tail.0.midpoint(tail.1), least + tail.0, greatest + tail.1)
 }

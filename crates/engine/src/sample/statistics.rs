@@ -51,6 +51,13 @@ impl Moments {
         Quantity::within(self.mean, (self.mean - radius).max(low), (self.mean + radius).min(high))
     }
 
+    /// What both of those leave, each with half of the risk.
+    pub fn bounded(self, range: (f64, f64), risk: f64) -> Quantity {
+        let [a, b] =
+            [Moments::chernoff, Moments::bernstein].map(|method| method(self, range, risk / 2.0).ends());
+        Quantity::Near { value: a[1], low: a[0].max(b[0]), high: a[2].min(b[2]) }
+    }
+
     /// For values without a known range, by the central limit theorem, which holds only for many runs.
     pub fn normal(self, risk: f64) -> Quantity {
         let radius = (2.0 * (2.0 / risk).ln()).sqrt() * self.standard_error();

@@ -4,6 +4,7 @@
 use trust2smv_ir::{Answer, Budget, Choices, CommandId, Model, NoAnswer, State};
 
 use super::rules::Rules;
+use super::seating::Seating;
 use crate::compiled::{Command, Comparison, Field, Float, Frame, Layout, STAYS, Scratch};
 
 /// Among weights whose sum lies outside this range, floats cannot draw fairly.
@@ -132,7 +133,13 @@ impl<'a> Walk<'a> {
         (choices.collect(), self.rules.program.layout.unpack(&self.position.words))
     }
 
-    pub fn step(&mut self, random: &mut fastrand::Rng) -> Answer<()> {
+    /// Makes a step, and returns the `amount` that it earns.
+    pub fn step(
+        &mut self,
+        random: &mut fastrand::Rng,
+        seating: &Seating,
+        amount: Option<&Float>,
+    ) -> Answer<f64> {
         let Position { words, trees, steps, .. } = &mut self.position;
         *steps += 1;
         let mut frame = Frame::new(&self.model.exprs, words, 0, &mut self.choices, &mut self.scratch);
@@ -146,9 +153,20 @@ impl<'a> Walk<'a> {
                 return Err(past_floats("the weights of the moves are"));
             }
             let share = if block.commands.len() > 1 { random.f64() } else { 0.0 };
-            frame.choices[position] =
-                draw(tree, share).map_or(STAYS, |leaf| (block.commands.start + leaf) as u32);
+            let mut fired = draw(tree, share).map(|leaf| block.commands.start + leaf);
+            if let Some(drawn) = fired.filter(|_| !seating.is_idle()) {
+                let weight = |command: usize| tree[tree.len() / 2 + command - block.commands.start];
+                fired = Some(seating.settle(
+                    (self.model, block.commands.clone()),
+                    drawn,
+                    &weight,
+                    &mut frame,
+                    random,
+                )?);
+            }
+            frame.choices[position] = fired.map_or(STAYS, |command| command as u32);
         }
+        let earned = amount.map_or(0.0, |amount| amount.value(&self.rules.program.layout, &mut frame));
         for block in 0..frame.choices.len() {
             let Some(chosen) = self.moves.get(frame.choices[block] as usize) else { continue };
             let updates = chosen.command.updates.iter();
@@ -172,7 +190,7 @@ impl<'a> Walk<'a> {
             self.stale.add(readers.of_reader(reader));
             done += 1;
         }
-        self.refresh()
+        self.refresh().map(|()| earned)
     }
 
     fn refresh(&mut self) -> Answer<()> {
