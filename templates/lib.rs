@@ -6,3 +6,4 @@ pub const PRISM_PROPERTIES: &str = include_str!("prism/properties.props.tera");
 pub const REPORT: &str = include_str!("report/report.html.tera");
 pub const REPORT_STYLE: &str = include_str!("report/report.css");
 pub const REPORT_SCRIPT: &str = include_str!("report/report.js");
+pub const ATTACK_REPORT: &str = include_str!("attack/attack.html.tera");

@@ -241,6 +241,9 @@ pub struct Attack {
     /// Give verdicts only
     #[arg(long)]
     pub no_traces: bool,
+    /// Write the tables as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
 }

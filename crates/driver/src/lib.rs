@@ -27,7 +27,7 @@ mod solvers;
 mod stored;
 mod sweep;
 
-pub use attacks::{AttackReport, AttackResult};
+pub use attacks::{AttackReport, AttackResult, Leverage, Play};
 pub use check::Report;
 #[allow(deprecated)]
 pub use deprecated::*;

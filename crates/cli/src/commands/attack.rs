@@ -3,35 +3,43 @@
 use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
-use itertools::Itertools;
 use trust2smv_driver::phrases::brief_result;
-use trust2smv_driver::{AttackReport, AttackResult, Error, ErrorKind, Outcome, Value};
+use trust2smv_driver::{AttackReport, AttackResult, Error, ErrorKind, Outcome, check_outputs, replace_file};
 
-use super::equiv;
+use super::{equiv, leverage};
 use crate::args::Attack;
 use crate::console::Console;
 use crate::status::Status;
 use crate::table::{self, Cell};
 use crate::text::coloured;
 
-pub fn run(
-    Attack { model, relation, engine, no_traces, common }: &Attack,
-    console: &Console,
-) -> Result<Status, Error> {
+pub fn run(arguments: &Attack, console: &Console) -> Result<Status, Error> {
+    let Attack { model, relation, engine, report: page, common, .. } = arguments;
     let mut options = common.options(console);
     options.engine = (*engine).into();
-    let report = common.input(&model.path)?.try_attacks(&common.settings(), (*relation).into(), &options)?;
+    let input = common.input(&model.path)?;
+    if let Some(target) = page {
+        let mut peace = common.settings();
+        peace.attack = None;
+        check_outputs(&[target], &input.clone().within(&options.budget).load(&peace)?.sources)?;
+    }
+    let report = input.try_attacks(&common.settings(), (*relation).into(), &options)?;
     match report.results() {
         [AttackResult { comparison: Err(reason), .. }] if common.attack.is_some() => {
             return Err(Error::new(ErrorKind::Limit, reason));
         }
         _ if console.json => console.print_json(&report)?,
-        _ => console.print(|out| write(out, &report, !no_traces))?,
+        _ => console.print(|out| write(out, &report, arguments))?,
+    }
+    if let Some(target) = page {
+        let title = model.path.file_name().unwrap_or_default().to_string_lossy();
+        let text = report.html(&title, &|result, formula| leverage::command(arguments, result, formula))?;
+        replace_file(target, |out| out.write_all(text.as_bytes()))?;
     }
     Ok(report.is_resisted().map_or(Status::NoAnswer, Status::of_verdict))
 }
 
-fn write(out: &mut dyn WriteColor, report: &AttackReport, traces: bool) -> Written<()> {
+fn write(out: &mut dyn WriteColor, report: &AttackReport, arguments: &Attack) -> Written<()> {
     let by_trust = || report.results().chunks(report.attacks.len().max(1));
     let mut rows = vec![["attack".to_owned()].iter().chain(&report.trusts).map(Cell::plain).collect()];
     for (position, attack) in report.attacks.iter().enumerate() {
@@ -39,23 +47,17 @@ fn write(out: &mut dyn WriteColor, report: &AttackReport, traces: bool) -> Writt
         rows.push([Cell::plain(attack)].into_iter().chain(verdicts).collect());
     }
     table::write(out, &rows)?;
-    let is_plainly_resisted =
-        |result: &AttackResult| result.is_resisted() == Some(true) && caveat(result).is_none();
-    let chance = (report.has_chance && report.results().iter().any(is_plainly_resisted)).then(|| {
-        "\"resists\" compares which actions can happen, not how likely they are; a query shows that."
-            .to_owned()
-    });
-    let named = |result: &AttackResult| {
-        Some(format!("{} against {}: {}", result.attack, result.trust, caveat(result)?))
-    };
-    let caveats = report.results().iter().filter_map(named).chain(chance).join("\n");
+    let caveats = report.caveats().join("\n");
     if !caveats.is_empty() {
         writeln!(out, "\n{caveats}")?;
     }
     for (trust, results) in report.trusts.iter().zip(by_trust()) {
         write_outcomes(out, trust, results)?;
     }
-    for AttackResult { trust, attack, comparison, .. } in report.results().iter().filter(|_| traces) {
+    leverage::write(out, report, arguments)?;
+    for AttackResult { trust, attack, comparison, .. } in
+        report.results().iter().filter(|_| !arguments.no_traces)
+    {
         if let Some(comparison) = comparison.as_ref().ok().filter(|found| found.difference.is_some()) {
             coloured(out, Color::Red, &format!("\nHow {attack} harms {trust}\n"))?;
             equiv::write_difference(out, comparison, ["the system at peace", "the attacked system"])?;
@@ -64,37 +66,15 @@ fn write(out: &mut dyn WriteColor, report: &AttackReport, traces: bool) -> Writt
     Ok(())
 }
 
-/// What the results that change are, if any does.
-fn changed_kind(result: &AttackResult) -> Option<&'static str> {
-    let is_verdict = |[before, _]: &[Outcome; 2]| matches!(before.value, Value::Verdict(_));
-    result.changes().next().map(|_| if result.changes().any(is_verdict) { "results" } else { "numbers" })
-}
-
 fn verdict(result: &AttackResult) -> Cell {
-    match (result.is_resisted(), changed_kind(result)) {
-        (None, _) => Cell::coloured("no answer", Color::Yellow),
-        (Some(false), _) => Cell::coloured("harmed", Color::Red),
-        (_, Some(kind)) => Cell::coloured(format!("{kind} change"), Color::Yellow),
-        _ if result.does_not_apply.is_some() => Cell::plain("does not apply"),
-        _ => Cell::coloured("resists", Color::Green),
-    }
-}
-
-/// What the word in the table leaves unsaid.
-fn caveat(result: &AttackResult) -> Option<String> {
-    let change = |[before, after]: &[Outcome; 2]| match before.value {
-        Value::Curve(_) => before.name.clone(),
-        _ => format!("{} from {} to {}", before.name, brief_result(before), brief_result(after)),
+    let colour = match result.is_resisted() {
+        Some(false) => Color::Red,
+        None => Color::Yellow,
+        _ if result.changes().next().is_some() => Color::Yellow,
+        _ if result.does_not_apply.is_some() => return Cell::plain(result.verdict()),
+        _ => Color::Green,
     };
-    match (&result.comparison, changed_kind(result)) {
-        (Err(reason), _) => Some(format!("no answer: {reason}")),
-        (Ok(comparison), _) if comparison.difference.is_some() => None,
-        (_, Some(kind)) => Some(format!(
-            "same actions, but these {kind} change: {}",
-            result.changes().map(change).join(", ")
-        )),
-        _ => result.does_not_apply.as_ref().map(|reason| format!("does not apply, because {reason}")),
-    }
+    Cell::coloured(result.verdict(), colour)
 }
 
 /// A row for each attack and a column for each property. A star marks what the attack changes.

@@ -5,6 +5,7 @@ mod check;
 mod doctor;
 mod emit;
 mod equiv;
+mod leverage;
 mod manual;
 mod members;
 mod simulate;

@@ -1,7 +1,8 @@
 //! Whether a system resists an attack, and what the attack does to its properties.
 
 mod applicability;
+mod leverage;
 mod results;
 mod trial;
 
-pub use results::{AttackReport, AttackResult};
+pub use results::{AttackReport, AttackResult, Leverage, Play};

@@ -18,6 +18,33 @@ pub struct AttackResult {
     pub outcomes: Vec<[Outcome; 2]>,
     /// Why the attack changes no step of this model, if it changes none. Resisting it then shows nothing.
     pub does_not_apply: Option<String>,
+    /// For each query with a probability or an expectation.
+    pub leverage: Vec<Leverage>,
+}
+
+/// How far the attackers can move a query, choosing together among all their branches.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leverage {
+    /// Their names.
+    pub attackers: Vec<String>,
+    /// The query with no attack.
+    pub without: Outcome,
+    /// The least that they can make it.
+    pub least: Play,
+    /// The greatest.
+    pub greatest: Play,
+}
+
+/// One end of a [`Leverage`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Play {
+    /// It has the name of the query.
+    pub outcome: Outcome,
+    /// A measure that has this value under the attack, and so a strategy. `None` if there is no value, or the query
+    /// is not one measure, written out.
+    pub formula: Option<String>,
 }
 
 /// What [`Input::try_attacks`](crate::Input::try_attacks) found.

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use trust2smv_ir::{Chance, Outcome, Value};
+use trust2smv_ir::{Chance, Outcome, Property, Value};
 
 use super::applicability::why_not;
+use super::leverage::leverage;
 use super::results::{AttackReport, AttackResult};
 use crate::{Error, ErrorKind, Input, Loaded, Options, Relation, Settings, System};
 
@@ -95,45 +96,60 @@ impl Trial<'_> {
         if selected.is_empty() {
             return Ok(Vec::new());
         }
-        let unanswered = |reason: String| {
-            let properties = selected.iter().map(|&position| &loaded.model.properties[position]);
-            let value = Value::Unsupported(reason);
-            properties
-                .map(|property| Outcome {
-                    name: property.name.clone(),
-                    value: value.clone(),
-                    expect: property.expect,
-                    trace: None,
-                    estimate: None,
-                })
-                .collect()
-        };
-        Ok(self
-            .tolerated(loaded.check(&self.options()), is_attacked)?
-            .map_or_else(unanswered, |report| report.outcomes))
+        let report = self.tolerated(loaded.check(&self.options()), is_attacked)?;
+        Ok(report.map_or_else(|reason| unanswered(loaded, selected, &reason), |report| report.outcomes))
+    }
+
+    /// Every property of a model in which the attackers play. The verdicts stand whatever goes wrong here.
+    fn played(&self, game: &Loaded) -> Result<Vec<Outcome>, Error> {
+        if game.model.properties.is_empty() {
+            return Ok(Vec::new());
+        }
+        match game.check(&Options { properties: Vec::new(), ..self.options() }) {
+            Err(error) if error.kind != ErrorKind::Interrupted => {
+                Ok(unanswered(game, 0..game.model.properties.len(), &error.message))
+            }
+            report => Ok(report?.outcomes),
+        }
     }
 
     fn attack(&self, peace: &Settings, attack: &str, before: &[Outcome]) -> Result<AttackResult, Error> {
         let (mut settings, trust) = (peace.clone(), peace.trust.clone().unwrap_or_default());
         self.options.budget.report(|| format!("{attack} against {trust}"));
         settings.attack = Some(attack.to_owned());
-        let (comparison, after, idle) = match self.tolerated(self.input.load(&settings), true)? {
-            Err(reason) => (Err(reason), Vec::new(), None),
+        let (comparison, after, idle, leverage) = match self.tolerated(self.input.load(&settings), true)? {
+            Err(reason) => (Err(reason), Vec::new(), None, Vec::new()),
             Ok(attacked) => {
                 settings.is_control = true;
                 let (after, control) = (self.outcomes(&attacked, true)?, self.input.load(&settings));
+                let leverage = leverage(&attacked, before, |game| self.played(game))?;
                 let idle = control.as_ref().ok().and_then(|control| why_not(control, &attacked));
                 let comparison = control.and_then(|control| {
                     System::from(control).compare(&attacked.into(), self.relation, &self.options())
                 });
-                (self.tolerated(comparison, true)?, after, idle)
+                (self.tolerated(comparison, true)?, after, idle, leverage)
             }
         };
         let outcomes = before.iter().cloned().zip(after).map(|(before, after)| [before, after]).collect();
-        let mut result =
-            AttackResult { trust, attack: attack.to_owned(), comparison, outcomes, does_not_apply: None };
+        let mut result = AttackResult {
+            trust,
+            attack: attack.to_owned(),
+            comparison,
+            outcomes,
+            does_not_apply: None,
+            leverage,
+        };
         // A formula can read what no step does, such as whom a selfish agent trusts.
         result.does_not_apply = idle.filter(|_| result.changes().next().is_none());
         Ok(result)
     }
+}
+
+fn unanswered(loaded: &Loaded, positions: impl IntoIterator<Item = usize>, reason: &str) -> Vec<Outcome> {
+    let outcome = |position: usize| {
+        let Property { name, expect, .. } = &loaded.model.properties[position];
+        let value = Value::Unsupported(reason.to_owned());
+        Outcome { name: name.clone(), value, expect: *expect, trace: None, estimate: None }
+    };
+    positions.into_iter().map(outcome).collect()
 }

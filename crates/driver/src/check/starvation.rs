@@ -6,8 +6,11 @@ use std::ops::Range;
 use std::time::Duration;
 
 use itertools::Itertools;
+use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Annex, Budget, Choices, Code, CommandId, Diagnostic, Map, Run, Stepper, Value};
+use trust2smv_ir::{
+    Annex, Budget, Choices, Code, CommandId, Diagnostic, Map, Modal, Model, Run, Stepper, Value,
+};
 
 use crate::{Loaded, Options};
 
@@ -63,12 +66,20 @@ pub fn notes(
     let allowance = ALLOWANCE.0.max(spent * ALLOWANCE.1);
     let allowance = options.budget.time_left().map_or(allowance, |left| allowance.min(left / 2));
     let budget = options.budget.clone().with_timeout(allowance);
-    let found = failures.iter().filter_map(|(position, starved)| {
-        let mut search =
-            Search { loaded, options, budget: &budget, position: *position, check, tried: Map::default() };
-        let promises = search.first_cure(starved)?;
-        Some((search, promises, starved))
-    });
+    let found = failures.iter().filter(|failure| is_liveness(&loaded.model, failure.0)).filter_map(
+        |(position, starved)| {
+            let mut search = Search {
+                loaded,
+                options,
+                budget: &budget,
+                position: *position,
+                check,
+                tried: Map::default(),
+            };
+            let promises = search.first_cure(starved)?;
+            Some((search, promises, starved))
+        },
+    );
     // Every property gets a cure before any gets a neater one.
     let trimmed = |(mut search, mut promises, starved): (Search, Vec<Promise>, &Vec<Promise>)| {
         let most = search.tried.len() + MAX_TRIMS;
@@ -78,6 +89,16 @@ pub fn notes(
         search.note(&promises, starved)
     };
     found.collect_vec().into_iter().map(trimmed).collect()
+}
+
+/// Whether fairness can bear on the verdict of a property. A bounded one has lassos too.
+fn is_liveness(model: &Model, position: usize) -> bool {
+    model.exprs.modal_nodes(model.properties[position].roots()).into_iter().any(|(_, operator)| {
+        matches!(
+            operator,
+            Modal::Until(All, None) | Modal::Always(Exists, None) | Modal::ActionUntil(All) | Modal::Ltl
+        )
+    })
 }
 
 struct Search<'a> {

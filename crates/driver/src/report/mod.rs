@@ -1,5 +1,6 @@
 //! Results for people and for spreadsheets: in words, as a table, as a picture and as a page.
 
+mod attacks;
 mod html;
 pub mod phrases;
 mod plot;

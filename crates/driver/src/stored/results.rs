@@ -5,7 +5,9 @@ use serde_json::{Value as Json, json};
 use trust2smv_ir::{Diagnostic, Outcome, Quantity, Sources, Value};
 
 use super::values::{JSON_SCHEMA, ToJson, quantity};
-use crate::{AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Report, Size};
+use crate::{
+    AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Leverage, Play, Report, Size,
+};
 
 impl ToJson for Outcome {
     fn to_json(&self) -> Json {
@@ -143,6 +145,21 @@ impl Serialize for AttackResult {
         object["results"] = self.outcomes.iter().map(pair).collect();
         object["changed"] = self.changes().map(|[before, _]| before.name.as_str()).collect();
         object["does_not_apply"] = json!(self.does_not_apply);
+        let play = |Play { outcome, formula }: &Play| {
+            let mut object = outcome.to_json();
+            object["formula"] = json!(formula);
+            object
+        };
+        let leverage = |Leverage { attackers, without, least, greatest }: &Leverage| {
+            json!({
+                "name": without.name,
+                "attackers": attackers,
+                "without": without.to_json(),
+                "least": play(least),
+                "greatest": play(greatest),
+            })
+        };
+        object["leverage"] = self.leverage.iter().map(leverage).collect();
         object.serialize(serializer)
     }
 }

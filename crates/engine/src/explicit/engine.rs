@@ -31,6 +31,8 @@ pub struct Explicit {
     /// With the tests on steps that it was built for.
     pub(super) graph: Option<(Vec<ExprId>, Arc<Graph>)>,
     pub(super) moves: Option<Arc<Moves>>,
+    /// The last views that knowledge was asked about, and the class of each state.
+    pub(super) alike: Option<(Vec<ExprId>, Arc<Vec<u32>>)>,
     pub(super) condensation: Option<Arc<Condensation>>,
     pub(super) measures: Measures,
     pub(super) matches_symbolic: bool,
@@ -71,7 +73,7 @@ impl Explicit {
         let explore = || Space::explore(&model, &program, budget, extent);
         let space = shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&model, explore))?;
         let (budget, fair) = (budget.clone(), ExprId::TRUE);
-        let (fairness, graph, moves, condensation, measures) = Default::default();
+        let (fairness, graph, moves, alike, condensation, measures) = Default::default();
         Ok(Explicit {
             model,
             budget,
@@ -81,6 +83,7 @@ impl Explicit {
             fair,
             graph,
             moves,
+            alike,
             condensation,
             measures,
             matches_symbolic: false,
@@ -97,7 +100,8 @@ impl Explicit {
     pub(super) fn afford(&self, bytes: usize, doing: &str) -> Answer<()> {
         let graph = self.graph.as_ref().map_or(0, |(_, graph)| graph.bytes());
         let sets = self.program.compiler.modal.len() * (self.space.count() / 8);
-        let fits = self.listed_bytes() + (graph + sets + bytes) as u64 <= self.budget.memory;
+        let alike = self.alike.as_ref().map_or(0, |(_, labels)| 4 * labels.len());
+        let fits = self.listed_bytes() + (graph + sets + alike + bytes) as u64 <= self.budget.memory;
         if fits { Ok(()) } else { Err(self.budget.out_of_memory(doing)) }
     }
 

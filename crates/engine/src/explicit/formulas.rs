@@ -34,7 +34,7 @@ impl Explicit {
         let fairness = sets.into_iter().map(|set| self.states(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
         self.program = crate::compiled::Program::new(&mut self.model, &self.budget)?;
-        (self.fairness, self.moves) = (fairness, None);
+        (self.fairness, self.moves, self.alike) = (fairness, None, None);
         self.fair = self.model.fair_states();
         Ok(())
     }
@@ -185,6 +185,22 @@ impl Explicit {
 
     /// The states that no chain of `views` links to a fair state without `fact`.
     fn knowledge(&mut self, fact: ExprId, views: &[ExprId]) -> Answer<FixedBitSet> {
+        let labels = self.alike(views)?;
+        let mut doubted = FixedBitSet::with_capacity(labels.len());
+        let doubt = self.model.exprs.not(fact);
+        doubted.extend(self.fair_states(doubt)?.ones().map(|state| labels[state] as usize));
+        let mut known = FixedBitSet::with_capacity(labels.len());
+        known.extend((0..labels.len()).filter(|&state| !doubted.contains(labels[state] as usize)));
+        Ok(known)
+    }
+
+    /// For each state, a number that it shares with those that a chain of `views` links it to. One agent's
+    /// knowledge is often asked about many times in a row, so the last answer is kept.
+    fn alike(&mut self, views: &[ExprId]) -> Answer<Arc<Vec<u32>>> {
+        if let Some((_, labels)) = self.alike.as_ref().filter(|(known, _)| known == views) {
+            return Ok(labels.clone());
+        }
+        self.alike = None;
         self.afford(SEARCH_BYTES * self.space.count(), "linking the states that look alike")?;
         let mut linked = UnionFind::<u32>::new(self.space.count());
         for &view in views {
@@ -195,13 +211,9 @@ impl Explicit {
                 }
             }
         }
-        let labels = linked.into_labeling();
-        let mut doubted = FixedBitSet::with_capacity(labels.len());
-        let doubt = self.model.exprs.not(fact);
-        doubted.extend(self.fair_states(doubt)?.ones().map(|state| labels[state] as usize));
-        let mut known = FixedBitSet::with_capacity(labels.len());
-        known.extend((0..labels.len()).filter(|&state| !doubted.contains(labels[state] as usize)));
-        Ok(known)
+        let labels = Arc::new(linked.into_labeling());
+        self.alike = Some((views.to_vec(), labels.clone()));
+        Ok(labels)
     }
 
     /// The states that satisfy `filter`, grouped by the exact values of `roots`.
