@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use trust2smv_ir::{Answer, Budget, Chance, Model, NoAnswer, Num, OrderedSet};
+use trust2smv_ir::{Answer, Budget, Chance, ExprId, Model, NoAnswer, Num, OrderedSet};
 
 use super::space::{BATCH, Space, in_chunks};
 use super::store::StateId;
@@ -16,7 +16,7 @@ const MAX_EXACT_STATES: usize = 2_000_000;
 /// Within this range, no product of a weight and a probability leaves the range of floats.
 const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-90..=1e90;
 /// In a loop of their own so many lookups overlap, where each alone would wait for memory.
-const LOOKUPS_AT_ONCE: usize = 256;
+pub const LOOKUPS_AT_ONCE: usize = 256;
 
 /// Its choice, its target and its weight.
 type Step<S> = (usize, StateId, S);
@@ -36,35 +36,61 @@ pub struct Chances<'a> {
     pub budget: &'a Budget,
 }
 
+/// Fails unless floats can multiply the `numbers`, which are each `what`.
+pub fn check_range(mut numbers: impl Iterator<Item = f64>, what: &str) -> Answer<()> {
+    match numbers.all(|number| WEIGHTS.contains(&number)) {
+        true => Ok(()),
+        false => {
+            Err(NoAnswer::Limit(format!("{what} lies outside {:e}..{:e}", WEIGHTS.start(), WEIGHTS.end())))
+        }
+    }
+}
+
 impl Chances<'_> {
     pub fn in_floats(&self, weights: &[Float]) -> Answer<Matrix<f64>> {
-        let roundings = weights.iter().map(|weight| weight.roundings).max().unwrap_or(0);
         let (mut matrix, most_steps) =
             self.matrix(|command, frame| weights[command].value(&self.program.layout, frame))?;
-        matrix.error = 2.0
-            * ROUNDING
-            * (self.model.blocks.len() as f64 * (f64::from(roundings) + 1.0) + most_steps as f64 + 1.0);
-        if !matrix.numbers().all(|number| WEIGHTS.contains(number)) {
-            return Err(NoAnswer::Limit(format!(
-                "a rate or the chance of a step lies outside {:e}..{:e}",
-                WEIGHTS.start(),
-                WEIGHTS.end()
-            )));
-        }
-        Ok(matrix)
+        matrix.error = self.error(weights, most_steps);
+        check_range(matrix.numbers().copied(), "a rate or the chance of a step").map(|()| matrix)
+    }
+
+    /// The relative error of a step's share among `most_steps`.
+    pub fn error(&self, weights: &[Float], most_steps: usize) -> f64 {
+        let roundings = weights.iter().map(|weight| weight.roundings).max().unwrap_or(0);
+        2.0 * ROUNDING
+            * (self.model.blocks.len() as f64 * (f64::from(roundings) + 1.0) + most_steps as f64 + 1.0)
     }
 
     pub fn in_fractions(&self) -> Answer<Matrix<Num>> {
+        self.allow_fractions()?;
+        Ok(self.matrix(|command, frame| self.exactly(self.model.commands[command].weight, frame))?.0)
+    }
+
+    pub fn allow_fractions(&self) -> Answer<()> {
         if self.space.count() > MAX_EXACT_STATES {
             return Err(NoAnswer::Limit(format!(
                 "exact fractions are not tried on more than {MAX_EXACT_STATES} states"
             )));
         }
-        let weight = |command: usize, frame: &mut Frame| {
-            let (exprs, weight) = (&self.model.exprs, self.model.commands[command].weight);
-            exprs.as_constant(weight).unwrap_or_else(|| self.program.layout.exact_value(weight, frame))
-        };
-        Ok(self.matrix(weight)?.0)
+        Ok(())
+    }
+
+    pub fn exactly(&self, number: ExprId, frame: &mut Frame) -> Num {
+        self.model.exprs.as_constant(number).unwrap_or_else(|| self.program.layout.exact_value(number, frame))
+    }
+
+    /// Fails unless there is time left, and memory to solve a matrix of so many `steps`.
+    pub fn afford(&self, steps: usize) -> Answer<()> {
+        let states = self.space.count();
+        self.budget.check()?;
+        self.budget.report(|| format!("explicit: {states} states, {steps} steps"));
+        let entries = (steps + states) as u64;
+        if self.space.bytes() + ENTRY_BYTES * entries > self.budget.memory
+            || entries > u64::from(u32::MAX / 2)
+        {
+            return Err(self.budget.out_of_memory("listing the chances of the steps"));
+        }
+        Ok(())
     }
 
     /// With the most steps that one state has.
@@ -79,14 +105,7 @@ impl Chances<'_> {
                 matrix.append(rows);
                 most_steps = most_steps.max(steps);
             }
-            self.budget.check()?;
-            self.budget.report(|| format!("explicit: {states} states, {} steps", matrix.size()));
-            let entries = (matrix.size() + matrix.states()) as u64;
-            if self.space.bytes() + ENTRY_BYTES * entries > self.budget.memory
-                || entries > u64::from(u32::MAX / 2)
-            {
-                return Err(self.budget.out_of_memory("listing the chances of the steps"));
-            }
+            self.afford(matrix.size())?;
         }
         Ok((matrix, most_steps))
     }

@@ -1,20 +1,14 @@
 //! Numbers and comparisons that hold probabilities. Where the bounds of one method leave an answer open,
 //! the next is tried, and after the last there is no answer.
 
-use std::sync::Arc;
-
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::{Answer, ExprId, Map, Measure, Measured, NoAnswer, Num, Offset, Quantity};
+use trust2smv_ir::{Answer, ExprId, Map, NoAnswer, Num, Offset, Quantity};
 
 use super::Explicit;
-use super::chances::Chances;
 use super::solved::{Attempt, Column, Method, Table};
-use crate::markov::{Effort, Matrix, PROMISED_ERROR, Question, Values};
+use crate::markov::{Effort, PROMISED_ERROR};
 
-/// The work that one solution in fractions may take: some seconds.
-const EXACT_WORK: u64 = 1 << 32;
-/// The same for a slower method that would only add digits to an answer, and the most states for it.
-const POLISHING_WORK: u64 = 1 << 28;
+/// The most states for a slower method that would only add digits to an answer.
 const POLISHING_STATES: usize = 100_000;
 
 /// The bounds on a value, and whether more digits are wanted.
@@ -123,20 +117,20 @@ impl Explicit {
     fn table(&mut self, id: ExprId, attempt: Attempt, states: &[usize]) -> Answer<Table> {
         let leaves = self.model.exprs.measured_leaves(id);
         let column = |leaf| {
-            let column = match self.model.exprs.as_measure(leaf) {
-                Some(_) if attempt.method == Method::Oracle => {
+            let column = match self.model.exprs.is_objective(leaf) {
+                true if attempt.method == Method::Oracle => {
                     Column::Read(self.ask_oracle(leaf, states != [0])?)
                 }
-                Some(measured) => {
-                    let values = self.solve(leaf, measured, attempt, false)?;
-                    let helps =
-                        attempt.from_both_ends && states.iter().any(|&state| values.is_near_top(state));
-                    Column::Solved(
-                        values,
-                        helps.then(|| self.solve(leaf, measured, attempt, true)).transpose()?,
-                    )
+                true => {
+                    let outcome = self.solve(leaf, attempt, false)?;
+                    if let Some(&state) = states.iter().find(|&&state| outcome.missed.contains(state)) {
+                        return Err(self.may_miss(leaf, state));
+                    }
+                    let helps = attempt.from_both_ends
+                        && states.iter().any(|&state| outcome.values.is_near_top(state));
+                    Column::Solved(outcome, helps.then(|| self.solve(leaf, attempt, true)).transpose()?)
                 }
-                None => {
+                false => {
                     let (mut values, mut positions) = (Vec::new(), vec![0; self.space.count()]);
                     for (value, states) in self.levels(leaf)? {
                         states.into_iter().for_each(|state| positions[state as usize] = values.len() as u32);
@@ -151,79 +145,16 @@ impl Explicit {
         Ok(Table(leaves.into_iter().map(column).collect::<Answer<_>>()?))
     }
 
-    /// Each value of an exact number, with the states that have it.
-    fn levels(&mut self, number: ExprId) -> Answer<Vec<(Num, Vec<u32>)>> {
-        let classes = self.classes(vec![number], ExprId::TRUE)?;
-        Ok(classes.into_iter().map(|(mut value, states)| (value.remove(0), states)).collect())
-    }
-
-    fn solve(
-        &mut self,
-        id: ExprId,
-        measured: Measured,
-        attempt: Attempt,
-        as_complement: bool,
-    ) -> Answer<Arc<Values>> {
-        let key = (id, attempt.method, as_complement);
-        if let Some(values) = self.measures.solved.get(&key) {
-            return Ok(values.clone());
-        }
-        let is_number = measured.measure == Measure::Expected;
-        let question = Question {
-            measure: measured.measure,
-            maximise: measured.maximise.unwrap_or(true),
-            hold: self.states(measured.hold)?,
-            goal: self.states(if is_number { ExprId::FALSE } else { measured.operand })?,
-            levels: if is_number { self.levels(measured.operand)? } else { Vec::new() },
-            horizon: measured.horizon.and_then(|horizon| self.model.exprs.as_constant(horizon)),
-            as_complement,
-        };
-        let (floats, budget) = (self.floats()?, self.budget.clone());
-        let effort = |limit| Effort::new(&budget, if attempt.is_polishing { POLISHING_WORK } else { limit });
-        let values = match (attempt.method, question.is_timed(&floats)) {
-            (Method::Oracle | Method::Quick, _) => {
-                question.in_floats(&floats, false, &mut Effort::new(&budget, u64::MAX))?
-            }
-            (Method::Thorough, _) if question.suits_squaring(&floats) => {
-                question.by_squaring(&floats, &*self.fractions()?, &mut effort(u64::MAX))?
-            }
-            (Method::Thorough, true) => question.in_floats(&floats, true, &mut effort(u64::MAX))?,
-            (Method::Exact, false) => question.in_fractions(&*self.fractions()?, &mut effort(EXACT_WORK))?,
-            // There is no such method for this question, so the one before it stands.
-            (Method::Thorough, false) => {
-                return self.solve(id, measured, Attempt { method: Method::Quick, ..attempt }, as_complement);
-            }
-            (Method::Exact, true) => {
-                return self.solve(
-                    id,
-                    measured,
-                    Attempt { method: Method::Thorough, ..attempt },
-                    as_complement,
-                );
-            }
-        };
-        if 16 * (self.measures.solved.len() * self.space.count()) as u64 > self.budget.memory / 8 {
-            self.measures.solved.clear();
-        }
-        Ok(self.measures.solved.entry(key).or_insert(Arc::new(values)).clone())
-    }
-
-    fn chances(&self) -> Chances<'_> {
-        Chances { model: &self.model, program: &self.program, space: &self.space, budget: &self.budget }
-    }
-
-    fn floats(&mut self) -> Answer<Arc<Matrix<f64>>> {
-        if let Some(floats) = &self.measures.floats {
-            return Ok(floats.clone());
-        }
-        let weights = self.program.weights(&self.model, &self.budget)?;
-        let floats = Arc::new(self.chances().in_floats(&weights)?);
-        Ok(self.measures.floats.insert(floats).clone())
-    }
-
-    fn fractions(&mut self) -> Answer<Arc<Matrix<Num>>> {
-        let known = self.measures.fractions.clone();
-        let fractions = known.map_or_else(|| self.chances().in_fractions().map(Arc::new), Ok)?;
-        Ok(self.measures.fractions.insert(fractions).clone())
+    fn may_miss(&self, measure: ExprId, state: usize) -> NoAnswer {
+        let what = self
+            .model
+            .quotes
+            .get(&measure)
+            .map_or("a `total_until`".to_owned(), |quote| format!("`{quote}`"));
+        let place = if state < self.space.initial_count { "" } else { " in some reachable state" };
+        NoAnswer::Unsupported(format!(
+            "{what} has no value{place}, since some way of playing may never reach its goal; \
+             widen the goal, or ask for `total` or `discounted`"
+        ))
     }
 }

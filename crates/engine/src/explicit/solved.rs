@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use trust2smv_ir::{Answer, ExprId, Map, NoAnswer, Num, Offset, Quantity, Set};
 
+use super::games::Arenas;
 use super::oracle::{Oracle, Readings};
-use crate::markov::{Matrix, Values};
+use crate::markov::{Matrix, Outcome, Values};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Hash)]
 pub enum Method {
     Oracle,
     Quick,
-    /// Uniformisation, or squaring.
+    /// Uniformisation, squaring, or iteration as far as floats go.
     Thorough,
     Exact,
 }
@@ -42,8 +43,9 @@ pub struct Measures {
     pub readings: Map<ExprId, Arc<Readings>>,
     pub floats: Option<Arc<Matrix<f64>>>,
     pub fractions: Option<Arc<Matrix<Num>>>,
+    pub arenas: Arenas,
     /// By measure, method, and whether it is the complement.
-    pub solved: Map<(ExprId, Method, bool), Arc<Values>>,
+    pub solved: Map<(ExprId, Method, bool), Arc<Outcome>>,
     /// The numbers for which more digits proved too costly.
     pub left_rough: Set<ExprId>,
 }
@@ -51,7 +53,7 @@ pub struct Measures {
 /// One leaf of a measured expression, in every state.
 pub enum Column {
     /// With the same from its complement.
-    Solved(Arc<Values>, Option<Arc<Values>>),
+    Solved(Arc<Outcome>, Option<Arc<Outcome>>),
     Read(Arc<Readings>),
     /// Each value, and the position among them of each state's.
     Listed(Vec<Num>, Vec<u32>),
@@ -59,8 +61,10 @@ pub enum Column {
 
 pub struct Table(pub Vec<(ExprId, Column)>);
 
-fn sharper<'a>(values: &'a Values, complement: Option<&'a Values>, state: usize) -> &'a Values {
+fn sharper<'a>(outcome: &'a Outcome, complement: Option<&'a Outcome>, state: usize) -> &'a Values {
+    let values = &outcome.values;
     complement
+        .map(|complement| &complement.values)
         .filter(|complement| values.is_near_top(state) && complement.is_precise(state))
         .unwrap_or(values)
 }

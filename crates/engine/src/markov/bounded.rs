@@ -8,13 +8,22 @@ use super::matrix::Matrix;
 use super::scalar::{PROMISED_ERROR, ROUNDING, Scalar, TINY};
 use super::values::Solution;
 
-fn error_per_step<S: Scalar>(matrix: &Matrix<S>) -> f64 {
+pub fn error_per_step<S: Scalar>(matrix: &Matrix<S>) -> f64 {
     matrix.error + (matrix.width() + 2) as f64 * ROUNDING
 }
 
 /// The rounding of more steps than this could add up to more than is promised.
 pub fn most_steps(matrix: &Matrix<f64>) -> u64 {
     (0.49 * PROMISED_ERROR / error_per_step(matrix)) as u64
+}
+
+/// The mean over a row of values from 0 to 1. It is 0 or 1 only if it is so exactly.
+#[inline]
+pub fn mean_chance<S: Scalar>(matrix: &Matrix<S>, row: usize, values: &[S]) -> S {
+    let (sum, all_one) = matrix.entries(row).fold((S::ZERO, true), |(sum, all_one), (target, weight)| {
+        (sum.plus(&weight.times(&values[target])), all_one & (values[target] == S::ONE))
+    });
+    if all_one || sum == S::ZERO { S::of_bool(all_one) } else { sum.strictly_between() }
 }
 
 /// The values after some steps.
@@ -37,13 +46,7 @@ impl<S: Scalar> Stepped<S> {
     ) -> Answer<Self> {
         let (mut next, mut steps, mut is_settled) = (values.clone(), 0, false);
         while steps < most && !is_settled {
-            let mean = |row| {
-                let (sum, all_one) =
-                    matrix.entries(row).fold((S::ZERO, true), |(sum, all_one), (target, weight)| {
-                        (sum.plus(&weight.times(&values[target])), all_one & (values[target] == S::ONE))
-                    });
-                if all_one || sum == S::ZERO { S::of_bool(all_one) } else { sum.strictly_between() }
-            };
+            let mean = |row| mean_chance(matrix, row, &values);
             for state in open.ones() {
                 next[state] = S::best(matrix.rows(state).map(mean), maximise);
                 effort.spend(8 * next[state].cost())?;

@@ -1,5 +1,6 @@
 //! The steps of a Markov chain or decision process, and what their graph alone tells.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -21,6 +22,8 @@ pub struct Matrix<S> {
     pub rates: Vec<S>,
     /// The relative error of each weight and rate.
     pub error: f64,
+    /// So many of the last states are decisions within a step, and take no time.
+    pub instants: usize,
     backwards: OnceLock<Backwards>,
 }
 
@@ -46,6 +49,7 @@ impl<S> Default for Matrix<S> {
             weights: Vec::new(),
             rates: Vec::new(),
             error: 0.0,
+            instants: 0,
             backwards: OnceLock::new(),
         }
     }
@@ -53,10 +57,19 @@ impl<S> Default for Matrix<S> {
 
 impl<S: Scalar> Matrix<S> {
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, S)>) {
-        for (target, weight) in entries {
-            self.targets.items.push(target as u32);
-            self.weights.push(weight);
-        }
+        entries.into_iter().for_each(|(target, weight)| self.push_entry(target, weight));
+        self.close_row();
+    }
+
+    #[inline]
+    pub fn push_entry(&mut self, target: usize, weight: S) {
+        self.targets.items.push(target as u32);
+        self.weights.push(weight);
+    }
+
+    /// Makes a row of the entries that were pushed since the last call.
+    #[inline]
+    pub fn close_row(&mut self) {
         self.targets.close();
         self.states.items.push(());
     }
@@ -71,6 +84,34 @@ impl<S: Scalar> Matrix<S> {
         self.targets.append(other.targets);
         self.weights.append(&mut other.weights);
         self.rates.append(&mut other.rates);
+    }
+
+    /// Raises the targets from `first` on.
+    pub fn shift_targets(&mut self, first: usize, by: usize) {
+        let shifted = self.targets.items.iter_mut().filter(|target| **target as usize >= first);
+        shifted.for_each(|target| *target += by as u32);
+    }
+
+    /// With only the rows that are `kept`, given their state.
+    pub fn restricted(&self, kept: impl Fn(usize, usize) -> bool) -> Matrix<S> {
+        let (rates, error, instants) = (self.rates.clone(), self.error, self.instants);
+        let mut matrix = Matrix { rates, error, instants, ..Matrix::default() };
+        for state in 0..self.states() {
+            for row in self.rows(state).filter(|&row| kept(state, row)) {
+                matrix.push_row(self.entries(row).map(|(target, weight)| (target, weight.clone())));
+            }
+            matrix.close_state();
+        }
+        matrix
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.targets.count()
+    }
+
+    /// The positions of a row's entries among all entries.
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.targets.range(row)
     }
 
     pub fn states(&self) -> usize {
@@ -108,7 +149,8 @@ impl<S: Scalar> Matrix<S> {
 
     /// The mean steps or time from entering a state to its next move.
     pub fn sojourn(&self, state: usize) -> S {
-        self.rates.get(state).map_or(S::ONE, |rate| S::ONE.over(rate))
+        let without_rate = || S::of_bool(state + self.instants < self.states());
+        self.rates.get(state).map_or_else(without_rate, |rate| S::ONE.over(rate))
     }
 
     fn backwards(&self) -> &Backwards {
@@ -129,25 +171,43 @@ impl<S: Scalar> Matrix<S> {
         open: impl Fn(usize) -> bool,
         every: bool,
     ) -> FixedBitSet {
+        self.force(goal, [], |state, _| open(state), |_| every, |_, _| {})
+    }
+
+    /// The same where two sides choose, and taking one of the `goal_rows` counts too. A state needs one row that
+    /// is `usable` and leads there, or `every` row. `found_by` is told each new state, and the row that settled it.
+    pub fn force(
+        &self,
+        goal: impl IntoIterator<Item = usize>,
+        goal_rows: impl IntoIterator<Item = u32>,
+        usable: impl Fn(usize, usize) -> bool,
+        every: impl Fn(usize) -> bool,
+        mut found_by: impl FnMut(usize, usize),
+    ) -> FixedBitSet {
         let Backwards { rows, owners } = self.backwards();
-        let mut pending: Vec<usize> = goal.collect();
+        let mut pending: VecDeque<usize> = goal.into_iter().collect();
         let mut found = FixedBitSet::with_capacity(self.states());
         found.extend(pending.iter().copied());
         let mut leads_there = FixedBitSet::with_capacity(owners.len());
         let mut counts = vec![0u32; self.states()];
-        while let Some(target) = pending.pop() {
-            for &row in rows[target].iter().filter(|&&row| !leads_there.put(row as usize)) {
-                let state = owners[row as usize] as usize;
+        let goal_rows: Vec<u32> = goal_rows.into_iter().collect();
+        let mut entering = &goal_rows[..];
+        loop {
+            for row in entering.iter().map(|&row| row as usize).filter(|&row| !leads_there.put(row)) {
+                let state = owners[row] as usize;
+                if found.contains(state) || !usable(state, row) {
+                    continue;
+                }
                 counts[state] += 1;
-                if (!every || counts[state] as usize == self.rows(state).len())
-                    && open(state)
-                    && !found.put(state)
-                {
-                    pending.push(state);
+                if !every(state) || counts[state] as usize == self.rows(state).len() {
+                    found.insert(state);
+                    found_by(state, row);
+                    pending.push_back(state);
                 }
             }
+            let Some(target) = pending.pop_front() else { return found };
+            entering = &rows[target];
         }
-        found
     }
 
     /// The strongly connected components among the states that are `open`.

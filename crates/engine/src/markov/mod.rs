@@ -4,6 +4,7 @@
 mod bounded;
 mod effort;
 mod elimination;
+mod games;
 mod iteration;
 mod long;
 mod matrix;
@@ -21,6 +22,7 @@ mod unbounded;
 mod values;
 
 pub use effort::Effort;
+pub use games::{Advice, Arena, Averaging, Gains, Game, Outcome, Side, Signed, Span, Task, no_time_bound};
 pub use matrix::Matrix;
 pub use question::Question;
 pub use scalar::{PROMISED_ERROR, ROUNDING, Scalar};

@@ -24,6 +24,7 @@ const MANY_JUMPS: f64 = 1e7;
 const TIMES: std::ops::RangeInclusive<f64> = 1e-200..=1e200;
 
 /// A measure, with its operands worked out.
+#[derive(Clone)]
 pub struct Question {
     pub measure: Measure,
     pub maximise: bool,
@@ -95,7 +96,7 @@ impl Question {
         Squaring::new(matrix, &self.open(matrix), self.horizon.clone()?)
     }
 
-    fn values(&self, numbers: Numbers) -> Values {
+    pub(super) fn values(&self, numbers: Numbers) -> Values {
         Values { numbers, ends: (self.measure != Measure::TimeUntil).then(|| self.ends()) }
     }
 
@@ -106,17 +107,17 @@ impl Question {
         if self.as_complement { (greatest, least) } else { (least, greatest) }
     }
 
-    fn maximises_worth(&self) -> bool {
+    pub(super) fn maximises_worth(&self) -> bool {
         self.maximise != self.as_complement
     }
 
-    fn steps(&self) -> Option<u64> {
+    pub(super) fn steps(&self) -> Option<u64> {
         let steps = self.horizon.as_ref().and_then(Num::to_i64).map(i64::unsigned_abs);
         steps.or((self.measure == Measure::Next).then_some(1))
     }
 
     /// What a run is worth if it ends in `state`, where it goes no further.
-    fn outcome(&self, state: usize) -> Option<bool> {
+    pub(super) fn outcome(&self, state: usize) -> Option<bool> {
         let holds = match self.measure {
             Measure::Until if self.goal.contains(state) => true,
             Measure::Until if !self.hold.contains(state) => false,
@@ -126,12 +127,12 @@ impl Question {
         Some(holds != self.as_complement)
     }
 
-    fn open<S: Scalar>(&self, matrix: &Matrix<S>) -> FixedBitSet {
+    pub(super) fn open<S: Scalar>(&self, matrix: &Matrix<S>) -> FixedBitSet {
         (0..matrix.states()).filter(|&state| self.outcome(state).is_none()).collect()
     }
 
     /// What each state is worth at the horizon.
-    fn start<S: Methods>(&self, matrix: &Matrix<S>) -> Vec<S> {
+    pub(super) fn start<S: Methods>(&self, matrix: &Matrix<S>) -> Vec<S> {
         let mut values: Vec<S> = (0..matrix.states())
             .map(|state| S::of_bool(self.goal.contains(state) != self.as_complement))
             .collect();
@@ -167,7 +168,7 @@ impl Question {
         })
     }
 
-    fn solve<S: Methods>(&self, matrix: &Matrix<S>, effort: &mut Effort) -> Answer<Solution<S>> {
+    pub(super) fn solve<S: Methods>(&self, matrix: &Matrix<S>, effort: &mut Effort) -> Answer<Solution<S>> {
         match self.steps() {
             Some(steps) => Ok(self.stepped(matrix, steps, effort)?.after(steps)),
             None if self.measure == Measure::TimeUntil => {

@@ -29,13 +29,53 @@ pub enum Numbers {
     /// With the least positive value that the method tells apart.
     Floats(Solution<f64>, f64),
     Fractions(Solution<Num>),
+    Amounts(Amounts),
+}
+
+/// Floats of either sign.
+pub struct Amounts {
+    pub values: Vec<f64>,
+    /// Absolute.
+    pub errors: Vec<f64>,
+    /// An error that will do however small the value, since gains and losses may cancel.
+    pub negligible: f64,
+}
+
+impl Amounts {
+    fn is_precise(&self, state: usize) -> bool {
+        let (value, error) = (self.values[state], self.errors[state]);
+        value.is_finite() && error <= self.negligible.max(PROMISED_ERROR / 2.0 * value.abs())
+    }
+
+    fn at(&self, state: usize) -> Quantity {
+        let (value, error) = (self.values[state], self.errors[state]);
+        if (value, error) == (0.0, 0.0) {
+            return Num::ZERO.into();
+        }
+        // Errors were rounded too.
+        let radius = 1.01 * error + 4.0 * ROUNDING * value.abs();
+        match radius.is_finite() {
+            true => Quantity::within(
+                if radius < value.abs() { value } else { 0.0 },
+                value - radius,
+                value + radius,
+            ),
+            false => Quantity::Near { value: 0.0, low: f64::NEG_INFINITY, high: f64::INFINITY },
+        }
+    }
 }
 
 impl Values {
     /// Whether the value in `state` keeps to [`PROMISED_ERROR`].
     pub fn is_precise(&self, state: usize) -> bool {
-        let Numbers::Floats(Solution { values, errors, .. }, _) = &self.numbers else { return true };
-        self.is_exact(values[state]) || (values[state].is_finite() && errors[state] <= PROMISED_ERROR / 2.0)
+        match &self.numbers {
+            Numbers::Floats(Solution { values, errors, .. }, _) => {
+                self.is_exact(values[state])
+                    || (values[state].is_finite() && errors[state] <= PROMISED_ERROR / 2.0)
+            }
+            Numbers::Fractions(_) => true,
+            Numbers::Amounts(amounts) => amounts.is_precise(state),
+        }
     }
 
     /// Whether the complement is so much smaller that it has digits which this lacks.
@@ -55,6 +95,7 @@ impl Values {
             {
                 Quantity::Infinite { negative: false }
             }
+            Numbers::Amounts(amounts) => amounts.at(state),
             Numbers::Fractions(solution) => solution.values[state].clone().into(),
             Numbers::Floats(solution, _) if self.is_exact(solution.values[state]) => {
                 Num::from(solution.values[state] == 1.0).into()

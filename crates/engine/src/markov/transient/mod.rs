@@ -1,5 +1,6 @@
 //! The mean of a value from 0 to 1 after some time, in a continuous-time chain.
 
+mod accumulation;
 mod generator;
 mod laguerre;
 mod resolvent;
@@ -12,6 +13,7 @@ use super::effort::Effort;
 use super::matrix::Matrix;
 use super::scalar::{ROUNDING, TINIEST, TINY};
 use super::values::{Numbers, Solution};
+pub use accumulation::accumulated;
 use generator::Generator;
 
 /// Up to this many jumps of the fastest state, uniformisation is as quick as anything.

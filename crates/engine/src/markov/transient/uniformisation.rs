@@ -12,7 +12,12 @@ const MAX_JUMPS: f64 = 1e9;
 
 /// The first number of jumps that matters, and the chances from there on. As Fox and Glynn (1988) do, this
 /// works outwards from the mode and divides by the sum. What is cut off is below `least`.
-fn poisson(mean: f64, least: f64) -> (usize, Vec<f64>) {
+pub fn poisson(mean: f64, least: f64) -> Answer<(usize, Vec<f64>)> {
+    if mean > MAX_JUMPS {
+        return Err(NoAnswer::Limit(format!(
+            "the time bound spans more than {MAX_JUMPS:e} of the fastest moves"
+        )));
+    }
     let mode = mean as usize;
     let side = |ratios: &mut dyn Iterator<Item = f64>| {
         let weights = ratios.scan(1.0, |weight, ratio| {
@@ -26,7 +31,7 @@ fn poisson(mean: f64, least: f64) -> (usize, Vec<f64>) {
     let first = mode - below.len();
     let weights: Vec<f64> = below.into_iter().rev().chain([1.0]).chain(above).collect();
     let total: f64 = weights.iter().sum();
-    (first, weights.into_iter().map(|weight| weight / total).collect())
+    Ok((first, weights.into_iter().map(|weight| weight / total).collect()))
 }
 
 /// The values, and the relative error of each. Below `least` the error is absolute.
@@ -38,12 +43,7 @@ pub fn solve(
 ) -> Answer<(Vec<f64>, Vec<f64>)> {
     // Above the fastest rate, so that the chance of staying is no small difference of large numbers.
     let rate = 1.125 * generator.fastest();
-    if rate * time > MAX_JUMPS {
-        return Err(NoAnswer::Limit(format!(
-            "the time bound spans more than {MAX_JUMPS:e} of the fastest moves"
-        )));
-    }
-    let (first, chances) = poisson(rate * time, least);
+    let (first, chances) = poisson(rate * time, least)?;
     // So that the product of a small value and a small rate is still a normal float.
     let magnification = 2f64.powi((TINY / least).log2().ceil() as i32);
     values.iter_mut().for_each(|value| *value *= magnification);

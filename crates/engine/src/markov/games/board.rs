@@ -1,0 +1,190 @@
+//! What the methods for games work on, and what they give.
+
+use fixedbitset::FixedBitSet;
+use trust2smv_ir::Num;
+
+use super::arena::{Arena, Side};
+use crate::markov::bounded::error_per_step;
+use crate::markov::matrix::Matrix;
+use crate::markov::methods::Methods;
+use crate::markov::scalar::TINY;
+
+/// A number of either sign.
+pub trait Signed: Methods {
+    const IS_EXACT: bool;
+
+    fn minus(&self, other: &Self) -> Self;
+
+    fn to_float(&self) -> f64;
+
+    /// Raised in size if it is so small that its products could be rounded to 0.
+    fn kept_from_zero(self) -> Self {
+        self
+    }
+
+    /// What its rounding is in proportion to.
+    #[inline]
+    fn bulk(&self) -> f64 {
+        if Self::IS_EXACT { 0.0 } else { self.to_float().abs() }
+    }
+
+    /// Whether it is better than `other` by more than rounding could account for, which is `margin`.
+    #[inline]
+    fn clearly_beats(&self, other: &Self, maximise: bool, margin: f64) -> bool {
+        self.beats(other, maximise) && (Self::IS_EXACT || self.minus(other).bulk() > margin)
+    }
+}
+
+impl Signed for f64 {
+    const IS_EXACT: bool = false;
+
+    fn minus(&self, other: &f64) -> f64 {
+        self - other
+    }
+
+    fn to_float(&self) -> f64 {
+        *self
+    }
+
+    #[inline]
+    fn kept_from_zero(self) -> f64 {
+        if self.abs() < TINY && self != 0.0 { TINY.copysign(self) } else { self }
+    }
+}
+
+impl Signed for Num {
+    const IS_EXACT: bool = true;
+
+    fn minus(&self, other: &Num) -> Num {
+        self - other
+    }
+
+    fn to_float(&self) -> f64 {
+        self.to_f64()
+    }
+}
+
+pub fn greatest_bulk<S: Signed>(numbers: &[S]) -> f64 {
+    numbers.iter().map(S::bulk).fold(0.0, f64::max)
+}
+
+/// The first of the best `rows`, with its value.
+#[inline]
+pub fn best_row<S: Signed>(
+    mut rows: std::ops::Range<usize>,
+    maximise: bool,
+    value: impl Fn(usize) -> S,
+) -> (usize, S) {
+    let first = rows.start;
+    rows.start += 1;
+    rows.fold((first, value(first)), |best, row| match value(row) {
+        value if value.beats(&best.1, maximise) => (row, value),
+        _ => best,
+    })
+}
+
+/// A matrix in which each node has a row, and seeks the greatest value or the least.
+pub struct Board<'a, S> {
+    pub matrix: &'a Matrix<S>,
+    /// As in an [`Arena`].
+    pub parents: &'a [u32],
+    pub maximising: FixedBitSet,
+    /// The relative error of a sum over a row, with room for a few more operations.
+    pub slack: f64,
+}
+
+impl<'a, S: Signed> Board<'a, S> {
+    pub fn new(matrix: &'a Matrix<S>, parents: &'a [u32], maximises: impl Fn(usize) -> bool) -> Self {
+        let mut maximising = FixedBitSet::with_capacity(matrix.states());
+        maximising.extend((0..matrix.states()).filter(|&node| maximises(node)));
+        Board { matrix, parents, maximising, slack: 4.0 * error_per_step(matrix) }
+    }
+
+    /// Where the players `maximise`, or else minimise.
+    pub fn of(arena: &'a Arena<S>, maximise: bool) -> Self {
+        Board::new(&arena.matrix, &arena.parents, |node| (arena.side(node) == Side::Players) == maximise)
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.matrix.states()
+    }
+
+    pub fn states(&self) -> usize {
+        self.nodes() - self.parents.len()
+    }
+
+    #[inline]
+    pub fn maximises(&self, node: usize) -> bool {
+        self.maximising.contains(node)
+    }
+
+    /// Whether the one side that has choices maximises. `None` if both have some.
+    pub fn sole_aim(&self) -> Option<bool> {
+        let mut aims = (0..self.nodes())
+            .filter(|&node| self.matrix.rows(node).len() > 1)
+            .map(|node| self.maximises(node));
+        let first = aims.next().unwrap_or(true);
+        aims.all(|aim| aim == first).then_some(first)
+    }
+
+    /// Puts `nodes` in the order in which values flow: from the last state back, each after its decisions.
+    pub fn sort_for_sweeps(&self, nodes: &mut [u32]) {
+        let states = self.states() as u32;
+        let state_of =
+            |node: u32| node.checked_sub(states).map_or(node, |inner| self.parents[inner as usize]);
+        nodes.sort_by_key(|&node| std::cmp::Reverse((state_of(node), node)));
+    }
+
+    /// `start` plus the mean of `values` over a row.
+    #[inline]
+    pub fn mean(&self, row: usize, start: S, values: &[S]) -> S {
+        self.matrix.entries(row).fold(start, |sum, (target, weight)| sum.plus(&weight.times(&values[target])))
+    }
+
+    pub fn first_rows(&self) -> Vec<u32> {
+        (0..self.nodes()).map(|node| self.matrix.rows(node).start as u32).collect()
+    }
+}
+
+/// The mean amount of each row, without what the decisions that it leads to earn.
+pub struct Gains<S> {
+    pub amounts: Vec<S>,
+    /// An amount is off by at most `error` times its size, plus `doubt`.
+    pub error: f64,
+    /// 0 unless gains and losses were added up.
+    pub doubt: f64,
+}
+
+impl<S: Signed> Gains<S> {
+    pub fn exactly(amounts: Vec<S>) -> Self {
+        Gains { amounts, error: 0.0, doubt: 0.0 }
+    }
+
+    #[inline]
+    pub fn error_of(&self, row: usize) -> f64 {
+        self.error * self.amounts[row].bulk() + self.doubt
+    }
+
+    /// Whether no amount is below 0, or else none is above. `None` if there may be both.
+    pub fn sole_sign(&self) -> Option<bool> {
+        let has_only = |&gains: &bool| !self.amounts.iter().any(|amount| S::ZERO.beats(amount, gains));
+        [true, false].into_iter().find(has_only).filter(|_| self.doubt == 0.0)
+    }
+
+    pub fn of_rows(&self, rows: impl Iterator<Item = usize>) -> Gains<S> {
+        Gains { amounts: rows.map(|row| self.amounts[row].clone()).collect(), ..*self }
+    }
+}
+
+/// For each node its value, the absolute error of that, and a best row.
+pub struct Worth<S> {
+    pub values: Vec<S>,
+    pub errors: Vec<f64>,
+    pub picks: Vec<u32>,
+}
+
+impl<S: Signed> Worth<S> {
+    pub fn zero(picks: Vec<u32>) -> Self {
+        Worth { values: vec![S::ZERO; picks.len()], errors: vec![0.0; picks.len()], picks }
+    }
+}

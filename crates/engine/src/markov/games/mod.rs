@@ -1,0 +1,21 @@
+//! Rewards, and measures that players choose for. `docs/rewards.md` describes the methods.
+
+mod acceleration;
+mod advice;
+mod arena;
+mod average;
+mod board;
+mod equations;
+mod game;
+mod horizon;
+mod reach;
+mod recurrence;
+mod stopping;
+#[cfg(test)]
+mod tests;
+
+pub use advice::Advice;
+pub use arena::{Arena, Side};
+pub use board::{Gains, Signed};
+pub use game::{Game, Outcome, Span, Task, no_time_bound};
+pub use recurrence::Averaging;
