@@ -1,5 +1,5 @@
 //! Each trust model of the library against its equations, written out here in floats, on seeded random opinions.
-//! Those that keep a state of their own have their values stated in `tests/models/library_*.tas`.
+//! Those that keep a state of their own follow a run: here, or in `tests/models/library_*.tas`.
 
 use trust2smv_driver::{Input, Language, Options, Settings, Value};
 
@@ -187,6 +187,35 @@ fn each_model_follows_its_equations() {
                     (found.to_f64() - expected).abs() < 1e-12,
                     "seed {seed}, {instance}, {i} and {j}: {found}, {expected}"
                 );
+            }
+        }
+    }
+}
+
+/// One agent gives a seeded random list of ratings, and `done` counts them.
+#[test]
+fn the_window_holds_the_last_ratings_of_each_agent() {
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let size = random.usize(1..5);
+        let ratings: Vec<_> = (0..12).map(|_| (random.usize(1..3), [-1, 1][random.usize(..2)])).collect();
+        let run: String = ratings.iter().map(|(j, v)| format!("obs(N[{j}], {v}) . ")).collect();
+        let text = format!(
+            "import \"std/window\"; trust t = Window(size = {size}); bound 12;
+            agent Ann : {run}0; agent N[j in 1..2] : 0; group G = agents;
+            def done = sum(opinions(Ann, j, v) for j in N, v in scores);
+            query first = highest trust(Ann, N[1]) by done; query second = highest trust(Ann, N[2]) by done;"
+        );
+        let loaded = Input::text("window", &text, Language::Tas).load(&Settings::default()).unwrap();
+        for (j, outcome) in (1..).zip(loaded.check(&Options::default()).unwrap().outcomes) {
+            let Value::Curve(curve) = outcome.value else { panic!("no curve") };
+            assert_eq!(curve.len(), ratings.len() + 1);
+            for (done, (_, found)) in curve.iter().enumerate() {
+                let last: Vec<_> =
+                    ratings[..done].iter().rev().filter(|rating| rating.0 == j).take(size).collect();
+                let good = last.iter().filter(|rating| rating.1 == 1).count();
+                let expected = (good + 1) as f64 / (last.len() + 2) as f64;
+                assert!((found.to_f64() - expected).abs() < 1e-12, "seed {seed}, N[{j}] after {done}");
             }
         }
     }

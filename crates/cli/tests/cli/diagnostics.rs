@@ -29,7 +29,7 @@ InitStates Ann.x = 0 and Ann.s = idle; end InitStates
 Formulae EF p; end Formulae";
 
 cases! {
-    syntax_errors: "param a = 1\nparam b = (2 + ;\nproces P = 0;\nagent Ann : a . ;\nlocal x : int = 0;",
+    syntax_errors: "param a = 1\nparam b = (2 + ;\nproces P = 0;\nagent Ann : a . ;\nlocal x : 0..3 or none = 0;",
     stray_characters: "param a = 1 # 2;\nimport \"open;\n/* never closed",
     unknown_names: "local credit : 0..1 = 0;\nprocess Buyer = pey . Buyr;\nrule pay when credit > 0 do { self.credti := abz(1); }\nagent Ann : Buyer;\ntrust t = Beta();",
     declared_twice: "param n = 1;\nagent n : 0;\nrule go;\nprocess P[i] = go . P;",
@@ -49,6 +49,10 @@ cases! {
     two_writers: "mode lockstep dtmc;\nshared x : bool = false;\nrule set do { G.x := true; }\nagent Ann, Bob : set . 0;\ngroup G = agents;",
     model_error: "local x : 0..1 = 0;\nprocess Run = up . Run;\nrule up do { self.x := self.x + 1; }\nagent Ann : Run;",
     error_in_a_property: "local x : 0..1 = 1;\nrule down do { self.x := 0; }\nagent Ann : down . 0;\nproperty fine = 1 / Ann.x = 1;\nproperty not_fine = AG 1 / Ann.x = 1;",
+    wrong_enum: "enum Mood = {calm, wary};\nenum Grade = {good, poor};\nlocal mood : Mood = good;\nlocal seen[Grade] : bool = false;\nagent Ann : 0;\nproperty p = Ann.mood = poor;\nproperty q = Ann.seen[calm];\nproperty r = calm < wary;",
+    bad_types: "local a : int = 0;\nlocal b : {1, 2} = 1;\nlocal c[3] : bool = false;\nlocal d : Ann = Ann;\nagent Ann : when(true) . 0;",
+    first_value_outside_its_type: "local boss : {Ann} = self;\nagent Ann, Bob : 0;",
+    unknown_local_state: "rule go;\nagent Ann : go . go . 0;\nproperty p = EF at(Ann, \"og . 0\");\nproperty q = EF at(Ann, \"go.0\");",
     private_definition: "model M() { scores 1; def good(j) = 1; def trust(i, j) = good(j); }\nagent Ann : 0;\nquery q = good(Ann);",
 rt_syntax_errors: "A.r <- B with 0,5\nA.r <- B.s & C\nrevokable A.r <- B\nA.r < - B\nA.r(1) <- B with 1\nsemiring max_sum\nproperty p = AG\n",
 rt_weights: "param w = 3\nA.r <- B with 1.5\nA.r <- C with -1\nA.r <- D with w / 2\nA.r <- w",

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use trust2smv_frontend::{
     File, Language, Loader, Members, Parameters, Settings, check_selection, compile, members,
     plain_line_breaks,
@@ -194,11 +195,13 @@ impl Loaded {
     /// The positions of the named properties, in file order; of all, if none is named.
     pub(crate) fn select(&self, names: &[String]) -> Result<Vec<usize>, Error> {
         let known = || self.model.properties.iter().map(|property| property.name.as_str());
-        check_selection(names, known())
+        // `best` stands for `best[calm]` and `best[wary]` too.
+        let family = |name| str::split_once(name, '[').map_or(name, |(family, _)| family);
+        check_selection(names, known().chain(known().map(family)).unique())
             .map_err(|error| Error::diagnosed(vec![error], self.sources.clone()))?;
-        let chosen = known()
-            .enumerate()
-            .filter(|(_, known)| names.is_empty() || names.iter().any(|name| name == known));
+        let chosen = known().enumerate().filter(|(_, known)| {
+            names.is_empty() || names.iter().any(|name| name == known || name == family(known))
+        });
         Ok(chosen.map(|(position, _)| position).collect())
     }
 }

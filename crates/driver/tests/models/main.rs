@@ -1,5 +1,6 @@
 //! The models of `tests/models` and `examples`, which state their own answers, on every engine.
 
+mod data;
 mod doubts;
 mod embedding;
 mod guests;
@@ -110,6 +111,10 @@ fn model_errors_come_with_a_trace() {
             let error = load(&path, &Settings::default()).check(&options(engine, true)).unwrap_err();
             assert_eq!(error.kind, ErrorKind::Model, "{path:?}, {engine:?}: {error}");
             assert!(!error.trace.unwrap().initial.is_empty());
+            let text = std::fs::read_to_string(&path).unwrap();
+            if let Some(code) = text.strip_prefix("// E") {
+                assert_eq!(error.diagnostics[0].code[1..], code[..4], "{path:?}, {engine:?}");
+            }
         }
     }
 }

@@ -58,6 +58,12 @@ pub fn find_mobility(eval: &mut Evaluator, automata: &[Automaton]) -> Grounded<(
 
 /// Every group that a `join` or `leave` may mean, judged by its text alone.
 fn groups_meant_by(eval: &mut Evaluator, target: Expr) -> Grounded<Vec<GroupId>> {
+    if let ExprKind::Variable(access) = &eval.typed[target]
+        && let Some(variable) = access.field.local.xor(access.field.shared)
+        && let Some(holdings) = eval.holdings(variable)?
+    {
+        return Ok(holdings.iter().filter_map(|held| held.group(target.span).ok()).collect());
+    }
     let head = if let ExprKind::Member(family, _) = eval.typed[target] { family } else { target };
     let ExprKind::Family(family) = eval.typed[head] else {
         return Ok(eval.world.population.group_ids().collect());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{ExprId, Extreme, Goal, Property, Span};
+use trust2smv_ir::{ExprId, Extreme, Goal, OrderedMap, Property, Span};
 
 use super::errors::Errors;
 use super::eval::Evaluator;
@@ -18,14 +18,30 @@ pub fn add_questions(eval: &mut Evaluator, errors: &mut Errors) {
         if errors.has_given_up() {
             break;
         }
-        let property = errors.attempt(property(eval, question));
+        let properties = errors.attempt(properties(eval, question));
         eval.memory.shown.finish_property(&question.name.text);
-        eval.out.model.properties.extend(property);
+        eval.out.model.properties.extend(properties.into_iter().flatten());
     }
 }
 
-fn property(eval: &mut Evaluator, question: &Question) -> Grounded<Property> {
-    let (goal, hazards) = eval.catch(|eval| goal(eval, question))?;
+/// One, unless the key after `by` is no number. A curve has no place for names, so each value then has a result.
+fn properties(eval: &mut Evaluator, question: &Question) -> Grounded<Vec<Property>> {
+    let ((goal, key), hazards) = eval.catch(|eval| goal(eval, question))?;
+    let whole = property(eval, question, goal, &hazards)?;
+    let (Goal::Extreme(extreme), Some(key)) = (goal, key) else { return Ok(vec![whole]) };
+    let mut cases: OrderedMap<String, ExprId> = OrderedMap::default();
+    for (case, value) in eval.alternatives(key) {
+        let known = cases.entry(eval.indexed(&whole.name, &[value])).or_insert(case);
+        *known = eval.exprs().or([*known, case]);
+    }
+    let part = |(name, case)| {
+        let filter = eval.exprs().and([extreme.filter, case]);
+        Property { name, goal: Goal::Extreme(Extreme { filter, ..extreme }), ..whole.clone() }
+    };
+    Ok(cases.into_iter().map(part).collect())
+}
+
+fn property(eval: &mut Evaluator, question: &Question, goal: Goal, hazards: &[Hazard]) -> Grounded<Property> {
     let answer = if matches!(goal, Goal::Holds(_)) { Type::Truth } else { Type::Number };
     check_answer(&question.name.text, question.kind, &answer, question.span)?;
     let expect = question.expect.map(|expect| eval.constant(expect, &Scope::default())?.truth(expect.span));
@@ -37,7 +53,7 @@ fn property(eval: &mut Evaluator, question: &Question) -> Grounded<Property> {
         span: question.name.span,
         goal,
         expect: expect.transpose()?.map(|expect| expect == ExprId::TRUE),
-        faults: eval.faults(&hazards),
+        faults: eval.faults(hazards),
         premises: premises
             .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(&question.name.text, hazard.span))))
             .collect(),
@@ -63,15 +79,16 @@ fn value_goal(eval: &mut Evaluator, value: ExprId, hazards: Vec<Hazard>, span: S
     }
 }
 
-fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<Goal> {
-    let scope = &Scope::default();
+/// With the key after `by`, if that has names.
+fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<(Goal, Option<Value>)> {
+    let (scope, mut named_key) = (&Scope::default(), None);
     match question.body {
         QuestionBody::Formula(formula) => match eval.catch(|eval| eval.eval(formula, scope))? {
             (Value::Bool(formula), hazards) => {
                 eval.out.hazards.extend(hazards);
-                Ok(Goal::Holds(formula))
+                Ok((Goal::Holds(formula), None))
             }
-            (Value::Number(value), hazards) => Ok(value_goal(eval, value, hazards, formula.span)),
+            (Value::Number(value), hazards) => Ok((value_goal(eval, value, hazards, formula.span), None)),
             (other, _) => Err(other.mismatch(Expected::Answer, formula.span)),
         },
         QuestionBody::Extreme { highest, value, filter, key } => {
@@ -79,7 +96,13 @@ fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<Goal> {
                 let (extreme, hazards) = eval.catch(|eval| {
                     let filter = eval.and_then(ExprId::TRUE, filter, scope)?;
                     eval.provided(filter, |eval| {
-                        let key = key.map(|key| eval.number(key, scope)).transpose()?;
+                        let key = match key.map(|key| (eval.eval(key, scope), key.span)) {
+                            Some((Ok(value), _)) if value.kind().admits_none() => {
+                                named_key = Some(value);
+                                None
+                            }
+                            other => other.map(|(value, span)| value?.number(span)).transpose()?,
+                        };
                         key.iter().try_for_each(|&key| {
                             eval.require_exact(key, "the key after `by`", question.span)
                         })?;
@@ -90,7 +113,7 @@ fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<Goal> {
             })?;
             extreme.filter = eval.exprs().and_not(extreme.filter, absent);
             eval.out.raise_later(&hazards, None);
-            Ok(Goal::Extreme(extreme))
+            Ok((Goal::Extreme(extreme), named_key))
         }
     }
 }

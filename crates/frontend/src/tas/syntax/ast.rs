@@ -255,6 +255,8 @@ pub enum ExprKind {
     Number(Num),
     Bool(bool),
     Name(String),
+    /// In quotes.
+    Text(String),
     Not(Box<Expr>),
     Negate(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),

@@ -13,8 +13,8 @@ const PHRASES: &[Phrase] = &[
     (
         "an expression",
         &[
-            "true", "false", "name", "number", "(", "{", "-", "not", "sum", "enabled", "EX", "AX", "EF",
-            "AF", "EG", "AG", "( tuple", "{ sealed", "<<", "does", "F linear", "G linear", "X linear",
+            "true", "false", "name", "number", "text", "(", "{", "-", "not", "sum", "enabled", "EX", "AX",
+            "EF", "AF", "EG", "AG", "( tuple", "{ sealed", "<<", "does", "F linear", "G linear", "X linear",
         ],
     ),
     ("a process", &["sum", "when guard", "tau", "name", "number", "("]),

@@ -62,6 +62,8 @@ pub enum ExprKind {
     Word(Word),
     /// A process name with its indices.
     Process(ProcessId, Vec<Expr>),
+    /// A local state, by the name that traces give it.
+    LocalState(String),
     Not(Expr),
     Negate(Expr),
     Binary(Operator, Expr, Expr),

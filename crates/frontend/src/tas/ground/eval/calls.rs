@@ -22,6 +22,9 @@ impl Evaluator<'_> {
                 return self.measure_call((measure, maximise), arguments, Game::default(), span, scope);
             }
             _ if function.is_modal() => return self.modal_call(function, arguments, span, scope),
+            (Function::At, &[agent, state]) if let ExprKind::LocalState(name) = &self.typed[state] => {
+                return self.is_at_term(agent, name, state.span, scope);
+            }
             (Function::At, &[agent, state]) => {
                 vec![self.eval(agent, scope)?, self.local_state(state, scope)?]
             }

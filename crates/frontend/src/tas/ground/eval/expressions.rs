@@ -7,7 +7,7 @@ use super::measures::Game;
 use crate::tas::ground::builder::too_deep;
 use crate::tas::ground::hazards::Cause;
 use crate::tas::ground::scope::Scope;
-use crate::tas::ground::value::{Grounded, Value};
+use crate::tas::ground::value::{Grounded, Value, not_constant};
 use crate::tas::typed::{Expr, ExprKind, Operator};
 
 impl Evaluator<'_> {
@@ -63,6 +63,7 @@ impl Evaluator<'_> {
             ExprKind::Process(process, indices) => {
                 self.indices(indices, scope).and_then(|indices| self.process_name(*process, indices, span))
             }
+            ExprKind::LocalState(_) => Err(not_constant(span)),
             ExprKind::Not(inner) => {
                 self.truth(*inner, scope).map(|inner| Value::Bool(self.exprs().not(inner)))
             }

@@ -12,6 +12,7 @@ mod foreign;
 mod formula;
 mod held;
 mod linear;
+mod local_states;
 mod measures;
 mod membership;
 mod players;

@@ -3,10 +3,9 @@
 use itertools::{Itertools, iproduct};
 use trust2smv_ir::{AgentId, Domain, ExprId, Num, Span, VarId, Variable};
 
-use super::evaluator::{Evaluator, Stage};
+use super::evaluator::Evaluator;
 use crate::tas::ground::value::{Grounded, Value, not_constant};
 use crate::tas::ground::world::{Cell, Slot};
-use crate::tas::typed::Type;
 
 impl Evaluator<'_> {
     /// The declared variables of every agent and group, without the attributes.
@@ -148,21 +147,5 @@ impl Evaluator<'_> {
         }
         let variable = self.variable(slot)?;
         Ok(self.out.model.read(variable))
-    }
-
-    pub fn in_state(&mut self, agent: AgentId, state: i32, span: Span) -> Grounded<ExprId> {
-        let (current, state) = (self.read_slot(Slot::Process(agent), span)?, self.exprs().int(state.into()));
-        Ok(self.exprs().eq(current, state))
-    }
-
-    /// `at(agent, process)`.
-    pub fn is_at(&mut self, agent: AgentId, process: &Value, span: Span) -> Grounded<ExprId> {
-        let (Value::Process(..), Some(states)) = (process, self.world.local_states.get(agent.index())) else {
-            return Err(process.not_a_fixed(Type::Process, span));
-        };
-        match states.named.get(process).copied() {
-            Some(state) if self.stage != Stage::Initial => self.in_state(agent, state, span),
-            state => Ok(ExprId::of_bool(state == Some(0))),
-        }
     }
 }

@@ -193,7 +193,12 @@ impl Checker<'_> {
             },
             QuestionBody::Extreme { value, filter, key, .. } => {
                 self.expect(filter, Type::Truth);
-                self.expect([value].into_iter().chain(key), Type::Number)
+                if let Some((found, span)) = key.map(|key| (self.expr(key), key.span))
+                    && !found.admits_none()
+                {
+                    self.require(&found, &Type::Number, span);
+                }
+                self.expect([value], Type::Number)
             }
         };
         self.check(check_answer(&question.name.text, question.kind, &answer, question.span));

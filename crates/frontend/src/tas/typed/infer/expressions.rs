@@ -46,6 +46,7 @@ impl Checker<'_> {
             ExprKind::EnumValue(id, _) => self.enum_value(*id),
             ExprKind::Word(word) => self.word(*word, span),
             ExprKind::Process(process, indices) => self.process_call(*process, indices, span),
+            ExprKind::LocalState(_) => Type::Process,
             ExprKind::Not(inner) => self.expect([*inner], Type::Truth),
             ExprKind::Negate(inner) => self.expect([*inner], Type::Number),
             ExprKind::Binary(operator, left, right) => self.binary(*operator, *left, *right, span),

@@ -46,6 +46,11 @@ impl<'a> Resolver<'a> {
             Written::Number(value) => ExprKind::Number(value.clone()),
             Written::Bool(value) => ExprKind::Truth(*value),
             Written::Name(name) => self.value(name, written.span),
+            Written::Text(_) => {
+                let error = Diagnostic::of(Code::OutOfPlace, "text in quotes is no value").at(written.span);
+                self.report(|_| error.advise("write the name without quotes"));
+                ExprKind::Missing(Vec::new())
+            }
             Written::Not(inner) => ExprKind::Not(self.expr(inner)),
             Written::Negate(inner) => ExprKind::Negate(self.expr(inner)),
             // An idle premise is worth a warning only in the user's own formulas.
@@ -192,6 +197,9 @@ impl<'a> Resolver<'a> {
 
     /// The second argument of `at`, where the name space of processes comes first.
     fn local_state(&mut self, written: &'a ast::Expr) -> Expr {
+        if let Written::Text(name) = &written.kind {
+            return self.add(ExprKind::LocalState(name.clone()), written.span);
+        }
         let (base, indices) = split_indices(written);
         let Written::Name(name) = &base.kind else { return self.expr(written) };
         let Some(process) = self.process_named(name) else { return self.expr(written) };
