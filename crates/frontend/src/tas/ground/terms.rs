@@ -210,7 +210,6 @@ pub fn ground_action(eval: &mut Evaluator, action: &Action, scope: &Scope) -> Gr
 fn close_act(eval: &mut Evaluator, act: &typed::Act, scope: &Scope) -> Grounded<(Act, Vec<Reading>)> {
     if let typed::Act::Rate { rated: Some(rated), score } = *act {
         let (subject, value) = (if_constant(eval, rated, scope)?, if_constant(eval, score, scope)?);
-        value.iter().try_for_each(|value| eval.score_position(value, score.span).map(drop))?;
         if value.is_none() || subject.is_none_or(|subject| subject == Value::None) {
             let arguments = phrase(eval, Span { end: score.span.end, ..rated.span }, scope);
             let readings = [rated, score].map(|expr| Reading { expr, scope: scope.clone() });

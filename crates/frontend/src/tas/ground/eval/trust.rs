@@ -76,7 +76,7 @@ impl<'a> Evaluator<'a> {
         let is_score = exprs.or(cases.iter().copied());
         let is_other = exprs.not(is_score);
         let title = "this is not a score of the trust model".to_owned();
-        let cause = self.out.worded(Code::UnknownScore, title, known_scores(&scores));
+        let cause = self.out.worded(Code::OutsideType, title, known_scores(&scores));
         self.out.raise(is_other, cause, span, Some(number));
         Ok(cases.into_iter().zip(0..).filter(|(case, _)| *case != ExprId::FALSE).collect())
     }
