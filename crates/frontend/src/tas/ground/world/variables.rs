@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use trust2smv_ir::{AgentId, Domain, ExprId, Exprs, Map, Model, Num, OrderedMap, OrderedSet, VarId};
+use trust2smv_ir::{AgentId, Domain, ExprId, Exprs, Map, Model, Num, Op, OrderedMap, OrderedSet, Set, VarId};
 
 use super::shape::Shape;
 use crate::tas::ground::value::{GroupId, Value};
@@ -98,11 +98,33 @@ impl Grid {
         exprs.or(sides)
     }
 
+    /// Whether the form of `value` shows that it is always a whole number of steps from `low`.
+    fn needs_no_rounding(&self, exprs: &Exprs, value: ExprId) -> bool {
+        let divides = |step: &Num, number: &Num| number.modulo(step).is_some_and(|rest| rest.is_zero());
+        let (mut open, mut seen) = (vec![(value, self.low.clone(), self.step.clone())], Set::default());
+        while let Some((id, origin, step)) = open.pop() {
+            match exprs.view(id) {
+                _ if !seen.insert((id, origin.clone(), step.clone())) => {}
+                _ if exprs.interval(id).integer && divides(&step, &Num::ONE) && divides(&step, &origin) => {}
+                (Op::Number(number), _) if divides(&step, &(number - &origin)) => {}
+                (Op::Min | Op::Max, options) | (Op::Ite, [_, options @ ..]) => {
+                    open.extend(options.iter().map(|&option| (option, origin.clone(), step.clone())));
+                }
+                (Op::Sum(linear), terms) if divides(&step, &(&linear.constant - &origin)) => {
+                    let steps = linear.weights.iter().map(|weight| step.divide(weight).unwrap_or(Num::ONE));
+                    open.extend(terms.iter().zip(steps).map(|(&term, step)| (term, Num::ZERO, step)));
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
     /// Where `value` rounds back to what `variable` holds, though from the next value of the grid it would
     /// lead on the same way. So a decay that ends within one step of its limit is not frozen.
     pub fn frozen(&self, model: &mut Model, variable: VarId, value: ExprId, stored: ExprId) -> ExprId {
         let (now, exprs) = (model.read(variable), &mut model.exprs);
-        if self.exact(exprs, stored) == value || !exprs.support([value]).contains(&variable) {
+        if self.needs_no_rounding(exprs, value) || !exprs.support([value]).contains(&variable) {
             return ExprId::FALSE;
         }
         let (first, last) = self.domain.bounds();
