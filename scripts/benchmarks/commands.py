@@ -1,0 +1,98 @@
+"""The commands other than `check`."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from .harness import BINARY, ROOT, Bench, Run, heading, median, row
+
+
+def equivalence(bench: Bench) -> None:
+    heading("`equiv`", "Systems", "States, steps", "Verdict", "Time", "Time, against the row above")
+    relay, dsr = "scripts/models/relay.tas", ["examples/dsr.tas", "--no-reduce"]
+    for title, flags in [
+        ("Relay, itself", ["--vs-define", "detour=false"]), ("Relay, detour", ["--vs-define", "detour=true"]),
+    ]:
+        runs = [bench.run(BINARY, "equiv", relay, "-D", f"size={size}", *flags, "--json") for size in (7, 13)]
+        for run, growth in zip(runs, ["", f"{runs[1].seconds / runs[0].seconds:.1f}"], strict=True):
+            row(title, *equiv_cells(run), growth)
+    for title, command in [
+        ("DSR, `N=7`, RFSN against bad mouthing", [*dsr, "-D", "N=7", "--vs-attack", "smear"]),
+        ("DSR, `N=40`, RRS against selfishness", [*dsr, "-D", "N=40", "--trust", "rrs", "--vs-attack", "refuse"]),
+    ]:
+        row(title, *equiv_cells(bench.run(BINARY, "equiv", *command, "--json")), "")
+    subprocess.run(["cargo", "build", "--release", "--quiet", "--example", "merc_minimise"], cwd=ROOT, check=True)
+    heading("`emit --minimise`, from `.aut` to `.aut`", "System", "Relation", "States", "Time", "merc", "Ratio")
+    whole, ours, theirs = (bench.folder / f"{name}.aut" for name in ("whole", "ours", "theirs"))
+    for title, command in [
+        ("Relay", [relay, "-D", "size=13"]),
+        ("DSR under RRS, bad mouthing", [*dsr, "--trust", "rrs", "--attack", "smear"]),
+        ("TIM, `N=14`", ["examples/tim.tas", "--no-reduce", "-D", "N=14", "-D", "th=0.1"]),
+    ]:
+        bench.once([BINARY, "emit", *command, "--to", "aut", "-o", whole])
+        for relation in ("strong", "branching"):
+            own = bench.run(BINARY, "emit", whole, "--to", "aut", "--minimise", relation, "-o", ours)
+            peer = bench.run(ROOT / "target/release/examples/merc_minimise", relation, whole, theirs)
+            assert aut_states(ours) == aut_states(theirs)
+            row(title, relation, f"{aut_states(whole):,} to {aut_states(ours):,}", own, peer, own.beside(peer))
+
+
+def equiv_cells(run: Run) -> tuple[str, str, Run]:
+    if not run.finished:
+        return "", "", run
+    result = json.loads(run.output)
+    sizes = [f"{int(size['states']):,}, {int(size['steps']):,}" if size else "not listed" for size in result["sizes"]]
+    return "; ".join(sizes), "equivalent" if result["equivalent"] else "different", run
+
+
+def aut_states(path: Path) -> int:
+    with path.open(encoding="utf-8") as text:
+        return int(text.readline().split(",")[-1].strip(" )\n"))
+
+
+def sweep(bench: Bench) -> None:
+    heading("`sweep`", "Model", "Points", "How", "Time", "Ratio to the row above")
+    table = bench.folder / "sweep.csv"
+
+    def sweep(model: str, points: int, jobs: int) -> Run:
+        grid = f"th={1 / points}:{1 / points}:1"
+        return bench.once([BINARY, "sweep", model, "-D", grid, "-j", str(jobs), "--csv", table])
+
+    loop = 'for k in $(seq 1000); do "$0" check "$1" --no-traces -D th=$k/1000; done'
+    for model, rounds in [("examples/first.tas", 21), ("examples/dsr.tas", 3)]:
+        # In turn, since a machine's speed can drift by more than the two differ.
+        pairs = [(sweep(model, 1000, 1), sweep(model, 1000, 2)) for _ in range(rounds)]
+        runs = [bench.run("sh", "-c", loop, BINARY, model), *map(median, zip(*pairs, strict=True))]
+        ways = ["A shell loop over `check`", "`-j 1`", "`-j 2`"]
+        for how, run, above in zip(ways, runs, [None, *runs], strict=False):
+            row(f"`{model}`", "1,000", how, run, run.beside(above) if above else "")
+    one, two = (sweep("examples/first.tas", 10000, jobs) for jobs in (1, 2))
+    row("`examples/first.tas`", "10,000", "`-j 1`", one, "")
+    row("`examples/first.tas`", "10,000", "`-j 2`", two, two.beside(one))
+
+
+def generated(bench: Bench, family: str, size: int) -> Path:
+    path = bench.folder / f"{family}{size}.rt"
+    path.write_bytes(subprocess.check_output([sys.executable, ROOT / "scripts/credentials.py", family, str(size)]))
+    return path
+
+
+def credentials(bench: Bench) -> None:
+    heading("`members`", "Credentials", "Memberships", "Time", "For each membership")
+    for size in (10_000, 100_000, 1_000_000):
+        run = bench.run(BINARY, "members", generated(bench, "federation", size))
+        found = run.output.count("\n")
+        row(f"{size:,}", f"{found:,}", run, f"{run.seconds / found * 1e6:.1f} µs")
+    heading("Credentials that change, and protocols", "Model", "States", "Verdicts", "Time", "On NuSMV", "Ratio")
+    for title, model, flags in [
+        ("40 credentials", generated(bench, "revocable", 40), []),
+        ("200 credentials", generated(bench, "revocable", 200), []),
+        ("Needham-Schroeder, with Lowe's attack", Path("examples/protocols/needham_schroeder.ccs"), []),
+        ("The same, two sessions of each role", Path("examples/protocols/needham_schroeder.ccs"), ["-Dsessions=2"]),
+        ("Lowe's repair, two sessions of each role", Path("examples/protocols/lowe.ccs"), ["-Dsessions=2"]),
+    ]:
+        ours, theirs = (bench.check(model, *flags, "--no-reduce", "--engine", name) for name in ("auto", "nusmv"))
+        assert not theirs.finished or ours.verdicts() == theirs.verdicts()
+        states = int(json.loads(ours.output)["states"])
+        row(title, f"{states:.3g}", ours.verdicts().strip("?"), ours, theirs, ours.beside(theirs))
