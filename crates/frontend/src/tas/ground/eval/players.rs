@@ -31,7 +31,9 @@ impl Evaluator<'_> {
 
     fn game(&mut self, written: &Players, scope: &Scope) -> Grounded<Game> {
         let roles = self.roles(written, scope)?;
-        let barred = written.without.as_ref().map(|set| self.moves_in(set, scope)).transpose()?;
+        let (barred, hazards) =
+            self.catch(|this| written.without.as_ref().map(|set| this.moves_in(set, scope)).transpose())?;
+        self.out.raise_later(&hazards, None);
         let mut branches: OrderedMap<AgentId, OrderedMap<_, Vec<CommandId>>> =
             roles.keys().map(|&agent| (agent, OrderedMap::default())).collect();
         for (position, step) in self.world.steps.iter().enumerate() {
