@@ -9,19 +9,23 @@ mod credentials;
 mod diagnostics;
 mod docs;
 mod files;
+mod following;
 mod forms;
 mod installation;
 #[cfg(target_os = "linux")]
 mod limits;
+mod liveness;
 mod output;
 mod pipe;
 mod probabilities;
 mod protocol_warnings;
 mod protocols;
 mod reports;
+mod rewards;
 mod simulation;
 #[cfg(unix)]
 mod solvers;
+mod strategies;
 mod sweep_safety;
 mod sweeps;
 mod typing;

@@ -1,0 +1,1 @@
+//! Saved strategies, and keeping to them.
