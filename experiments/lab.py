@@ -60,10 +60,11 @@ class Lab:
         self.values[f"check {line}"] = results = results_of(report)
         return results | {"states": report["states"]}
 
-    def sweep(self, line: str, figure: str | None = None, markov: bool = False) -> list[Results]:
-        """Each point's settings and results. A figure is shown at this place."""
+    def sweep(self, line: str, figure: str | None = None, markov: bool = False,
+              built_in: bool = False) -> list[Results]:
+        """Each point's settings and results. A figure is shown at this place. `built_in` holds for a quick run too."""
         plot = [f"--plot={self.figures / figure}.svg"] if figure else []
-        points = self.run(f"sweep {line}", self.engine(markov), *plot)["points"]
+        points = self.run(f"sweep {line}", "--engine=auto" if built_in else self.engine(markov), *plot)["points"]
         if figure:
             self.text(f"![{figure}](figures/{figure}.svg)\n\n`trust2smv sweep {line} --plot FILE`")
         self.values[f"sweep {line}"] = rows = [point["settings"] | results_of(point) for point in points]
