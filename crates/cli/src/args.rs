@@ -306,6 +306,9 @@ pub struct Common {
     /// Apply this attack: a declared one, or one such as 'selfish(by = Eve)'
     #[arg(long, value_name = "ATTACK")]
     pub attack: Option<String>,
+    /// Make the players keep to the rules that `strategy --save` wrote
+    #[arg(long, value_name = "FILE")]
+    pub follow: Option<PathBuf>,
     /// The language, where the extension does not tell
     #[arg(long, value_enum, value_name = "LANGUAGE", ignore_case = true)]
     pub from: Option<LanguageName>,

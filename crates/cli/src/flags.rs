@@ -24,6 +24,7 @@ pub fn spelling(control: Control) -> Option<String> {
         Control::Shard => ("--shard", ""),
         Control::VisibleI => ("--visible-i", ""),
         Control::Json => ("--json", ""),
+        Control::Follow => ("--follow", ""),
         _ => return None,
     };
     Some(if value.is_empty() { flag.to_owned() } else { format!("{flag} {value}") })

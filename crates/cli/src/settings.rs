@@ -40,7 +40,7 @@ impl Common {
             LanguageName::Rt => Language::Rt,
             LanguageName::Ccs => Language::Ccs,
         });
-        Input::read(path, language)
+        self.follow.iter().try_fold(Input::read(path, language)?, |input, strategy| input.following(strategy))
     }
 
     /// A system from `path` for each of the `settings`. The file is read once, since it may be a pipe.
@@ -56,6 +56,10 @@ impl Common {
         {
             let input = self.input(path)?.within(&options.budget);
             return settings.iter().map(|settings| input.load(settings).map(System::from)).collect();
+        }
+        if self.follow.is_some() {
+            let message = format!("--follow is for .tas models, and {} has no agents", path.display());
+            return Err(Error::new(ErrorKind::Usage, message));
         }
         if settings.iter().any(|settings| {
             !settings.defines.is_empty() || settings.trust.is_some() || settings.attack.is_some()

@@ -13,6 +13,7 @@ mod loader;
 mod messages;
 mod rt;
 mod settings;
+mod strategy;
 mod suggest;
 mod syntax;
 mod tas;
@@ -25,11 +26,12 @@ pub use loader::{File, Loader};
 use messages::{formula_name, too_many_values, vacuous_premise};
 pub use rt::{Member, Members, Reason, Role, members};
 pub use settings::{Parameters, Settings, check_selection};
+pub use strategy::{Rule, Strategy};
 pub use suggest::did_you_mean;
 pub use tas::syntax::{Node, NodeKind, SyntaxTree, ast};
 #[doc(hidden)]
 pub use tas::{analyse, typed};
-use trust2smv_ir::{Diagnostic, Sources};
+use trust2smv_ir::{Code, Control, Diagnostic, Sources};
 
 /// Compiles `file`, adding all that it reads to `sources`. Needs a stack of
 /// [`stack_bytes`](trust2smv_ir::stack_bytes).
@@ -40,6 +42,10 @@ pub fn compile(
     loader: &dyn Loader,
     sources: &mut Sources,
 ) -> Result<Compiled, Vec<Diagnostic>> {
+    if settings.follow.is_some() && language != Language::Tas {
+        let title = format!("{} is for .tas models, since only their agents have branches", Control::Follow);
+        return Err(vec![Diagnostic::of(Code::UnfitStrategy, title)]);
+    }
     let emptiness = empty::emptiness(language, &file);
     let mut compiled = match language {
         Language::Tas => tas::compile(file, settings, parameters, loader, sources),

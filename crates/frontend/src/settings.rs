@@ -1,8 +1,11 @@
 //! What compiling depends on besides the text.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use trust2smv_ir::{Code, Control, Diagnostic};
 
+use crate::strategy::Strategy;
 use crate::suggest::did_you_mean;
 
 /// What a caller changes about a model.
@@ -21,6 +24,11 @@ pub struct Settings {
     pub formulas: Vec<String>,
     /// The properties and queries that will be asked for; all, if empty. Compiling may leave out the others.
     pub only: Vec<String>,
+    /// The strategy that its players, or the scheduler, keep to.
+    pub follow: Option<Arc<Strategy>>,
+    /// Whether to fill [`Annex::branch_names`](trust2smv_ir::Annex::branch_names).
+    #[doc(hidden)]
+    pub names_branches: bool,
 }
 
 impl Settings {

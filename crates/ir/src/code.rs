@@ -142,6 +142,7 @@ codes! {
         WideRange = "W0112",
         RangeMissesEnd = "W0113",
         NoRuleFits = "W0120",
+        BarredButFollowed = "W0121",
         IsplDeclaredTwice = "W0201",
         IsplOrderingOutOfRange = "W0202",
         IsplOverflow = "W0203",
@@ -164,5 +165,6 @@ codes! {
         SessionBound = "N0107",
         SilentI = "N0108",
         Starved = "N0109",
+        Followed = "N0120",
     }
 }

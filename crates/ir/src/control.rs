@@ -42,6 +42,8 @@ pub enum Control<'a> {
     VisibleI,
     /// Results as JSON.
     Json,
+    /// A saved strategy to keep to.
+    Follow,
 }
 
 /// A host's names for the controls. `None` keeps the library's own.
@@ -87,6 +89,7 @@ impl fmt::Display for Control<'_> {
             Control::Shard => ("the shard", ""),
             Control::VisibleI => ("the choice of a visible `i`", ""),
             Control::Json => ("the JSON form", ""),
+            Control::Follow => ("the followed strategy", ""),
         };
         if value.is_empty() { f.write_str(name) } else { write!(f, "{name} `{value}`") }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use trust2smv_frontend::{
-    File, Language, Loader, Members, Parameters, Settings, check_selection, compile, members,
+    File, Language, Loader, Members, Parameters, Settings, Strategy, check_selection, compile, members,
     plain_line_breaks,
 };
 use trust2smv_ir::{Annex, Budget, Control, Diagnostic, Model, Sources, platform};
@@ -17,11 +17,12 @@ use crate::options::Options;
 /// The text of a model, not yet compiled.
 #[derive(Clone)]
 pub struct Input {
-    pub(super) files: Arc<dyn Files>,
+    pub(crate) files: Arc<dyn Files>,
     budget: Option<Budget>,
     name: String,
     text: Arc<str>,
     pub(crate) language: Language,
+    pub(crate) strategy: Option<Arc<Strategy>>,
 }
 
 /// A compiled model.
@@ -56,7 +57,14 @@ impl std::fmt::Debug for Input {
 impl Input {
     /// Imports are relative to the folder of `name`, and come from the [`Disk`] unless [`Input::with_files`] follows.
     pub fn text(name: &str, text: &str, language: Language) -> Input {
-        Input { files: Arc::new(Disk), name: name.to_owned(), text: text.into(), language, budget: None }
+        Input {
+            files: Arc::new(Disk),
+            name: name.to_owned(),
+            text: text.into(),
+            language,
+            budget: None,
+            strategy: None,
+        }
     }
 
     /// Reads a file, or standard input for `-`. Without a `language`, the extension or else the text decides.
@@ -111,8 +119,15 @@ impl Input {
         self.compile(settings, Parameters::Fixed)
     }
 
+    /// `settings`, with the strategy that this follows.
+    pub(crate) fn completed(&self, settings: &Settings) -> Settings {
+        let mut settings = settings.clone();
+        settings.follow = settings.follow.or_else(|| self.strategy.clone());
+        settings
+    }
+
     pub(crate) fn compile(&self, settings: &Settings, parameters: Parameters) -> Result<Loaded, Error> {
-        let language = self.language;
+        let (language, settings) = (self.language, &self.completed(settings));
         let (compiled, sources) = self.translate(|file, loader, sources| {
             compile(language, file, (settings, parameters), loader, sources)
         })?;
@@ -141,6 +156,9 @@ impl Input {
                     Control::Language("rt")
                 ),
             ));
+        }
+        if self.completed(settings).follow.is_some() {
+            return Err(Error::new(ErrorKind::Usage, format!("{} is for .tas models", Control::Follow)));
         }
         self.translate(|file, loader, sources| members(file, settings, loader, sources))
     }

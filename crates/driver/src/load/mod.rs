@@ -4,6 +4,6 @@ mod files;
 mod input;
 mod read_once;
 
-pub(crate) use files::STDIN;
 pub use files::{Disk, Files, NoFiles, read_text_file};
+pub(crate) use files::{STDIN, read_text};
 pub use input::{Input, Loaded};

@@ -35,10 +35,11 @@ fn misfit(what: String) -> Error {
     Error::new(
         ErrorKind::Input,
         format!(
-            "the trace does not fit the model: {what}. Give the {}, {} and {} that it was made with",
+            "the trace does not fit the model: {what}. Give the {}, {}, {} and {} that it was made with",
             Control::Define(""),
             Control::Trust,
-            Control::Attack
+            Control::Attack,
+            Control::Follow
         ),
     )
 }

@@ -62,7 +62,7 @@ pub fn check_outputs(targets: &[&Path], inputs: &Sources) -> Result<(), Error> {
         let is_same = |other: &&Path| identity(other) == identity(target);
         let reason = match target.is_file().then(|| inputs().position(|input| is_same(&input))).flatten() {
             Some(0) => "the output file is the model itself",
-            Some(_) => "the model imports it",
+            Some(_) => "the model imports it, or follows it",
             None if targets[..position].iter().any(is_same) => "two outputs would go there",
             None if target.is_dir() => "it is a folder",
             None if !folder_of(target).is_dir() => "its folder does not exist",

@@ -14,6 +14,7 @@ use super::file::{cannot_write, replace_file};
 use super::lock::{Busy, Lock};
 use super::plan::{FORMAT, Plan};
 use super::rows::{Index, Row};
+use crate::sweep::is_unfit;
 use crate::{Error, ErrorKind, Loaded, Options, Sweep};
 
 const PLAN: &str = "plan.json";
@@ -87,6 +88,14 @@ impl Sweep {
                 return Err(refusal("was written by a later version of trust2smv"));
             }
             Some(_) if is_new => set_aside(folder).map_err(|error| cannot_write(folder, error))?,
+            Some(old) if old.question.get("follow") != plan.question.get("follow") => {
+                let reason = match (old.question.get("follow"), plan.question.get("follow")) {
+                    (None, _) => format!("without {}", Control::Follow),
+                    (_, None) => format!("with {}", Control::Follow),
+                    _ => "under another strategy".to_owned(),
+                };
+                return Err(refusal(&format!("holds results that were made {reason}; {advice}")));
+            }
             Some(old) if old.model != plan.model => {
                 return Err(refusal(&format!(
                     "holds results of another model, or of this one before it changed; {advice}"
@@ -127,10 +136,13 @@ impl Journal<'_> {
     pub fn run(&mut self, points: &[usize], mut finished: impl FnMut(usize) + Send) -> Result<(), Error> {
         let check = |loaded: &Loaded, options: &Options| Ok(json!(loaded.check(options)?));
         self.sweep.run(points, check, |point, report| {
-            let report =
-                report.or_else(
-                    |error| if error.kind == ErrorKind::Usage { Err(error) } else { Ok(json!(error)) },
-                )?;
+            let report = report.or_else(|error| {
+                if error.kind == ErrorKind::Usage && !is_unfit(&error) {
+                    Err(error)
+                } else {
+                    Ok(json!(error))
+                }
+            })?;
             let mut row = Row { point, limits: None, report, plan: Some(self.stamp.clone()) };
             row.limits = row.met_a_limit().then(|| self.limits.clone());
             self.append(&row).map_err(|error| cannot_write(&self.folder, error))?;

@@ -109,7 +109,8 @@ impl Sweep {
             finished(point);
             Ok(())
         })?;
-        let manifest = json!({"format": FORMAT, "language": language, "points": entries});
+        let mut manifest = json!({"format": FORMAT, "language": language, "points": entries});
+        self.strategy().into_iter().for_each(|strategy| manifest["follow"] = strategy.source.as_str().into());
         Ok(Batch {
             manifest: save("manifest.json", &format!("{manifest:#}\n"))?,
             written: points.len() - failed,

@@ -1,4 +1,4 @@
-//! What outlives a run: results and traces as JSON, a sweep's journal, and a batch's manifest.
+//! What outlives a run: results and traces as JSON, strategies, a sweep's journal, and a batch's manifest.
 //!
 //! Fields may be added to these formats, and are never changed. Only paths that the caller gives are written.
 
@@ -10,6 +10,7 @@ pub(crate) mod numbers;
 mod plan;
 pub(crate) mod results;
 pub(crate) mod rows;
+mod strategy;
 mod trace;
 pub(crate) mod values;
 
@@ -17,4 +18,5 @@ pub use file::{check_outputs, replace_file};
 pub use journal::{Journal, JournalMode};
 pub use lock::OutputClaim;
 pub use manifest::{Batch, BatchFormat};
+pub use strategy::{read_strategy, save_strategy};
 pub use values::{JSON_SCHEMA, ToJson};

@@ -5,6 +5,7 @@ use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 use trust2smv_ir::Control;
 
+use super::strategy::meaning;
 use crate::Sweep;
 
 pub const FORMAT: u32 = 1;
@@ -28,14 +29,19 @@ fn digest<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
 fn question(sweep: &Sweep) -> Json {
     let axes = sweep.grid.axes().iter().map(|axis| json!({"name": axis.name, "values": axis.values}));
     let (options, sampling) = (&sweep.options, sweep.options.sampling);
-    json!({
+    let mut question = json!({
         "axes": axes.collect::<Json>(),
         "properties": options.properties,
         "formulas": sweep.grid.settings(0).formulas,
         "engine": options.engine.name(),
         "reduce": options.reduce,
         "sampling": {"runs": sampling.runs, "seed": sampling.seed, "confidence": sampling.confidence},
-    })
+    });
+    // Without one there is no such field, as in the journals of earlier releases.
+    if let Some(strategy) = sweep.strategy() {
+        question["follow"] = digest([meaning(&strategy).as_str()]).into();
+    }
+    question
 }
 
 impl Plan {

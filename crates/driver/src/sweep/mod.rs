@@ -5,3 +5,4 @@ mod run;
 
 pub use grid::{Axis, Grid};
 pub use run::Sweep;
+pub(crate) use run::is_unfit;

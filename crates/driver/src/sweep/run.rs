@@ -3,10 +3,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use trust2smv_ir::{Class, Sources, platform};
+use trust2smv_frontend::Strategy;
+use trust2smv_ir::{Class, Code, Sources, platform};
 
 use super::grid::Grid;
 use crate::{Error, ErrorKind, Input, Loaded, Options, SharedSpaces};
+
+/// At how many points a strategy is tried before the whole sweep is refused.
+const TRIES: usize = 64;
 
 /// One model, to be checked at every point of a grid.
 pub struct Sweep {
@@ -19,16 +23,27 @@ pub struct Sweep {
     shared: Arc<SharedSpaces>,
 }
 
+/// Whether all that is wrong is that a strategy does not fit, which may be so at some points only.
+pub fn is_unfit(error: &Error) -> bool {
+    error.diagnostics.first().is_some_and(|first| first.is(Code::UnfitStrategy))
+}
+
 impl Sweep {
     /// Fails if the text, or a name in the grid, is wrong. What only some values cause is left to their points.
     /// The imports are read now, and never again.
     pub fn new(input: Input, grid: Grid, options: &Options) -> Result<Sweep, Error> {
         let (input, mut sources) = (input.reading_once(), Arc::default());
+        let load = |point| options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
+        let fits_somewhere = || {
+            let mut spread = (0..grid.count()).rev().step_by(grid.count().div_ceil(TRIES));
+            spread.any(|point| !load(point).is_err_and(|error| is_unfit(&error)))
+        };
         for point in grid.samples().into_iter().rev() {
-            let loaded = options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
-            sources = match loaded.and_then(|loaded| loaded.select(&options.properties).map(|_| loaded)) {
+            sources = match load(point).and_then(|loaded| loaded.select(&options.properties).map(|_| loaded))
+            {
                 Ok(loaded) => loaded.sources,
                 Err(error) if error.kind == ErrorKind::Interrupted => return Err(error),
+                Err(error) if is_unfit(&error) && fits_somewhere() => error.sources,
                 Err(error)
                     if error.diagnostics.iter().all(|found| {
                         matches!(found.class(), Some(Class::Meaning | Class::Model | Class::Limit))
@@ -46,6 +61,11 @@ impl Sweep {
     /// The model under the settings of a point.
     pub fn load(&self, point: usize) -> Result<Loaded, Error> {
         self.input.load(&self.grid.settings(point))
+    }
+
+    /// The one that every point keeps to.
+    pub(crate) fn strategy(&self) -> Option<Arc<Strategy>> {
+        self.input.completed(&self.grid.settings(0)).follow
     }
 
     /// How many state spaces were listed so far. Points that differ only in weights and formulas share one.

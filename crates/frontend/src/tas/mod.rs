@@ -2,6 +2,7 @@
 //!
 //! Text passes three stages: `syntax`, `typed` and `ground`. Other languages borrow from it through `lending`.
 
+mod followed;
 mod ground;
 pub mod lending;
 mod library;

@@ -2,6 +2,7 @@
 
 use trust2smv_ir::{Code, Control, Diagnostic, FileId, Set, Sources, Span};
 
+use super::followed::Followed;
 use super::library::LIBRARY;
 use super::syntax::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::syntax::parse::{self, Dialect};
@@ -23,6 +24,7 @@ pub struct Program {
     pub attack: Option<String>,
     /// The family that each of its kinds adds, if it adds one.
     pub outsiders: Vec<String>,
+    pub followed: Option<Followed>,
 }
 
 /// What an attack is called that the command line spells out. No declaration can have this name.
@@ -75,9 +77,13 @@ impl<'a> Reader<'a> {
             .as_ref()
             .filter(|_| !settings.is_control)
             .map_or(Vec::new(), |attack| self.add_outsiders(attack));
+        let followed = settings.follow.as_ref().and_then(|strategy| {
+            let followed = Followed::read(strategy, settings, self.sources);
+            self.keep(followed)
+        });
         let Reader { declarations, errors, .. } = self;
         if errors.is_empty() {
-            Ok(Program { declarations, defines, questions, attack, outsiders })
+            Ok(Program { declarations, defines, questions, attack, outsiders, followed })
         } else {
             Err(errors)
         }

@@ -3,7 +3,7 @@
 use trust2smv_ir::{Diagnostic, Sources};
 
 use super::typed::{self, Analysis};
-use super::{ground, program};
+use super::{followed, ground, program};
 use crate::compiled::Compiled;
 use crate::loader::{File, Loader};
 use crate::settings::{Parameters, Settings};
@@ -20,6 +20,20 @@ pub fn analyse(
 }
 
 pub fn compile(
+    file: File,
+    settings: &Settings,
+    parameters: Parameters,
+    loader: &dyn Loader,
+    sources: &mut Sources,
+) -> Result<Compiled, Vec<Diagnostic>> {
+    let mut compiled = run_stages(file, settings, parameters, loader, sources);
+    if let (Err(errors), Some(strategy)) = (&mut compiled, &settings.follow) {
+        followed::blame(errors, strategy, sources);
+    }
+    compiled
+}
+
+fn run_stages(
     file: File,
     settings: &Settings,
     parameters: Parameters,

@@ -61,10 +61,14 @@ pub fn run(
     {
         replayed.push((name, simulation.replay(&trace)?));
     }
+    let print_json = |mut object: Json| {
+        common.follow.iter().for_each(|strategy| object["follow"] = strategy.display().to_string().into());
+        console.print_json(&object)
+    };
     if console.json && replay.is_some() {
         let all: Json =
             replayed.iter().map(|(name, trace)| json!({"name": name, "trace": trace.to_json()})).collect();
-        console.print_json(&json!({"schema": JSON_SCHEMA, "results": all}))?;
+        print_json(json!({"schema": JSON_SCHEMA, "results": all}))?;
         return Ok(Status::Holds);
     }
     for (name, trace) in &replayed {
@@ -79,8 +83,13 @@ pub fn run(
         let wanted = steps.unwrap_or(STEPS) as usize;
         let (is_stuck, trace) = (simulation.wander(wanted)? < wanted, simulation.trace()?);
         match console.json {
-            true => console.print_json(&json!({"schema": JSON_SCHEMA, "seed": seed.unwrap_or(0), "deadlock": is_stuck, "trace": trace.to_json()}))?,
-            false => console.print(|out| story::write(out, &trace).and_then(|()| write!(out, "{}", if is_stuck { "  Nobody can move.\n" } else { "" })))?,
+            true => print_json(
+                json!({"schema": JSON_SCHEMA, "seed": seed.unwrap_or(0), "deadlock": is_stuck, "trace": trace.to_json()}),
+            )?,
+            false => console.print(|out| {
+                story::write(out, &trace)
+                    .and_then(|()| write!(out, "{}", if is_stuck { "  Nobody can move.\n" } else { "" }))
+            })?,
         }
     }
     Ok(Status::Holds)

@@ -40,6 +40,10 @@ pub fn finish(eval: Evaluator, annex: &mut Annex) -> Model {
         model
     });
     annex.defs = defs.into_iter().filter(|(_, def)| model.exprs.as_constant(def.value).is_none()).collect();
+    if typed.names_branches {
+        let name = |&branch| (branch, world.branch_name(branch).to_owned());
+        annex.branch_names = world.steps.iter().map(|step| &step.branch).map(name).collect();
+    }
     annex.families = agent_families(typed, &world);
     model.gauges.retain(|gauge| model.exprs.as_constant(gauge.value).is_none());
     model

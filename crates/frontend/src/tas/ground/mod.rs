@@ -4,6 +4,7 @@
 //! writes to a `Builder`, and keeps what it learns about agents, groups and variables in a `world::World`.
 
 mod blocks;
+mod branch_names;
 mod builder;
 mod candidates;
 mod deviations;
@@ -12,6 +13,7 @@ mod errors;
 mod eval;
 mod fairness;
 mod finishing;
+mod following;
 mod hazards;
 mod interactions;
 mod mobility;

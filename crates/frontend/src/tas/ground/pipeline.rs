@@ -9,6 +9,7 @@ use super::errors::Errors;
 use super::eval::{Evaluator, Hosting, Stage};
 use super::fairness::add_fairness;
 use super::finishing::{add_gauges, finish};
+use super::following::follow;
 use super::interactions::Interactions;
 use super::mobility::find_mobility;
 use super::questions::add_questions;
@@ -61,10 +62,13 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     eval.stage = Stage::Step;
     let interactions = Interactions::new(eval, automata, errors)?;
     build_blocks(eval, Mover { automata, interactions }, errors)?;
-    add_fairness(eval, errors);
     eval.stage = Stage::Formula;
     add_questions(eval, errors);
+    if let Some(following) = &eval.typed.following {
+        errors.attempt(follow(eval, following));
+    }
     eval.stage = Stage::Step;
+    add_fairness(eval, errors);
     add_gauges(eval);
     add_watches(eval, automata);
     Ok(())

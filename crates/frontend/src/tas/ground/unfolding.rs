@@ -2,6 +2,7 @@
 
 use trust2smv_ir::{AgentId, Chance, Code, Diagnostic, ExprId, Limit, OrderedSet, Set, Span};
 
+use super::branch_names::name_branches;
 use super::eval::Evaluator;
 use super::readings::Reading;
 use super::scope::Scope;
@@ -88,6 +89,9 @@ fn automaton(eval: &mut Evaluator, agent: AgentId) -> Grounded<Automaton> {
             );
         }
         unfolding.unfold(eval, term, source)?;
+        if eval.typed.names_branches || eval.typed.following.is_some() {
+            states.branch_names.push(name_branches(eval, &unfolding.terms, &unfolding.branches()));
+        }
         transitions.push(std::mem::take(&mut unfolding.found));
         if let Term::Call(name) = unfolding.terms.get(term) {
             states.named.insert(name.clone(), source);
@@ -114,6 +118,15 @@ struct Unfolding {
 }
 
 impl Unfolding {
+    /// The first actions of each branch that was `found`, each with the term that follows it.
+    fn branches(&self) -> Vec<Vec<(Act, TermId)>> {
+        let start = |transition: &Transition| (transition.act, self.states[transition.target as usize]);
+        self.found
+            .chunk_by(|a, b| a.branch == b.branch)
+            .map(|branch| branch.iter().map(start).collect())
+            .collect()
+    }
+
     /// Adds the transitions of `term` to `found`.
     fn unfold(&mut self, eval: &mut Evaluator, id: TermId, source: i32) -> Grounded<()> {
         let (term, Origin { span, weight, readings }) =

@@ -24,7 +24,7 @@ impl Site {
 }
 
 /// Holds where at least two of `conditions` do.
-fn two_of(exprs: &mut Exprs, conditions: Vec<ExprId>) -> ExprId {
+pub fn two_of(exprs: &mut Exprs, conditions: Vec<ExprId>) -> ExprId {
     let count = |(one, two), this| {
         let both = exprs.and([one, this]);
         (exprs.or([one, this]), exprs.or([two, both]))
@@ -36,7 +36,10 @@ pub fn add_watches(eval: &mut Evaluator, automata: &[Automaton]) {
     if !eval.typed.halves {
         watch_counts(eval);
     }
-    watch_actions(eval, automata);
+    // Leaving moves out is what a strategy is for.
+    if eval.typed.following.is_none() {
+        watch_actions(eval, automata);
+    }
     watch_ratings(eval);
 }
 

@@ -33,7 +33,8 @@ pub use ids::{
 };
 pub use model::{
     Attack, AttackPart, Def, Domain, Earning, Effect, EffectKind, Enum, Fairness, Family, FamilyKind,
-    Handler, Init, Interaction, Param, Question, QuestionBody, Reward, Trust, TrustModel, Typed, Variable,
+    Following, Handler, Init, Interaction, Param, Question, QuestionBody, Reward, Trust, TrustModel, Typed,
+    Variable,
 };
 pub use process::{Act, Behaviour, Change, Deviation, Process};
 pub use symbols::{Symbol, SymbolKind, Symbols};

@@ -14,6 +14,7 @@ use super::ids::{
 };
 use super::process::{Behaviour, Deviation, Process};
 use super::symbols::{Symbol, Symbols};
+use crate::strategy::Strategy;
 use crate::tas::syntax::ast::{InteractionKind, Name, QuestionKind};
 
 /// Each table is in the order of the text, and has what is not in use too. Index it by any id.
@@ -52,7 +53,24 @@ pub struct Typed {
     pub attack: Option<(AttackId, Vec<FamilyId>)>,
     /// What applying it has changed.
     pub deviations: Vec<Deviation>,
+    pub following: Option<Following>,
+    /// Whether a strategy is to be found, so that the branches need names.
+    pub names_branches: bool,
     pub faults: Vec<Fault>,
+}
+
+/// The strategy that the model keeps to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Following {
+    pub strategy: Arc<Strategy>,
+    /// Of each of its rules, the spare ones last.
+    pub conditions: Vec<Expr>,
+    /// What they call the steps that are left, if it has a horizon.
+    pub counter: Option<SymbolId>,
+    /// How the settings that it was found under differ from those in force.
+    pub differences: Option<String>,
+    pub span: Span,
 }
 
 /// A `param`, or a parameter of a trust model.

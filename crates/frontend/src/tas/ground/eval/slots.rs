@@ -103,6 +103,12 @@ impl Evaluator<'_> {
                 )
             }
             Slot::Cell(cell, position) => self.describe_cell(cell, position)?,
+            Slot::StepsLeft(horizon) => {
+                let named = self.typed.following.as_ref().map(|it| (it.strategy.counter.clone(), it.span));
+                let ((name, span), domain) =
+                    (named.unwrap_or_default(), Domain::Range { low: 0, high: horizon });
+                Variable { local_name: name.clone(), name, owner: None, domain, initial: Some(horizon), span }
+            }
         })
     }
 

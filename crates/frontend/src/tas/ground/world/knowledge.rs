@@ -1,6 +1,6 @@
 //! The parts together. The phases fill them in this order.
 
-use trust2smv_ir::{AgentId, Map, OrderedMap, OrderedSet};
+use trust2smv_ir::{AgentId, Branch, Map, OrderedMap, OrderedSet};
 
 use super::actions::Participation;
 use super::conduct::Conduct;
@@ -29,6 +29,12 @@ pub struct World {
     pub steps: Vec<Participation>,
 }
 
+impl World {
+    pub fn branch_name(&self, Branch { owner, local_state, position, .. }: Branch) -> &str {
+        &self.local_states[owner.index()].branch_names[local_state as usize][position as usize]
+    }
+}
+
 #[derive(PartialEq, Eq, Hash)]
 pub enum Word {
     Text(String),
@@ -41,4 +47,6 @@ pub struct LocalStates {
     pub names: Vec<String>,
     /// Those that are a process name.
     pub named: Map<Value, i32>,
+    /// Those of each state's branches, if a strategy is found or followed.
+    pub branch_names: Vec<Vec<String>>,
 }

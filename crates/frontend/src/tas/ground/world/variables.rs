@@ -32,6 +32,8 @@ pub enum Slot {
     Pending(AgentId, AgentId),
     /// With the position of the score.
     Opinion(AgentId, AgentId, usize),
+    /// What a strategy counts down, from this horizon.
+    StepsLeft(i32),
 }
 
 /// The values of a type that is a set. A state holds a position among them.

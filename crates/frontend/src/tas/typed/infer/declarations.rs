@@ -1,6 +1,6 @@
 //! The typing rules of declarations.
 
-use super::checker::{Checker, Findings, Place};
+use super::checker::{Checker, Context, Findings, Place};
 use crate::tas::typed::builtins::{Actor, Word};
 use crate::tas::typed::expr::{Expr, ExprKind};
 use crate::tas::typed::faults::{check_answer, not_assignable};
@@ -36,6 +36,12 @@ impl Checker<'_> {
         }
         typed.fairness.iter().for_each(|fairness| self.fairness(fairness));
         self.exprs(uses);
+        if let Some(following) = &typed.following {
+            self.in_context(Context::new(Place::Anywhere, None), |this| {
+                following.counter.into_iter().for_each(|counter| this.bind(counter, Type::Number));
+                this.expect(following.conditions.iter().copied(), Type::Truth);
+            });
+        }
     }
 
     /// Checks either those that are used or the others.

@@ -1,4 +1,5 @@
-//! Applying the settings: the trust instance, the attack, the values of parameters, and the questions to ask.
+//! Applying the settings: the trust instance, the attack, the values of parameters, the questions to ask, and the
+//! strategy to follow.
 
 use trust2smv_ir::{Code, Control, Diagnostic, Map};
 
@@ -6,10 +7,12 @@ use super::name_spaces::Table;
 use super::resolver::Resolver;
 use crate::settings::{Settings, check_selection};
 use crate::suggest::did_you_mean;
+use crate::tas::followed::Followed;
 use crate::tas::program::Program;
 use crate::tas::syntax::ast::{Declaration, ModelItem};
 use crate::tas::typed::faults::twice;
 use crate::tas::typed::ids::SymbolId;
+use crate::tas::typed::model::Following;
 use crate::tas::typed::symbols::SymbolKind;
 
 fn no_such_setting(setting: &str, what: &str, name: &str, known: Vec<&str>) -> Diagnostic {
@@ -105,6 +108,13 @@ impl<'a> Resolver<'a> {
         for (param, value) in given.into_iter().filter_map(|(param, value)| Some((param?, value))) {
             self.typed.params[param.index()].given = Some(value);
         }
+    }
+
+    pub(super) fn follow(&mut self, Followed { strategy, conditions, counter, differences }: &'a Followed) {
+        let (span, strategy, differences) = (counter.span, strategy.clone(), differences.clone());
+        let (counter, conditions) =
+            self.scoped(|this| (strategy.horizon.map(|_| this.bind(counter)), this.exprs(conditions)));
+        self.typed.following = Some(Following { strategy, conditions, counter, differences, span });
     }
 
     /// Formulas in the settings take the place of the file's own, and `only` picks among whichever there are.

@@ -1,0 +1,11 @@
+//! Making agents keep to a strategy, by narrowing the guards of their moves.
+//!
+//! The questions are grounded first, so `enabled` still tells what an agent could do, and a query means what it
+//! did when the strategy was found.
+
+mod choices;
+mod fitting;
+mod narrowing;
+mod warnings;
+
+pub use narrowing::follow;
