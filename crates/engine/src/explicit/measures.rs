@@ -2,7 +2,7 @@
 //! the next is tried, and after the last there is no answer.
 
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::{Answer, ExprId, Map, NoAnswer, Num, Offset, Quantity};
+use trust2smv_ir::{Answer, ExprId, Map, NoAnswer, Num, Offset, OrderedMap, Quantity};
 
 use super::Explicit;
 use super::solved::{Attempt, Column, Method, Table};
@@ -18,16 +18,26 @@ fn width(value: &Quantity) -> f64 {
     if let Quantity::Near { low, high, .. } = value { high - low } else { 0.0 }
 }
 
+fn still_open(found: &[Finding]) -> Vec<usize> {
+    (0..found.len())
+        .filter(|&position| found[position].as_ref().is_none_or(|(_, is_rough)| *is_rough))
+        .collect()
+}
+
 impl Explicit {
     /// The value of a measured number, or of a comparison of such, in each of `states`.
     pub(super) fn measured(&mut self, id: ExprId, states: &[usize]) -> Answer<Vec<Quantity>> {
         let mut found: Vec<Finding> = vec![None; states.len()];
-        let mut obstacle = String::new();
+        let (mut obstacle, mut last) = (String::new(), None);
         for (method, from_both_ends) in
             Method::ORDER.into_iter().skip(usize::from(self.measures.oracle.is_none()))
         {
-            let is_open = |&position: &usize| found[position].as_ref().is_none_or(|(_, is_rough)| *is_rough);
-            let open: Vec<usize> = (0..states.len()).filter(is_open).collect();
+            // A tie is the likeliest reason why bounds leave something open, and the cheapest to prove.
+            if let Some(table) = last.take().filter(|_| (method, from_both_ends) == (Method::Thorough, false))
+            {
+                self.settle_ties(id, &table, states, &mut found)?;
+            }
+            let open = still_open(&found);
             let is_polishing = method > Method::Quick && found.iter().all(Option::is_some);
             let is_cheap = || {
                 states.len() == 1
@@ -58,10 +68,37 @@ impl Explicit {
                     found[position] = Some((value, is_rough && method != Method::Oracle));
                 }
             }
+            last = Some(table);
         }
         let range = self.model.exprs.range(id, 0);
         let values = found.into_iter().map(|found| Some(found?.0.inside(&range)));
         values.collect::<Option<_>>().ok_or_else(|| self.left_open(id, &obstacle))
+    }
+
+    /// Finds what is open in the states where two of its measures are equal.
+    fn settle_ties(
+        &mut self,
+        id: ExprId,
+        table: &Table,
+        states: &[usize],
+        found: &mut [Finding],
+    ) -> Answer<()> {
+        let mut positions: OrderedMap<usize, usize> =
+            still_open(found).into_iter().map(|position| (states[position], position)).collect();
+        while !positions.is_empty() {
+            let open: Vec<usize> = positions.keys().copied().collect();
+            let is_polishing = found.iter().all(Option::is_some);
+            let Some((simpler, tied)) = self.untied(id, (table, is_polishing), &open)? else { break };
+            let values = match self.measured(simpler, &tied) {
+                Err(NoAnswer::Limit(_)) => return self.budget.check(),
+                values => values?,
+            };
+            for (position, value) in tied.iter().filter_map(|state| positions.swap_remove(state)).zip(values)
+            {
+                found[position] = Some((value, false));
+            }
+        }
+        Ok(())
     }
 
     /// `None` if the bounds leave it open, or are wider than promised.
@@ -122,7 +159,7 @@ impl Explicit {
                     Column::Read(self.ask_oracle(leaf, states != [0])?)
                 }
                 true => {
-                    let outcome = self.solve(leaf, attempt, false)?;
+                    let outcome = self.solve_in(leaf, attempt, states)?;
                     if let Some(&state) = states.iter().find(|&&state| outcome.missed.contains(state)) {
                         return Err(self.may_miss(leaf, state));
                     }

@@ -21,6 +21,7 @@ mod solving;
 mod space;
 mod store;
 mod streett;
+mod ties;
 mod trust;
 mod witness;
 

@@ -46,6 +46,10 @@ pub struct Measures {
     pub arenas: Arenas,
     /// By measure, method, and whether it is the complement.
     pub solved: Map<(ExprId, Method, bool), Arc<Outcome>>,
+    /// In fractions, by measure and the one state that it is right in.
+    pub solved_in: Map<(ExprId, usize), Arc<Outcome>>,
+    /// By two measures and a state: that state, if they are proven to be equal in it.
+    pub ties: Map<(ExprId, ExprId, usize), Vec<usize>>,
     /// The numbers for which more digits proved too costly.
     pub left_rough: Set<ExprId>,
 }

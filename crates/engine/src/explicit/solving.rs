@@ -150,7 +150,7 @@ impl Explicit {
                 match self.model.chance {
                     Chance::Ctmc if !horizon.is_zero() => {
                         check_range([horizon.to_f64()].into_iter(), "a time bound")?;
-                        Span::Time(horizon.to_f64())
+                        Span::Time(horizon)
                     }
                     _ => Span::Steps(horizon.to_i64().map_or(u64::MAX, i64::unsigned_abs)),
                 }

@@ -22,7 +22,9 @@ mod unbounded;
 mod values;
 
 pub use effort::Effort;
-pub use games::{Advice, Arena, Averaging, Gains, Game, Outcome, Side, Signed, Span, Task, no_time_bound};
+pub use games::{
+    Advice, Arena, Averaging, Contest, Gains, Game, Outcome, Side, Signed, Span, Task, no_time_bound,
+};
 pub use matrix::Matrix;
 pub use question::Question;
 pub use scalar::{PROMISED_ERROR, ROUNDING, Scalar};

@@ -101,7 +101,7 @@ impl Question {
     }
 
     /// What a worth of 0 and of 1 stand for.
-    fn ends(&self) -> (Num, Num) {
+    pub(super) fn ends(&self) -> (Num, Num) {
         let levels = || self.levels.iter().map(|(level, _)| level.clone());
         let (least, greatest) = (levels().min().unwrap_or(Num::ZERO), levels().max().unwrap_or(Num::ONE));
         if self.as_complement { (greatest, least) } else { (least, greatest) }

@@ -84,6 +84,17 @@ impl Values {
             && self.ends.is_some()
     }
 
+    /// With the fraction at each of `places` in turn.
+    pub(super) fn spread(self, places: &[usize]) -> Values {
+        let Numbers::Fractions(Solution { values, infinite, .. }) = &self.numbers else { return self };
+        let infinite = (0..places.len()).filter(|&state| infinite.contains(places[state])).collect();
+        let values = places.iter().map(|&place| values[place].clone()).collect();
+        Values {
+            numbers: Numbers::Fractions(Solution { infinite, ..Solution::uniform(0.0, values) }),
+            ..self
+        }
+    }
+
     fn is_exact(&self, value: f64) -> bool {
         value == 0.0 || (value == 1.0 && self.ends.is_some())
     }

@@ -35,11 +35,11 @@ pub enum Task<S> {
 }
 
 /// Over what the gains are added up.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Span {
     Steps(u64),
     /// In a `ctmc`, with no choices.
-    Time(f64),
+    Time(Num),
     /// Until one of these states.
     Until(Arc<FixedBitSet>),
     Discounted(Num),
@@ -181,7 +181,7 @@ impl<S: Averaging> Game<S> {
     }
 
     /// With only the `kept` rows.
-    fn restricted(&self, kept: &FixedBitSet) -> Game<S> {
+    pub(super) fn restricted(&self, kept: &FixedBitSet) -> Game<S> {
         let task = match &self.task {
             Task::Plain(question) => Task::Plain(question.clone()),
             Task::Earned(gains, span) => Task::Earned(Arc::new(gains.of_rows(kept.ones())), span.clone()),
@@ -190,7 +190,7 @@ impl<S: Averaging> Game<S> {
     }
 }
 
-fn amounts(values: Vec<f64>, errors: Vec<f64>, gains: &Gains<f64>, is_final: bool) -> Values {
+pub(super) fn amounts(values: Vec<f64>, errors: Vec<f64>, gains: &Gains<f64>, is_final: bool) -> Values {
     let scale = greatest_bulk(&values).max(greatest_bulk(&gains.amounts));
     let negligible = if is_final { NEGLIGIBLE * scale } else { 0.0 };
     Values { numbers: Numbers::Amounts(Amounts { values, errors, negligible }), ends: None }
@@ -218,10 +218,10 @@ impl Game<f64> {
                 Ok(Outcome { picks: Some(reach.picks), ..values.into() })
             }
             Task::Earned(gains, Span::Time(time)) => {
-                let matrix = &self.arena.matrix;
+                let (matrix, time) = (&self.arena.matrix, time.to_f64());
                 let earning: Vec<f64> =
                     gains.amounts.iter().zip(&matrix.rates).map(|(amount, rate)| amount * rate).collect();
-                let (values, mut errors) = accumulated(matrix, &earning, *time, effort)?;
+                let (values, mut errors) = accumulated(matrix, &earning, time, effort)?;
                 let greatest =
                     gains.error * greatest_bulk(&earning) + gains.doubt * greatest_bulk(&matrix.rates);
                 let cancels = gains.sole_sign().is_none();
@@ -242,7 +242,11 @@ impl Game<f64> {
         let (board, open) = (self.board(), self.unsettled());
         let mut induction = self.induction(&board, &open);
         induction.finish(steps, forced, effort)?;
-        Ok(match &self.task {
+        Ok(self.values_after(induction, steps))
+    }
+
+    pub(super) fn values_after(&self, induction: Induction<f64>, steps: u64) -> Values {
+        match &self.task {
             Task::Plain(question) => question.values(Numbers::Floats(
                 Solution::uniform(induction.relative_error(steps), induction.values),
                 TINY,
@@ -251,7 +255,7 @@ impl Game<f64> {
                 let errors = induction.errors();
                 amounts(induction.values, errors, gains, true)
             }
-        })
+        }
     }
 
     /// The mean amount of a row, without what the decisions that it leads to earn.

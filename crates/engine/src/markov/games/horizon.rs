@@ -37,7 +37,7 @@ impl<'a> Induction<'a, f64> {
         for node in (0..self.board.nodes()).filter(|&node| matrix.rows(node).len() > 1 && self.is_open(node))
         {
             for row in matrix.rows(node) {
-                let (value, best) = (self.value(row, &self.before), self.values[node]);
+                let (value, best) = (self.worth(row), self.values[node]);
                 if (value - best).abs() > error(value) + error(best) {
                     regrets[row] = (value - best).abs();
                 }
@@ -85,6 +85,11 @@ impl<'a, S: Signed> Induction<'a, S> {
     /// Whether more steps would change nothing, as far as rounding lets them.
     pub fn is_settled(&self) -> bool {
         self.values == self.before
+    }
+
+    /// What a row was worth in the last step.
+    pub fn worth(&self, row: usize) -> S {
+        self.value(row, &self.before)
     }
 
     fn is_open(&self, node: usize) -> bool {

@@ -13,9 +13,11 @@ mod recurrence;
 mod stopping;
 #[cfg(test)]
 mod tests;
+mod ties;
 
 pub use advice::Advice;
 pub use arena::{Arena, Side};
 pub use board::{Gains, Signed};
 pub use game::{Game, Outcome, Span, Task, no_time_bound};
 pub use recurrence::Averaging;
+pub use ties::Contest;

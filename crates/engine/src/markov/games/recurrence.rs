@@ -27,6 +27,7 @@ pub struct Recurrence<S> {
     pub slack: f64,
 }
 
+#[derive(Clone)]
 pub struct Rate<S> {
     pub gain: S,
     /// Absolute.

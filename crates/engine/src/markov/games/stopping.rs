@@ -50,14 +50,19 @@ pub struct Stopping<'a, S> {
     gains: &'a Gains<S>,
     /// What entering a state multiplies by, and one minus that.
     discount: Option<(S, S)>,
-    /// Whether to go as far as floats can.
-    thorough: bool,
+    /// At 0 it goes as far as floats can.
+    tolerance: f64,
 }
 
 impl<'a, S: Summing> Stopping<'a, S> {
     pub fn new(board: &'a Board<'a, S>, gains: &'a Gains<S>, discount: Option<&Num>, thorough: bool) -> Self {
         let discount = discount.map(|factor| (S::of_num(factor), S::of_num(&(&Num::ONE - factor))));
-        Stopping { board, gains, discount, thorough }
+        Stopping { board, gains, discount, tolerance: if thorough { 0.0 } else { TOLERANCE } }
+    }
+
+    /// For when any proven error will do.
+    pub fn roughly(self) -> Self {
+        Stopping { tolerance: f64::INFINITY, ..self }
     }
 
     /// Takes from `open` the nodes that are worth 0 because one side can avoid every amount. The others that
@@ -122,7 +127,7 @@ impl<'a, S: Summing> Stopping<'a, S> {
                 starts(position).0 + worth.picks[node] as usize - starts(position).1
             };
             let mut picks: Vec<usize> = nodes().enumerate().map(guess).collect();
-            let aim = (if self.thorough { 0.0 } else { TOLERANCE }, visits);
+            let aim = (self.tolerance, visits);
             let ((values, errors), inherited) =
                 (S::solve_component(&equations, &mut picks, aim, effort)?, inherited());
             for ((position, node), value) in nodes().enumerate().zip(values) {
