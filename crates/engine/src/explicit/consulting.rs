@@ -90,7 +90,7 @@ impl Explicit {
         let at_the_start = outermost.into_iter().map(|measure| Asked { measure, everywhere: false });
         let inner =
             exprs.modal_nodes(inner).into_iter().map(|(measure, _)| Asked { measure, everywhere: true });
-        at_the_start.chain(inner).filter(|asked| exprs.as_measure(asked.measure).is_some()).collect()
+        at_the_start.chain(inner).filter(|asked| exprs.is_objective(asked.measure)).collect()
     }
 
     /// The measure, if it is a probability within very many steps.
