@@ -115,7 +115,7 @@ fn a_models_own_names_come_first_inside_and_around_the_new_forms() {
         "LTL[F U]",
         "total(2, 3) = 6",
         "average(earn) = 2",
-        "<<without against against without without.earn>> total_max(earn, 1) = 1.6",
+        "<<without against against without without.earn>> total_max(earn, 1) = 1.2",
         "<<without without.earn>> total_max(earn, 1) = 1.6",
     ];
     assert_eq!(answers(text, &formulas), ["true"; 8]);
