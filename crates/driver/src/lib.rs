@@ -41,12 +41,13 @@ pub use report::{SweepResults, phrases};
 pub use simulation::{Move, SavedStep, SavedTrace, Simulation};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
 pub use stored::{
-    Batch, BatchFormat, JSON_SCHEMA, Journal, JournalMode, OutputClaim, ToJson, check_outputs, replace_file,
+    Batch, BatchFormat, JSON_SCHEMA, Journal, JournalMode, OutputClaim, ToJson, check_outputs, read_strategy,
+    replace_file, save_strategy,
 };
 pub use sweep::{Axis, Grid, Sweep};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;
-pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Settings};
+pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Rule, Settings, Strategy};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
     Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
