@@ -2,7 +2,8 @@
 """Runs stormpy on a PRISM model, and prints its results as PRISM would.
 
 Arguments: the model, the properties, and each variable as NAME=INITIAL. The variables are needed only if the
-line of a property ends in `// in every state`. Without arguments it prints the version.
+line of a property has the comment `// in every state`. Other comments are `// in fractions` and
+`// with more digits`. Without arguments it prints the version.
 """
 
 import json
@@ -17,15 +18,18 @@ import stormpy  # type: ignore[import-not-found]
 # Iteration takes about as many rounds as the greatest rate is times the least. Fractions do not mind that.
 STIFF_FROM = 1e6
 MOST_STATES_IN_FRACTIONS = 1000
+MORE_DIGITS = 1e-11
 
 
-def in_fractions_if_stiff(model: Any, program: Any, options: Any) -> Any:
-    """The same model in exact arithmetic if it is small and stiff, and has no irrational number; else None."""
+def is_small_and_stiff(model: Any) -> bool:
     if model.nr_states > MOST_STATES_IN_FRACTIONS:
-        return None
+        return False
     weights = [entry.value for entry in model.transition_matrix if entry.value > 0]
-    if max(weights) < STIFF_FROM * min(weights):
-        return None
+    return bool(max(weights) >= STIFF_FROM * min(weights))
+
+
+def in_fractions(model: Any, program: Any, options: Any) -> Any:
+    """The same model in exact arithmetic if it has no irrational number; else None."""
     try:
         exact = stormpy.build_model[stormpy.numbers.Rational](program, options=options)
     except RuntimeError:
@@ -43,10 +47,16 @@ def in_fractions_if_stiff(model: Any, program: Any, options: Any) -> Any:
     return exact if is_same else None
 
 
-def check(model: Any, exact: Any, query: Any, is_bounded: bool) -> Any:
-    if exact is not None and not is_bounded:
+def check(model: Any, exact: Any, query: Any, line: str) -> Any:
+    if exact is not None and not re.search(r"[CFU]<=|I=", line):
         return stormpy.model_checking(exact, query)
-    return stormpy.model_checking(model, query, environment=stormpy.environments.sound())
+    if "// in fractions" in line:
+        raise RuntimeError("Storm cannot build this model in fractions, which negative rewards need")
+    environment = stormpy.environments.sound()
+    if "// with more digits" in line:
+        for solver in (environment.solver().min_max(), environment.solver().native()):
+            solver.precision = stormpy.numbers.Rational(MORE_DIGITS)
+    return stormpy.model_checking(model, query, environment=environment)
 
 
 def main(model_path: str, properties_path: str, *variables: str) -> None:
@@ -63,7 +73,8 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     options.set_build_all_reward_models()
     options.set_build_state_valuations(bool(variables))
     model = stormpy.build_model(program, options=options)
-    exact = in_fractions_if_stiff(model, program, options)
+    wants_fractions = any("// in fractions" in line for line in lines) or is_small_and_stiff(model)
+    exact = in_fractions(model, program, options) if wants_fractions else None
     initial = dict(variable.split("=") for variable in variables)
     tuples = []
     for state in range(model.nr_states if variables else 0):
@@ -73,11 +84,11 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     print("States:", model.nr_states, file=output, flush=True)
     for line in lines:
         [query] = stormpy.parse_properties(line.split("//")[0], program)
-        result = check(model, exact, query, is_bounded=bool(re.search(r"[FU]<=|I=", line)))
+        result = check(model, exact, query, line)
         if result is None:
             raise RuntimeError("Storm cannot check this property")
         value = getattr(result, "get_value", result.__getitem__)
-        for state, shown in enumerate(tuples if line.endswith("// in every state") else []):
+        for state, shown in enumerate(tuples if "// in every state" in line else []):
             print(f"{state}:({shown})={float(value(state))!r}", file=output)
         print("Result:", repr(float(value(model.initial_states[0]))), file=output, flush=True)
 

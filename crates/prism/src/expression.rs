@@ -3,6 +3,8 @@
 use itertools::Itertools;
 use trust2smv_ir::{Domain, ExprId, Identifiers, Linear, Map, Model, Num, Op, OrderedMap, Set, VarId};
 
+use crate::actions::Item;
+
 /// A part that is used twice gets a name from this many nodes up.
 const NAME_FROM: u32 = 8;
 /// Both solvers recurse over a chain of operators.
@@ -45,7 +47,11 @@ impl<'a> Printer<'a> {
             .variables
             .iter()
             .map(|variable| match variable.domain {
-                Domain::Names(_) => names.fresh(&format!("{} state", variable.name)),
+                Domain::Names(_)
+                    if variable.owner.is_some_and(|agent| model.agent_name(agent) == variable.name) =>
+                {
+                    names.fresh(&format!("{} state", variable.name))
+                }
                 _ => names.fresh(&variable.name),
             })
             .collect();
@@ -83,18 +89,23 @@ impl<'a> Printer<'a> {
 
     /// The guard and the value of a reward. PRISM refuses one that is negative or infinite anywhere: by rounding,
     /// or in a pattern of bits that is no value of a variable. Those patterns fail each test against a constant.
-    pub fn reward(&self, value: ExprId) -> String {
+    pub fn reward(&self, Item { action, guard, amount }: &Item, is_signed: bool) -> String {
+        let exprs = &self.model.exprs;
         let bounded = |variable: VarId| {
             let domain = &self.model.variable(variable).domain;
             let least = i64::from(domain.bounds().0) - self.origin(variable);
             (!domain.size().is_power_of_two())
                 .then(|| format!("{} >= {least}", self.variables[variable.index()]))
         };
-        let tests = self.model.exprs.support([value]).into_iter().filter_map(bounded).collect_vec();
+        let guard = (*guard != ExprId::TRUE).then(|| self.within(*guard, Binding::And));
+        let tests =
+            guard.into_iter().chain(exprs.support([*amount]).into_iter().filter_map(bounded)).collect_vec();
         let guard = if tests.is_empty() { "true".to_owned() } else { chain(tests, " & ") };
-        match self.model.exprs.is_plain(value) {
-            true => format!("{guard} : {}", self.text(value)),
-            false => format!("{guard} : max(0, {})", self.text(value)),
+        let action = action.as_ref().map_or(String::new(), |action| format!("[{action}] "));
+        let is_exact = exprs.is_plain(*amount) || exprs.as_number(*amount).is_some();
+        match is_signed || (is_exact && exprs.interval(*amount).at_least(&Num::ZERO)) {
+            true => format!("{action}{guard} : {}", self.text(*amount)),
+            false => format!("{action}{guard} : max(0, {})", self.text(*amount)),
         }
     }
 

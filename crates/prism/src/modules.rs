@@ -8,27 +8,11 @@ use trust2smv_ir::{
 };
 
 use crate::arithmetic::Arithmetic;
+use crate::commands::{Branch, Command, Module};
 use crate::draws::{Draw, Outcome, draws};
 
 /// The most outcomes of one module that stands for several agents.
 const MAX_JOINT_OUTCOMES: usize = 20_000;
-
-pub struct Module {
-    pub name: String,
-    pub variables: Vec<VarId>,
-    pub commands: Vec<Command>,
-}
-
-pub struct Command {
-    pub guard: ExprId,
-    pub branches: Vec<Branch>,
-}
-
-pub struct Branch {
-    pub chance: ExprId,
-    pub updates: Vec<(VarId, ExprId)>,
-    pub story: String,
-}
 
 pub struct Modules {
     pub modules: Vec<Module>,
@@ -44,8 +28,13 @@ struct Team {
 }
 
 impl Modules {
-    /// With `stutters`, a deadlock's step is written out, and not left to the solver.
-    pub fn new(model: &mut Model, arithmetic: &mut Arithmetic, stutters: bool) -> Answer<Modules> {
+    /// With `stutters`, a deadlock's step is written out, and not left to the solver. The `added` modules come last.
+    pub fn new(
+        model: &mut Model,
+        arithmetic: &mut Arithmetic,
+        stutters: bool,
+        added: &[Module],
+    ) -> Answer<Modules> {
         let read = read_blocks(model, &[]);
         let is_contested = |(block, is_read): (&Block, bool)| match is_follower(model, block) {
             true => is_read,
@@ -111,6 +100,12 @@ impl Modules {
                 variables: Vec::new(),
                 commands: vec![idle],
             });
+        }
+        for mut module in added.iter().cloned() {
+            for command in &mut module.commands {
+                command.guard = arithmetic.convert(model, command.guard)?;
+            }
+            built.modules.push(module);
         }
         let placed: Set<VarId> =
             built.modules.iter().flat_map(|module| module.variables.iter().copied()).collect();
@@ -224,9 +219,9 @@ fn command(model: &mut Model, draw: Draw, team: &Team, arithmetic: &mut Arithmet
                 updates.push((variable, arithmetic.update(model, variable, value)?));
             }
         }
-        branches.push(Branch { chance, updates, story: story(model, &commands, team) });
+        branches.push(Branch { chance, updates, story: story(model, &commands, team), fired: commands });
     }
-    Ok(Command { guard: draw.guard, branches })
+    Ok(Command { action: None, guard: draw.guard, branches })
 }
 
 fn story(model: &Model, commands: &[CommandId], team: &Team) -> String {

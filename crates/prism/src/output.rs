@@ -18,7 +18,7 @@ pub enum Line {
     State(Vec<i32>, f64),
     /// The result in the initial state, which comes last.
     Result(f64),
-    /// A result that is no number from 0 up.
+    /// A result that is neither a number nor a truth value, which counts as 0 or 1.
     NoNumber,
     OutOfMemory,
     /// PRISM goes on after most errors, and then exits with 0.
@@ -32,7 +32,8 @@ pub enum Line {
 const OUT_OF_MEMORY: [&str; 3] = ["OutOfMemoryError", "Out of memory", "bad_alloc"];
 
 fn number(text: &str) -> Option<f64> {
-    text.split_whitespace().next()?.parse().ok().filter(|value: &f64| *value >= 0.0)
+    let word = text.split_whitespace().next()?;
+    word.parse().ok().or(word.parse::<bool>().ok().map(f64::from)).filter(|value: &f64| !value.is_nan())
 }
 
 /// A line such as `3:(1,false)=0.25`.

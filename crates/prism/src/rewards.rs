@@ -7,18 +7,18 @@ const STORM_LEAST: i64 = 2;
 /// There it also multiplies rewards by weights near the greatest float, and past 10^10 they overflow.
 const STORM_MOST: i64 = 1_000_000_000;
 /// The nodes that may be evaluated to find the range of a number.
-const RANGE_WORK: u64 = 1_000_000;
+pub const RANGE_WORK: u64 = 1_000_000;
 
 /// The number is `offset + factor * value`.
-pub struct Reward {
+pub struct Shifted {
     pub value: ExprId,
     pub offset: Num,
     pub factor: Num,
 }
 
-impl Reward {
+impl Shifted {
     /// PRISM has no negative rewards, and Storm has needs of its own.
-    pub fn of(model: &mut Model, number: ExprId, is_for_storm: bool) -> Answer<Reward> {
+    pub fn of(model: &mut Model, number: ExprId, is_for_storm: bool) -> Answer<Shifted> {
         let is_delicate = is_for_storm && model.chance == Chance::Ctmc;
         let mut range = model.exprs.interval(number).clone();
         // A bound far below the values would drown them in the solver's relative error.
@@ -42,11 +42,11 @@ impl Reward {
         let offset = (&below(&low) - &(&least * &factor)).min(Num::ZERO);
         let shrink = Num::ONE.divide(&factor).unwrap_or(Num::ONE);
         let value = model.exprs.linear(-&(&offset * &shrink), [(shrink, number)]);
-        Ok(Reward { value, offset, factor })
+        Ok(Shifted { value, offset, factor })
     }
 }
 
 /// A short number that is at most `bound`.
-fn below(bound: &Num) -> Num {
+pub fn below(bound: &Num) -> Num {
     if bound.bits() > 32 && !bound.is_integer() { bound.floor() } else { bound.clone() }
 }

@@ -30,17 +30,17 @@ fn errors_are_seen() {
 }
 
 #[test]
-fn only_a_number_from_0_up_is_a_result() {
+fn only_a_number_or_a_truth_value_is_a_result() {
     let mixed = include_str!("recorded/boolean-infinity-nan.txt");
     let results: Vec<_> = mixed.lines().filter(|line| line.starts_with("Result")).map(read).collect();
     assert_eq!(
         results,
-        [Line::NoNumber, Line::NoNumber, Line::Result(f64::INFINITY), Line::NoNumber, Line::NoNumber]
+        [Line::Result(1.0), Line::Result(0.0), Line::Result(f64::INFINITY), Line::NoNumber, Line::NoNumber]
     );
 }
 
 #[test]
 fn each_state_has_its_result() {
-    let lines = telling_lines("0:(-1,false)=0.25\n1:(2,true)=1.0E-4\n2:(3,true)=-1");
+    let lines = telling_lines("0:(-1,false)=0.25\n1:(2,true)=1.0E-4\n2:(3,true)=NaN");
     assert_eq!(lines, [Line::State(vec![-1, 0], 0.25), Line::State(vec![2, 1], 1e-4), Line::NoNumber]);
 }

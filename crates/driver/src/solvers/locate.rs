@@ -82,16 +82,39 @@ pub fn locate_storm() -> Answer<Storm> {
     Err(missing(format!("Storm is not on PATH, and `python3` {lack}"), STORM_ADVICE))
 }
 
-/// The word that a program prints after `banner`.
-fn version(path: &Path, (files, arguments): (&[(&str, &str)], &[&str]), banner: &str) -> Answer<String> {
+/// What a program prints, up to the line that `is_last`.
+fn greeting(
+    path: &Path,
+    (files, arguments): (&[(&str, &str)], &[&str]),
+    is_last: impl Fn(&str) -> bool,
+) -> Answer<String> {
     let folder = Folder::with(files)?;
     let mut command = folder.command(path, &files.iter().map(|file| file.0).collect::<Vec<_>>());
     command.args(arguments);
     let mut process = Process::start(&path.display().to_string(), command)?;
     process.send("quit\n");
-    let text = process.read_until(|line| line.contains(banner), &Budget::default().with_timeout(PATIENCE))?;
-    let word = text.rsplit(banner).next().and_then(|rest| rest.split_whitespace().next());
-    Ok(word.unwrap_or("unknown").to_owned())
+    process.read_until(is_last, &Budget::default().with_timeout(PATIENCE))
+}
+
+fn word_after(text: &str, banner: &str) -> String {
+    text.rsplit(banner).next().and_then(|rest| rest.split_whitespace().next()).unwrap_or("unknown").to_owned()
+}
+
+/// The word that a program prints after `banner`.
+fn version(path: &Path, call: (&[(&str, &str)], &[&str]), banner: &str) -> Answer<String> {
+    Ok(word_after(&greeting(path, call, |line| line.contains(banner))?, banner))
+}
+
+/// With whether it is PRISM-games.
+fn prism_version(path: &Path) -> Answer<(String, bool)> {
+    let [plain, games] = ["PRISM version ", "PRISM-games version "];
+    let text = greeting(path, (&[], &["-version"]), |line| line.contains(plain) || line.contains(games))?;
+    let plays_games = text.contains(games);
+    Ok((word_after(&text, if plays_games { games } else { plain }), plays_games))
+}
+
+pub fn plays_games(prism: &Path) -> Answer<bool> {
+    Ok(prism_version(prism)?.1)
 }
 
 /// The script refuses a stormpy that it cannot work with.
@@ -108,7 +131,8 @@ pub fn find_nusmv() -> Result<Solver, Error> {
 /// The same for PRISM and `TRUST2SMV_PRISM`.
 pub fn find_prism() -> Result<Solver, Error> {
     let path = locate_prism()?;
-    Ok(Solver { version: version(&path, (&[], &["-version"]), "PRISM version ")?, path })
+    let (version, plays_games) = prism_version(&path)?;
+    Ok(Solver { version: if plays_games { format!("{version} (PRISM-games)") } else { version }, path })
 }
 
 /// Tries `TRUST2SMV_STORM`, `TRUST2SMV_PYTHON`, `storm`, and then `python3` with stormpy.

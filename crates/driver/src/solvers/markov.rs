@@ -4,17 +4,15 @@ use std::time::Duration;
 
 use trust2smv_engine::{Asked, Oracle, Told};
 use trust2smv_ir::platform::Stopwatch;
-use trust2smv_ir::{Answer, Budget, Chance, Control, Map, Measure, Model, NoAnswer, Quantity};
-use trust2smv_prism::output::Results;
-use trust2smv_prism::{Asking, Dialect, Query};
+use trust2smv_ir::{Answer, Budget, Control, Map, Model, NoAnswer};
+use trust2smv_prism::{Asking, Dialect, Query, View};
 
 use super::agenda::Agenda;
-use super::locate::{Storm, locate_prism, locate_storm};
+use super::locate::{Storm, locate_prism, locate_storm, plays_games};
+use super::markov_readings::told;
 use super::markov_run::{Kind, MarkovRun, Program};
 use crate::options::{Engine, Options};
 
-/// What a solver's result is trusted to, relatively and absolutely.
-const ERRORS: (f64, f64) = (1e-6, 1e-9);
 /// The least time that is kept for turning results into answers.
 const WRAPPING_UP: Duration = Duration::from_millis(500);
 
@@ -23,13 +21,16 @@ pub struct MarkovSolver {
     budget: Budget,
     /// What failed once is not asked again.
     failures: Map<Asked, NoAnswer>,
+    /// Whether PRISM is PRISM-games, once that has mattered.
+    plays_games: Option<bool>,
 }
 
-/// The measures of one call, and what is known of each.
+/// The measures of one call that share a text, and what is known of each.
 struct Batch<'a> {
     model: &'a Model,
     states: u64,
     asked: &'a [Asked],
+    view: View,
     asking: Asking,
     agenda: Agenda,
     answers: Vec<Option<Answer<Told>>>,
@@ -60,7 +61,12 @@ impl MarkovSolver {
                 Storm::Python(python) => (python, Kind::Stormpy),
             },
         };
-        Ok(MarkovSolver { program: Program { path, kind }, budget: budget.clone(), failures: Map::default() })
+        Ok(MarkovSolver {
+            program: Program { path, kind },
+            budget: budget.clone(),
+            failures: Map::default(),
+            plays_games: None,
+        })
     }
 
     fn known_failure(&self, asked: Asked) -> Option<NoAnswer> {
@@ -94,21 +100,30 @@ impl MarkovSolver {
         let queries =
             positions.iter().map(query).collect::<Result<Vec<_>, &NoAnswer>>().map_err(Clone::clone)?;
         self.budget.report(|| format!("running {}", self.program.name()));
-        let (started, mut run) =
-            (Stopwatch::start(), MarkovRun::start(&self.program, &batch.asking, &queries, &self.budget)?);
+        let (started, mut run) = (
+            Stopwatch::start(),
+            MarkovRun::start(&self.program, (&batch.asking, &batch.view), &queries, &self.budget)?,
+        );
         let states = run.states(batch.time_left())?.ok_or_else(|| self.too_slow())?;
         let start_up = started.elapsed();
         // Storm's program does not explore beyond the target of a single property.
-        let stops_early = self.program.kind == Kind::Storm && positions.len() == 1 && states < batch.states;
-        if states != batch.states && !stops_early {
+        let stops_early = self.program.kind == Kind::Storm && positions.len() == 1;
+        let may_have_fewer = stops_early || batch.view.loses_states();
+        if (states < batch.states && !may_have_fewer) || (states > batch.states && !batch.view.adds_states())
+        {
             return Err(self.wrong(&format!("found {states} states where the model has {}", batch.states)));
         }
         for &position in &positions {
             let patience = batch.time_left().map(|left| batch.agenda.patience(left, start_up));
-            let (settled, failure) = match run.result(patience, positions.last() == Some(&position)) {
+            let query = batch.asking.queries[position].clone()?;
+            let (settled, failure) = match run.results(&query, patience, positions.last() == Some(&position))
+            {
                 Ok(Some(results)) => {
-                    let (told, settled) = (self.told(batch, position, &results)?, batch.agenda.settle());
-                    batch.settle(settled, Ok(told));
+                    let text = (batch.model, &batch.asking, &batch.view);
+                    let told = told(text, batch.asked[position], &query, &results)
+                        .map_err(|what| self.wrong(what))?;
+                    let settled = batch.agenda.settle();
+                    batch.settle(settled, told);
                     continue;
                 }
                 Ok(None) => (batch.agenda.overran(), self.too_slow()),
@@ -123,57 +138,40 @@ impl MarkovSolver {
         Ok(())
     }
 
-    fn told(&self, batch: &Batch, position: usize, results: &Results) -> Answer<Told> {
-        let (asked, query) = (batch.asked[position], batch.asking.queries[position].clone()?);
-        let measure = batch.model.exprs.as_measure(asked.measure).map(|measured| measured.measure);
-        let counts_steps = measure == Some(Measure::TimeUntil) && batch.model.chance != Chance::Ctmc;
-        let reading = |values, result: f64| {
-            match measure {
-                Some(Measure::TimeUntil) => {}
-                Some(Measure::Expected) if result.is_infinite() => {
-                    return Err(self.wrong("gave an infinite mean"));
-                }
-                Some(Measure::Expected) => {}
-                _ if result > 1.0 + ERRORS.0 => return Err(self.wrong("gave a probability above 1")),
-                _ => {}
+    /// Fails unless the solver can take a text with this view.
+    fn accepts(&mut self, model: &Model, view: &View) -> Answer<()> {
+        let lack = match self.program.kind {
+            Kind::Storm | Kind::Stormpy if view.is_game(model.chance) => {
+                let prism = Control::Engine("prism");
+                format!("Storm solves no game of two opposing sides; use {prism} with PRISM-games")
             }
-            let state = batch.asking.state(values);
-            let state = state.ok_or_else(|| self.wrong("printed a state that is not one of the model"))?;
-            Ok((state, quantity(&query, result, counts_steps)))
+            Kind::Storm if view.is_signed() => {
+                "with choices, a `total_until` of gains and losses needs stormpy's fractions; use TRUST2SMV_PYTHON".to_owned()
+            }
+            Kind::Prism if view.is_game(model.chance) => {
+                let known = self.plays_games.map_or_else(|| plays_games(&self.program.path), Ok)?;
+                if *self.plays_games.insert(known) {
+                    return Ok(());
+                }
+                "a game of two opposing sides needs PRISM-games, and this is plain PRISM; use TRUST2SMV_PRISM to name it".to_owned()
+            }
+            _ => return Ok(()),
         };
-        match asked.everywhere {
-            true => results.by_state.iter().map(|(values, result)| reading(Some(values), *result)).collect(),
-            false => reading(None, results.initial).map(|reading| vec![reading]),
-        }
+        Err(NoAnswer::Unsupported(format!("{lack}, or {}", Control::Engine("explicit"))))
     }
-}
 
-fn quantity(query: &Query, result: f64, counts_steps: bool) -> Quantity {
-    if result.is_infinite() {
-        return Quantity::Infinite { negative: false };
-    }
-    // The probabilities of each step are rounded, and over very many steps that adds up.
-    let drift = if counts_steps { 4.0 * f64::EPSILON * result } else { 0.0 };
-    let (offset, factor) = (query.offset.to_f64(), query.factor.to_f64());
-    let radius = ((ERRORS.0 + drift) * result + ERRORS.1) * factor.abs() + f64::EPSILON * offset.abs();
-    let value = offset + factor * result;
-    Quantity::within(value, value - radius, value + radius)
-}
-
-impl Oracle for MarkovSolver {
-    fn measure(
+    /// Measures that share a text.
+    fn measure_in(
         &mut self,
-        model: &Model,
+        (model, view): (&Model, View),
         asked: &[Asked],
-        states: usize,
+        states: u64,
         more_to_come: bool,
     ) -> Answer<Vec<Answer<Told>>> {
-        if let Some(failure) = asked.first().and_then(|&first| self.known_failure(first)) {
-            return Err(failure);
-        }
+        self.accepts(model, &view)?;
         let dialect = if self.program.kind == Kind::Prism { Dialect::Prism } else { Dialect::Storm };
         let measures: Vec<_> = asked.iter().map(|asked| asked.measure).collect();
-        let asking = trust2smv_prism::for_measures(model, &measures, dialect)?;
+        let asking = trust2smv_prism::for_measures(model, &measures, view.clone(), dialect)?;
         let refusal =
             |(&asked, query): (_, &Answer<Query>)| self.known_failure(asked).or(query.clone().err());
         let answers: Vec<_> = asked.iter().zip(&asking.queries).map(|each| refusal(each).map(Err)).collect();
@@ -183,7 +181,7 @@ impl Oracle for MarkovSolver {
             let kept = (left / if more_to_come { 4 } else { 20 }).max(WRAPPING_UP).min(left / 2);
             (Stopwatch::start(), left - kept)
         });
-        let mut batch = Batch { model, states: states as u64, asked, asking, agenda, answers, allowance };
+        let mut batch = Batch { model, states, asked, view, asking, agenda, answers, allowance };
         let mut end = Ok(());
         while end.is_ok() && !batch.agenda.questions().is_empty() {
             end = self.budget.check().and_then(|()| self.run(&mut batch));
@@ -200,5 +198,34 @@ impl Oracle for MarkovSolver {
         let failure = |(&asked, answer): (_, &Answer<Told>)| Some((asked, answer.as_ref().err()?.clone()));
         self.failures.extend(asked.iter().zip(&answers).filter_map(failure));
         Ok(answers)
+    }
+}
+
+impl Oracle for MarkovSolver {
+    fn measure(
+        &mut self,
+        model: &Model,
+        asked: &[Asked],
+        states: usize,
+        more_to_come: bool,
+    ) -> Answer<Vec<Answer<Told>>> {
+        if let Some(failure) = asked.first().and_then(|&first| self.known_failure(first)) {
+            return Err(failure);
+        }
+        // Each text takes a run of its own. The measures of another get no answer now, and are asked again if needed.
+        let mut scratch = model.clone();
+        let views: Vec<_> =
+            asked.iter().map(|asked| View::of(&mut scratch, asked.measure, asked.everywhere)).collect();
+        let shares_text = |view: &View| Some(view) == views.first();
+        let now: Vec<_> =
+            asked.iter().zip(&views).filter(|each| shares_text(each.1)).map(|each| *each.0).collect();
+        let text = (model, views.first().cloned().unwrap_or_default());
+        let more_to_come = more_to_come || now.len() < asked.len();
+        let mut answers = self.measure_in(text, &now, states as u64, more_to_come)?.into_iter();
+        let answer = |view| {
+            let answer = shares_text(view).then(|| answers.next()).flatten();
+            answer.unwrap_or_else(|| Err(NoAnswer::Internal("a measure was put off".to_owned())))
+        };
+        Ok(views.iter().map(answer).collect())
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{Answer, Budget, Control, NoAnswer};
 use trust2smv_prism::output::{self, Line, Results};
-use trust2smv_prism::{Asking, Query};
+use trust2smv_prism::{Asking, Query, View};
 
 use super::folder::{Folder, STORM_SCRIPT};
 use super::process::{Heard, MAX_OUTPUT_BYTES, Process};
@@ -14,6 +14,8 @@ use super::process::{Heard, MAX_OUTPUT_BYTES, Process};
 /// By default PRISM stops when values change little, or seem steady, and can be wrong in any digit.
 const PRISM_OPTIONS: &str =
     "-sparse -nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
+/// For a game PRISM-games has nothing but to iterate until values stand still.
+const GAME_OPTIONS: &str = "-epsilon 1e-14 -maxiters 1000000000 -javastack 256m";
 const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9 --buildfull";
 const MODEL: &str = "model.prism";
 const PROPERTIES: &str = "model.props";
@@ -60,17 +62,25 @@ impl<'a> MarkovRun<'a> {
     /// Each query comes with whether its result is wanted in every state.
     pub fn start(
         program: &Program,
-        asking: &Asking,
+        (asking, view): (&Asking, &View),
         queries: &[(&Query, bool)],
         budget: &'a Budget,
     ) -> Answer<MarkovRun<'a>> {
-        let property = |&(query, everywhere): &(&Query, bool)| match everywhere && program.kind == Kind::Prism
-        {
-            true => format!("filter(printall, {});\n", query.text),
-            false if everywhere => format!("{}; // in every state\n", query.text),
-            false => format!("{};\n", query.text),
-        };
-        let properties: String = queries.iter().map(property).collect();
+        let mut properties = String::new();
+        for &(query, everywhere) in queries {
+            // What the script is to know. Gains and losses may cancel, which takes more digits.
+            let wishes = [
+                (everywhere, " // in every state"),
+                (view.is_signed(), " // in fractions"),
+                (!query.is_direct(), " // with more digits"),
+            ];
+            let wishes: String = wishes.iter().filter(|wish| wish.0).map(|wish| wish.1).collect();
+            properties.extend(query.properties().map(|text| match program.kind {
+                Kind::Prism if everywhere => format!("filter(printall, {text});\n"),
+                Kind::Stormpy => format!("{text};{wishes}\n"),
+                _ => format!("{text};\n"),
+            }));
+        }
         let folder = Folder::with(&[(MODEL, &asking.model), (PROPERTIES, &properties), STORM_SCRIPT])?;
         let files: &[&str] = match program.kind {
             Kind::Prism => &[MODEL, PROPERTIES],
@@ -85,7 +95,7 @@ impl<'a> MarkovRun<'a> {
                 let heap = std::env::var_os("PRISM_JAVAMAXMEM").unwrap_or_else(|| half.clone().into());
                 command
                     .env("PRISM_JAVAMAXMEM", heap)
-                    .args(PRISM_OPTIONS.split(' '))
+                    .args(if asking.is_game { GAME_OPTIONS } else { PRISM_OPTIONS }.split(' '))
                     .args(["-cuddmaxmem", &half])
             }
             Kind::Storm => {
@@ -112,8 +122,23 @@ impl<'a> MarkovRun<'a> {
         }
     }
 
+    /// The result of each property of the next query.
+    pub fn results(
+        &mut self,
+        query: &Query,
+        patience: Option<Duration>,
+        is_last: bool,
+    ) -> Answer<Option<Vec<Results>>> {
+        let (waited, count) = (Stopwatch::start(), query.properties().count());
+        let result = |number| {
+            let left = patience.map(|patience| patience.saturating_sub(waited.elapsed()));
+            self.result(left, is_last && number == count)
+        };
+        (1..=count).map(result).collect()
+    }
+
     /// The next result. The last counts only if the solver then ends well.
-    pub fn result(&mut self, patience: Option<Duration>, is_last: bool) -> Answer<Option<Results>> {
+    fn result(&mut self, patience: Option<Duration>, is_last: bool) -> Answer<Option<Results>> {
         let results = match self.next(patience, false)? {
             Some(Event::Result(results)) => results,
             Some(_) => return Err(self.without_a_result()),
@@ -161,12 +186,12 @@ impl<'a> MarkovRun<'a> {
             Line::Checking if self.is_checking => return Err(self.without_a_result()),
             Line::Checking => self.is_checking = true,
             Line::NoNumber => {
-                return Err(self.process.failure("gave a result that is no number from 0 up", text));
+                return Err(self.process.failure("gave a result that is no number", text));
             }
             Line::OutOfMemory => return Err(self.process.out_of_memory(self.budget)),
             Line::Error if text.contains("non-contracting MDP") => {
                 return Err(NoAnswer::Unsupported(format!(
-                    "PRISM has no sound method for a least time where a scheduler can loop; use {}",
+                    "PRISM has no sound method for a least time or sum where a scheduler can loop; use {}",
                     Control::Engine("explicit")
                 )));
             }

@@ -6,6 +6,7 @@ mod footprint;
 mod group;
 mod locate;
 mod markov;
+mod markov_readings;
 mod markov_run;
 pub mod nusmv;
 mod process;
