@@ -56,6 +56,7 @@ pub struct Body {
     pub defines: Vec<Line>,
     pub initial: Vec<String>,
     pub fairness: Vec<String>,
+    pub justice: Vec<Line>,
     /// The inputs and variables, in the order that suits NuSMV's diagrams.
     #[serde(skip)]
     pub order: Vec<String>,

@@ -1,6 +1,6 @@
 //! What NuSMV can be asked.
 
-use trust2smv_ir::{Control, ExprId, Modal};
+use trust2smv_ir::{Answer, Control, ExprId, Goal, Modal, Model, NoAnswer, Property};
 
 /// Something for NuSMV to prove or refute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,4 +57,32 @@ impl Claim {
             Claim::Shows(place, formula) => place.into_iter().chain([formula]).collect(),
         }
     }
+}
+
+pub fn claim_of(model: &Model, property: &Property) -> Answer<Claim> {
+    let operators = model.exprs.modal_nodes(property.roots());
+    match (operators.into_iter().find_map(|(_, operator)| refusal(operator)), property.goal) {
+        (Some(reason), _) => Err(NoAnswer::Unsupported(reason)),
+        (None, Goal::Holds(formula)) => Ok(Claim::Initially(formula)),
+        (None, _) => Err(NoAnswer::Unsupported(
+            "NuSMV alone gives verdicts, not numbers; use `trust2smv check`".to_owned(),
+        )),
+    }
+}
+
+/// Holds if the property's formula has no meaning.
+pub fn fault_of(model: &mut Model, property: &Property) -> ExprId {
+    model.exprs.or(property.faults.iter().map(|fault| fault.condition))
+}
+
+/// The claims that the text for NuSMV alone makes for the properties.
+pub fn stated_claims(model: &mut Model) -> Vec<Claim> {
+    let mut claims = Vec::new();
+    for property in model.properties.clone() {
+        if let Ok(claim) = claim_of(model, &property) {
+            let fault = fault_of(model, &property);
+            claims.extend([claim, Claim::Initially(model.exprs.not(fault))]);
+        }
+    }
+    claims
 }

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 use trust2smv_ir::passes::Item;
-use trust2smv_ir::{Domain, VarId};
+use trust2smv_ir::{Domain, Map, VarId};
 
 use crate::body::{Body, Line};
 use crate::defines::{HIDDEN, hidden};
@@ -39,13 +39,18 @@ impl Printer<'_> {
             symbols.choices.iter().flatten().filter(|_| is_lone).map(|lone| self.choice(lone, body)),
         );
         declared.extend(helpers.into_iter().map(Declared::Variable));
-        declared.extend(shape.order.iter().filter_map(|&item| match item {
-            Item::Choice(block) => {
-                body.of(self.model.blocks[block.index()].owner);
-                Some(self.choice(symbols.choices[block.index()].as_ref()?, body))
-            }
-            Item::Variable(id) => self.declaration(id, body).map(Declared::Variable),
-        }));
+        let mut guesses = self.duty_variables();
+        declared.extend(guesses.remove(&None).into_iter().flatten());
+        for (position, &item) in shape.order.iter().enumerate() {
+            declared.extend(match item {
+                Item::Choice(block) => {
+                    body.of(self.model.blocks[block.index()].owner);
+                    symbols.choices[block.index()].as_ref().map(|choice| self.choice(choice, body))
+                }
+                Item::Variable(id) => self.declaration(id, body).map(Declared::Variable),
+            });
+            declared.extend(guesses.remove(&Some(position)).into_iter().flatten());
+        }
         declared.extend(flags.into_iter().map(Declared::Variable));
 
         let placed = declared.iter().rposition(|each| matches!(each, Declared::Input(_))).unwrap_or(0);
@@ -63,6 +68,20 @@ impl Printer<'_> {
                 Declared::Variable(line) => body.variables.push(line),
             }
         }
+    }
+
+    /// Each goes after the last item of the order that its duty reads: together they would need a diagram that
+    /// doubles with each.
+    fn duty_variables(self) -> Map<Option<usize>, Vec<Declared>> {
+        let positions: Map<Item, usize> = self.encoding.shape.order.iter().copied().zip(0..).collect();
+        let mut placed: Map<_, Vec<_>> = Map::default();
+        for duty in &self.encoding.helpers.duties {
+            let Some(line) = self.duty_variable(duty) else { continue };
+            let read = self.model.exprs.support([duty.enabled]).into_iter().map(Item::Variable);
+            let last = read.filter_map(|item| positions.get(&item).copied()).max();
+            placed.entry(last).or_default().push(Declared::Variable(line));
+        }
+        placed
     }
 
     fn choice(self, Choice { symbol, .. }: &Choice, body: &mut Body) -> Declared {

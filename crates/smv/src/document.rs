@@ -78,7 +78,8 @@ impl Encoding {
 
     pub(crate) fn body(&mut self, model: &mut Model, sources: &Sources) -> Answer<Body> {
         let initial = self.integers.convert(model, model.initial)?;
-        let fairness = model.fairness.clone().into_iter().map(|set| self.integers.convert(model, set));
+        let sets: Vec<_> = model.state_fairness().collect();
+        let fairness = sets.into_iter().map(|set| self.integers.convert(model, set));
         let fairness = fairness.collect::<Answer<Vec<_>>>()?;
         let (printer, mut body) = (Printer::new(self, model), Body::default());
         printer.declare_helpers(&mut body);

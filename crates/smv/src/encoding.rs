@@ -4,12 +4,14 @@ use trust2smv_ir::passes::{Integers, best_order};
 use trust2smv_ir::platform::{checkpoint, checkpoint_now_and_then};
 use trust2smv_ir::{Answer, Command, Control, ExprId, Goal, Model, NoAnswer, OrderedSet, VarId};
 
-use crate::claim::refusal;
+use crate::claim::{Claim, refusal, stated_claims};
 use crate::defines::Defines;
+use crate::duties::duties;
 use crate::helpers::{Helpers, TrustEncoding};
 use crate::mixed::mixed_variables;
 use crate::shape::{Reader, Shape};
 use crate::symbols::Symbols;
+use crate::tableau::Tableau;
 
 /// The translation of one model. It can put further questions about that model into SMV.
 pub struct Encoding {
@@ -32,7 +34,20 @@ impl Encoding {
         trust: TrustEncoding,
         reader: Reader,
     ) -> Answer<Encoding> {
-        if model.fairness.iter().any(|&set| model.exprs.is_modal(set)) {
+        let claims = if reader == Reader::Session { Vec::new() } else { stated_claims(model) };
+        Encoding::for_claims(model, extra, &claims, trust, reader)
+    }
+
+    /// The same, with the variables that LTL needs inside or around CTL for these `claims` alone, since they slow
+    /// down every other. A claim that needs more gets [`NoAnswer::Limit`].
+    pub fn for_claims(
+        model: &mut Model,
+        extra: &[ExprId],
+        claims: &[Claim],
+        trust: TrustEncoding,
+        reader: Reader,
+    ) -> Answer<Encoding> {
+        if model.state_fairness().any(|set| model.exprs.is_modal(set)) {
             let reason = format!(
                 "NuSMV has no temporal or knowledge operators in fairness conditions; use {}",
                 Control::Engine("symbolic")
@@ -50,11 +65,11 @@ impl Encoding {
             }
         }
         let mut conditions = vec![integers.convert(model, model.initial)?];
-        for id in model.fairness.clone() {
+        for id in model.state_fairness().collect::<Vec<_>>() {
             conditions.push(integers.convert(model, id)?);
         }
         // One that is too large is refused later, when it is asked, so that the others are still answered.
-        let asked: Vec<ExprId> = (asked_of(model).into_iter().chain(extra.iter().copied()))
+        let mut asked: Vec<ExprId> = (asked_of(model).into_iter().chain(extra.iter().copied()))
             .filter_map(|id| match model.exprs.is_boolean(id) {
                 true => integers.convert(model, id).ok(),
                 false => integers.rank(model, id).ok().map(|ranked| ranked.rank),
@@ -62,7 +77,18 @@ impl Encoding {
             .collect();
         checkpoint()?;
 
-        let mut helpers = Helpers::new(model, &asked, trust, reader)?;
+        let mut branching = Vec::new();
+        for claim in claims {
+            if claim.as_path(model).is_none() {
+                branching
+                    .extend(claim.formulas().into_iter().filter_map(|id| integers.convert(model, id).ok()));
+            }
+        }
+        let duties = duties(model, &mut integers)?;
+        asked.extend(duties.iter().map(|duty| duty.steps));
+        conditions.extend(duties.iter().map(|duty| duty.enabled));
+        let mut helpers = Helpers::new(model, &asked, &branching, duties, trust, reader)?;
+        conditions.extend(helpers.tableaux.values().flat_map(Tableau::conditions));
         let shape = Shape::of(model, best_order(model, &asked), !helpers.is_empty(), reader);
         checkpoint()?;
         let is_piped = reader != Reader::Session;

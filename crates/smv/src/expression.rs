@@ -13,16 +13,28 @@ pub struct Printer<'a> {
     pub encoding: &'a Encoding,
     pub model: &'a Model,
     /// Whether NuSMV will show the text, which then does without the hidden names.
-    pub is_shown: bool,
+    is_shown: bool,
+    /// Whether the text stands outside `TRANS`, where a choice that is no input tells of the step before.
+    looks_back: bool,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(encoding: &'a Encoding, model: &'a Model) -> Printer<'a> {
-        Printer { encoding, model, is_shown: false }
+        Printer { encoding, model, is_shown: false, looks_back: false }
+    }
+
+    pub fn looking_back(self) -> Printer<'a> {
+        Printer { looks_back: !self.encoding.shape.chooses_by_inputs, ..self }
+    }
+
+    pub fn shown(self) -> Printer<'a> {
+        Printer { is_shown: true, ..self }
     }
 
     fn name(self, id: ExprId) -> Option<&'a String> {
-        self.encoding.defines.named.get(&id).filter(|name| !(self.is_shown && name.starts_with(HIDDEN)))
+        let looks_ahead = self.looks_back && self.model.exprs.last_command(id).is_some();
+        let name = self.encoding.defines.named.get(&id).filter(|_| !looks_ahead);
+        name.filter(|name| !(self.is_shown && name.starts_with(HIDDEN)))
     }
 
     pub fn expr(self, id: ExprId) -> Text {
@@ -50,7 +62,7 @@ impl<'a> Printer<'a> {
     /// Holds in the steps in which a block makes this choice.
     pub fn chooses(self, choice: &Choice, constant: &str) -> Text {
         let name = &choice.symbol.name;
-        match self.encoding.shape.chooses_by_inputs {
+        match self.encoding.shape.chooses_by_inputs || self.looks_back {
             true => Text(format!("{name} = {constant}"), Binding::Comparison),
             false => Text(format!("next({name}) = {constant}"), Binding::Comparison),
         }

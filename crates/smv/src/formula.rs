@@ -5,8 +5,10 @@ use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, ExprId, Modal, NoAnswer, Op, Quantifier};
 
 use crate::claim::refusal;
+use crate::duties::has_fair_sets;
 use crate::expression::Printer;
 use crate::helpers::Helpers;
+use crate::tableau::sought;
 use crate::text::{Binding, Text};
 
 /// NuSMV cannot name a temporal formula, so one that is shared is written out each time, up to this length.
@@ -54,7 +56,12 @@ impl<'a> Formulas<'a> {
     pub fn alive(self) -> Option<Text> {
         let fair = |ordinary| Text::atom(format!("({} xor FALSE)", unary("EG", ordinary).0));
         self.ordinary()
-            .map(|ordinary| if self.printer.model.fairness.is_empty() { ordinary } else { fair(ordinary) })
+            .map(|ordinary| if has_fair_sets(self.printer.model) { fair(ordinary) } else { ordinary })
+    }
+
+    /// Holds from some point on along each path that is strongly fair; `None` if `JUSTICE` says it all.
+    pub fn settled(self) -> Option<Text> {
+        self.helpers().has_strong_duty().then(|| Text::atom(&self.helpers().words.settled))
     }
 
     pub fn alive_and(self, formula: Text) -> Text {
@@ -96,10 +103,14 @@ impl<'a> Formulas<'a> {
                 _ => Text::any(each(parts)?),
             },
         };
+        self.within_limit(text)
+    }
+
+    pub fn within_limit(self, text: Text) -> Answer<Text> {
         if text.0.len() > MAX_SPEC_BYTES { Err(too_long()) } else { Ok(text) }
     }
 
-    fn next(self, quantifier: Quantifier, operand: Text) -> Text {
+    pub fn next(self, quantifier: Quantifier, operand: Text) -> Text {
         match quantifier {
             Exists => unary("EX", self.alive_and(operand)),
             All => unary("AX", provided(self.alive(), operand)),
@@ -118,6 +129,12 @@ impl<'a> Formulas<'a> {
     }
 
     pub fn until(self, quantifier: Quantifier, hold: Text, goal: Text, bound: Option<u64>) -> Answer<Text> {
+        if quantifier == All && bound.is_none() && self.settled().is_some() {
+            let waiting = goal.negated();
+            let broken = (hold.0 != "TRUE").then(|| Text::all([hold.negated(), waiting.clone()]));
+            let failure = Text::any(broken.into_iter().chain([self.settles_in(waiting.clone())]));
+            return Ok(self.until(Exists, waiting, failure, None)?.negated());
+        }
         let (letter, hold, goal) = match quantifier {
             Exists if hold.0 == "TRUE" && bound.is_none() && !self.has_chi_states() => {
                 ("E", hold, self.alive_and(goal))
@@ -140,9 +157,15 @@ impl<'a> Formulas<'a> {
         })
     }
 
-    fn always(self, quantifier: Quantifier, operand: Text, bound: Option<u64>) -> Answer<Text> {
+    /// Some fair path keeps to `operand`, and is settled from the start.
+    fn settles_in(self, operand: Text) -> Text {
+        unary("EG", self.alive_and(Text::all([operand].into_iter().chain(self.settled()))))
+    }
+
+    pub fn always(self, quantifier: Quantifier, operand: Text, bound: Option<u64>) -> Answer<Text> {
         Ok(match (quantifier, bound) {
-            (Exists, None) => unary("EG", self.alive_and(operand)),
+            (Exists, None) if self.settled().is_none() => self.settles_in(operand),
+            (Exists, None) => self.until(Exists, operand.clone(), self.settles_in(operand), None)?,
             (Exists, Some(bound)) => unary(&format!("EBG {}", Self::steps(bound)?), self.alive_and(operand)),
             (All, None) if !self.has_chi_states() => unary("AG", provided(self.alive(), operand)),
             (All, Some(bound)) if self.alive().is_none() => {
@@ -158,6 +181,9 @@ impl<'a> Formulas<'a> {
     }
 
     fn branching(self, operator: &Modal, args: &[ExprId]) -> Answer<Text> {
+        if let Some((sought, is_existential)) = sought(&self.printer.model.exprs, operator, args) {
+            return self.some_path(sought).map(|found| if is_existential { found } else { found.negated() });
+        }
         let by_steps = |quantifier, [hold, steps, last, goal]: [ExprId; 4]| {
             let (keep, last) = (
                 Text::all([self.flag(steps)?, self.formula(hold)?]),
@@ -192,8 +218,9 @@ impl<'a> Formulas<'a> {
             (Modal::Trust(trust), &[condition, content, vision]) => {
                 self.trust(trust, condition, content, vision)
             }
-            _ => Err(NoAnswer::Unsupported(
-                refusal(operator).unwrap_or_else(|| "NuSMV cannot mix LTL with other operators".to_owned()),
+            _ => Err(refusal(operator).map_or_else(
+                || NoAnswer::Internal(format!("{} in a CTLSPEC", operator.name())),
+                NoAnswer::Unsupported,
             )),
         }
     }

@@ -5,11 +5,14 @@
 //! state and those accessible from it. The sink and the χ states are values of one variable, `phase`.
 
 use trust2smv_ir::passes::{deadlock, returning_variables};
-use trust2smv_ir::{Answer, ExprId, Modal, Model, OnDeadlock, OrderedMap, Trust, VarId};
+use trust2smv_ir::{Answer, ExprId, Modal, Model, OnDeadlock, OrderedMap, OrderedSet, Trust, VarId};
 
+use crate::defines::hidden;
+use crate::duties::{Duty, has_fair_sets};
 use crate::names::Names;
 use crate::pairs::{Listing, Pairs};
 use crate::shape::Reader;
+use crate::tableau::{Sought, Tableau, sought};
 
 /// Without χ states, a trust operator's operands are written once for each value of its vision.
 const MOST_VISION_VALUES: i64 = 8;
@@ -53,6 +56,9 @@ pub struct Words {
     pub moved: String,
     pub changed: String,
     pub watch: String,
+    pub settled: String,
+    pub owed: String,
+    pub waived: String,
     pub saved: Vec<String>,
     pub states: Vec<String>,
 }
@@ -72,11 +78,23 @@ pub struct Helpers {
     /// is written once.
     pub nested: bool,
     pub pairs: Option<Pairs>,
+    pub duties: Vec<Duty>,
+    pub tableaux: OrderedMap<Sought, Tableau>,
     pub words: Words,
 }
 
 impl Helpers {
-    pub fn new(model: &mut Model, asked: &[ExprId], trust: TrustEncoding, reader: Reader) -> Answer<Helpers> {
+    /// `branching` are those of the formulas `asked` that will be written as CTL.
+    pub fn new(
+        model: &mut Model,
+        asked: &[ExprId],
+        branching: &[ExprId],
+        duties: Vec<Duty>,
+        trust: TrustEncoding,
+        reader: Reader,
+    ) -> Answer<Helpers> {
+        // Where a choice is no input, the next state holds it, but not the state that it was made in.
+        let needs_flag = |steps: ExprId| model.blocks.len() > 1 && !model.exprs.support([steps]).is_empty();
         let (mut flags, mut alphas, mut nested) = (OrderedMap::default(), OrderedMap::default(), false);
         for (id, operator) in model.exprs.modal_nodes(asked.iter().copied()) {
             let args = model.exprs.args(id);
@@ -84,6 +102,7 @@ impl Helpers {
                 Modal::ActionUntil(_) => {
                     flags.extend(args[1..args.len() - 1].iter().map(|&steps| (steps, String::new())))
                 }
+                Modal::Entered if needs_flag(args[0]) => _ = flags.insert(args[0], String::new()),
                 Modal::Trust(trust) if !model.exprs.is_modal(args[2]) => {
                     let Trust { truster, trustee, revisit, .. } = &**trust;
                     let description = format!("{truster} {trustee}{}", if *revisit { " again" } else { "" });
@@ -93,21 +112,24 @@ impl Helpers {
                 _ => {}
             }
         }
+        flags.extend(
+            duties.iter().filter(|duty| needs_flag(duty.steps)).map(|duty| (duty.steps, String::new())),
+        );
         let walks = matches!(trust, TrustEncoding::Walk) && !alphas.is_empty();
         let returning = if walks { returning_variables(model) } else { Vec::new() };
         let is_onward = reader != Reader::Session
             && walks
             && !nested
             && returning.is_empty()
-            && model.fairness.is_empty()
+            && !has_fair_sets(model)
             && alphas.keys().all(|&(vision, revisit)| !revisit && has_few_values(model, vision));
         if is_onward {
             alphas.clear();
         }
-        let has_sink = match model.fairness.is_empty() {
-            true => model.on_deadlock == OnDeadlock::Stop && deadlock(model) != Some(ExprId::FALSE),
+        let has_sink = match has_fair_sets(model) {
+            false => model.on_deadlock == OnDeadlock::Stop && deadlock(model) != Some(ExprId::FALSE),
             // Paths that end are unfair anyway; but NuSMV must not pass over a χ state for being unfair.
-            false => !alphas.is_empty(),
+            true => !alphas.is_empty(),
         };
         let pairs = match trust {
             TrustEncoding::Paper(listing) if !alphas.is_empty() => {
@@ -117,7 +139,8 @@ impl Helpers {
         };
         // A probe that finds no pair needs somewhere to go.
         let has_sink = has_sink || (nested && pairs.is_some());
-        Ok(Helpers { flags, alphas, is_onward, returning, has_sink, nested, pairs, words: Words::default() })
+        let (tableaux, words) = (tableaux(model, branching), Words::default());
+        Ok(Helpers { flags, alphas, is_onward, returning, has_sink, nested, pairs, duties, tableaux, words })
     }
 
     pub fn name(&mut self, model: &Model, names: &mut Names) {
@@ -128,6 +151,14 @@ impl Helpers {
             alpha.name = names.fresh(&format!("alpha {}", alpha.description));
             alpha.phase = names.fresh(&format!("walk {}", alpha.description));
         }
+        for (guess, number) in self.duties.iter_mut().filter_map(|duty| duty.guess.as_mut()).zip(1..) {
+            *guess = hidden(&names.fresh(&format!("duty{number}")));
+        }
+        for (tableau, number) in self.tableaux.values_mut().zip(1..) {
+            tableau.name(&format!("path{number}"), names);
+        }
+        let mut if_strong = |word| if self.has_strong_duty() { names.fresh(word) } else { String::new() };
+        let [settled, owed, waived] = ["settled", "owed", "waived"].map(&mut if_strong);
         let width = self.alphas.keys().map(|&(vision, _)| model.exprs.args(vision).len()).max().unwrap_or(0);
         let listed = self.pairs.as_ref().map_or(0, |pairs| pairs.states.len());
         self.words = Words {
@@ -147,6 +178,9 @@ impl Helpers {
             moved: names.fresh("moved"),
             changed: names.fresh("changed"),
             watch: names.fresh("watch"),
+            settled,
+            owed,
+            waived,
             saved: (1..=width).map(|position| names.fresh(&format!("saved{position}"))).collect(),
             states: (0..listed).map(|position| names.fresh(&format!("state{position}"))).collect(),
         };
@@ -157,9 +191,24 @@ impl Helpers {
         self.has_sink || !self.alphas.is_empty()
     }
 
-    pub fn is_empty(&self) -> bool {
-        !self.pauses() && self.flags.is_empty() && !self.is_onward
+    pub fn has_strong_duty(&self) -> bool {
+        self.duties.iter().any(|duty| duty.guess.is_some())
     }
+
+    pub fn is_empty(&self) -> bool {
+        let guesses = self.has_strong_duty() || !self.tableaux.is_empty();
+        !self.pauses() && self.flags.is_empty() && !self.is_onward && !guesses
+    }
+}
+
+fn tableaux(model: &mut Model, formulas: &[ExprId]) -> OrderedMap<Sought, Tableau> {
+    let exprs = &mut model.exprs;
+    let nodes = exprs.modal_nodes(formulas.iter().copied());
+    let paths: OrderedSet<Sought> = nodes
+        .into_iter()
+        .filter_map(|(id, operator)| Some(sought(exprs, operator, exprs.args(id))?.0))
+        .collect();
+    paths.into_iter().filter_map(|path| Some((path, Tableau::new(exprs, path)?))).collect()
 }
 
 fn has_few_values(model: &Model, vision: ExprId) -> bool {

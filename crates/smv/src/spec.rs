@@ -4,6 +4,7 @@ use trust2smv_ir::Quantifier::Exists;
 use trust2smv_ir::{Answer, ExprId, Modal, Model, Op};
 
 use crate::claim::{Claim, Logic, Spec};
+use crate::duties::has_fair_sets;
 use crate::encoding::Encoding;
 use crate::expression::Printer;
 use crate::formula::{Formulas, provided, unary, whole_condition};
@@ -14,42 +15,40 @@ pub struct Prepared {
     claim: Claim,
     /// The claim's own, with plain arithmetic only.
     formulas: Vec<ExprId>,
-    unfair: ExprId,
+    /// What it says of every path, if it is LTL.
+    path: Option<ExprId>,
 }
 
 impl Encoding {
     pub fn spec(&mut self, model: &mut Model, claim: Claim) -> Answer<Spec> {
         let prepared = self.prepare(model, claim)?;
-        let printer = Printer::new(self, model);
+        let printer = Printer::new(self, model).looking_back();
         Formulas { printer, condition: &|id| whole_condition(printer, id) }.spec(&prepared)
     }
 
     pub(crate) fn prepare(&mut self, model: &mut Model, claim: Claim) -> Answer<Prepared> {
+        let path = claim.as_path(model).map(|path| self.integers.convert(model, path)).transpose()?;
         let formulas = claim.formulas().into_iter().map(|id| self.integers.convert(model, id));
-        let formulas = formulas.collect::<Answer<_>>()?;
-        let fair = model.fair_states();
-        Ok(Prepared { claim, formulas, unfair: model.exprs.not(fair) })
+        Ok(Prepared { claim, formulas: formulas.collect::<Answer<_>>()?, path })
     }
 }
 
 impl Formulas<'_> {
     pub fn spec(self, prepared: &Prepared) -> Answer<Spec> {
-        let (&Prepared { claim, ref formulas, unfair }, model) = (prepared, self.printer.model);
+        let (&Prepared { claim, ref formulas, path }, model) = (prepared, self.printer.model);
         let formula = formulas[formulas.len() - 1];
         let ctl = |text: Text| Ok(Spec { logic: Logic::Ctl, text: text.0 });
-        if let Claim::Initially(_) | Claim::InitiallyUnexplained(_) = claim
-            && let Some(spec) = self.linear_spec(formula, unfair)?
-        {
-            return Ok(spec);
+        if let Some(path) = path {
+            return self.linear_spec(path);
         }
-        let fair = || self.alive().filter(|_| !model.fairness.is_empty());
+        let fair = || self.alive().filter(|_| has_fair_sets(model));
         match claim {
             Claim::Initially(_) => ctl(provided(fair(), self.formula(formula)?)),
             Claim::InitiallyUnexplained(_) => ctl(provided(fair(), self.opaque(formula)?)),
             // A χ state has the variables of a reachable state, but the paper's can make a run look shorter.
             Claim::Never(_)
                 if !model.exprs.is_modal(formula)
-                    && (self.helpers().pairs.is_none() || !model.fairness.is_empty()) =>
+                    && (self.helpers().pairs.is_none() || has_fair_sets(model)) =>
             {
                 Ok(Spec { logic: Logic::Invariant, text: self.formula(formula)?.negated().0 })
             }

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use itertools::Itertools;
 use trust2smv_ir::platform::checkpoint;
-use trust2smv_ir::{Answer, ExprId, Goal, Model, NoAnswer, OrderedMap, Property, Set, Sources};
+use trust2smv_ir::{Answer, ExprId, Model, OrderedMap, Set, Sources};
 
 use crate::body::{Body, Line};
-use crate::claim::{Claim, refusal};
+use crate::claim::{Claim, claim_of, fault_of};
 use crate::document::{Context, NamedSpec};
 use crate::encoding::Encoding;
 use crate::expression::Printer;
@@ -70,7 +70,7 @@ impl Encoding {
                     continue;
                 }
             }
-            let fault = model.exprs.or(property.faults.iter().map(|fault| fault.condition));
+            let fault = fault_of(model, property);
             if self.integers.convert(model, fault)? != ExprId::FALSE {
                 let claim = Claim::Initially(model.exprs.not(fault));
                 let remark = format!(
@@ -101,9 +101,10 @@ impl Encoding {
     ) -> Answer<NamedSpec> {
         let prepared = self.prepare(model, claim)?;
         let stem = self.symbols.names.stem("condition");
-        let (printer, named) = (Printer::new(self, model), RefCell::new(OrderedMap::default()));
+        let (printer, named) =
+            (Printer::new(self, model).looking_back(), RefCell::new(OrderedMap::default()));
         let condition = |id: ExprId| {
-            let plainly = Printer { is_shown: true, ..printer };
+            let plainly = printer.shown();
             let text = plainly.cost(id, LONGEST_CONDITION).map(|_| plainly.expr(id));
             // NuSMV breaks the line at each arm of a `case`.
             if let Some(text) = text.filter(|text| !text.0.contains(';')) {
@@ -124,16 +125,5 @@ impl Encoding {
         let mut spec = NamedSpec::new(name.to_owned(), Some(spec), remark);
         spec.context = Some(Context { parameters, defines });
         Ok(spec)
-    }
-}
-
-fn claim_of(model: &Model, property: &Property) -> Answer<Claim> {
-    let operators = model.exprs.modal_nodes(property.roots());
-    match (operators.into_iter().find_map(|(_, operator)| refusal(operator)), property.goal) {
-        (Some(reason), _) => Err(NoAnswer::Unsupported(reason)),
-        (None, Goal::Holds(formula)) => Ok(Claim::Initially(formula)),
-        (None, _) => Err(NoAnswer::Unsupported(
-            "NuSMV alone gives verdicts, not numbers; use `trust2smv check`".to_owned(),
-        )),
     }
 }

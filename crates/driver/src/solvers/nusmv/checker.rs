@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, NoAnswer, Op, Quantifier, Run, Sources,
-    State, Stepper,
+    Answer, BigUint, Budget, Checker, ExprId, Map, Modal, Model, NoAnswer, Num, Op, Quantifier, Run, Sources,
+    State, Stepper, exact_value,
 };
 use trust2smv_smv::{
-    Claim, Encoding, Logic, Moment, Reader, SessionText, Spec, parse_state_count, parse_verdict,
+    Claim, Encoding, Logic, Moment, Reader, SessionText, Spec, has_path_quantifier, parse_state_count,
+    parse_verdict,
 };
 
 use super::lasso;
@@ -84,11 +85,16 @@ impl NuSmv {
             Ok(Some(Spec { logic: Logic::Ctl, text })) => format!("check_ctlspec -p \"{text}\""),
             Ok(Some(Spec { logic: Logic::Ltl, text })) => format!("check_ltlspec -p \"{text}\""),
             Ok(Some(Spec { logic: Logic::Invariant, text })) => format!("check_invar -p \"{text}\""),
-            // NuSMV starts again, on a text that names the claim's parts and holds the claim.
+            // NuSMV starts again, on a text that holds the claim, names for its parts, and its tableaux.
             Ok(None) | Err(NoAnswer::Limit(_)) => {
                 self.extra.extend(claim.formulas());
-                let mut encoding =
-                    Encoding::new(&mut self.model, &self.extra, self.trust.clone(), Reader::Session)?;
+                let mut encoding = Encoding::for_claims(
+                    &mut self.model,
+                    &self.extra,
+                    &[claim],
+                    self.trust.clone(),
+                    Reader::Session,
+                )?;
                 let spec = encoding.spec(&mut self.model, claim)?;
                 self.encoding = encoding;
                 let text = self.encoding.session_text(&mut self.model, &self.sources, Some(spec))?;
@@ -102,8 +108,8 @@ impl NuSmv {
         // NuSMV finds everything true of a model without paths, which this one cannot be. For LTL it says the
         // same when only the tableau has none.
         let is_vacuous = output.contains("is empty")
-            && !claim.formulas().into_iter().any(|formula| self.is_linear(formula))
-            && self.model.fairness.is_empty()
+            && claim.as_path(&mut self.model).is_none()
+            && self.model.state_fairness().next().is_none()
             && self.model.sole_initial_state().is_some();
         let verdict = parse_verdict(&output)
             .filter(|_| !is_vacuous)
@@ -137,24 +143,25 @@ impl NuSmv {
         Ok(run)
     }
 
-    fn is_linear(&self, formula: ExprId) -> bool {
-        let exprs = &self.model.exprs;
-        exprs
-            .modal_leaves(&[formula])
-            .iter()
-            .any(|&leaf| matches!(exprs.op(leaf), Op::Modal(Modal::Path(_) | Modal::Ltl)))
+    /// The claim that `formula` holds in `state`, if `LTLSPEC` can make it. That speaks of initial states only.
+    fn linear_claim(&mut self, formula: ExprId, state: &[i32]) -> Option<Claim> {
+        Stepper::new(&self.model).is_initial(state).then_some(())?;
+        let is_sole = self.model.sole_initial_state().is_some();
+        let here = if is_sole { ExprId::TRUE } else { self.model.is_state(state) };
+        let claim = Claim::Initially(self.model.exprs.implies(here, formula));
+        claim.as_path(&mut self.model).map(|_| claim)
     }
 
     /// The claim that `formula` fails in `state`.
     fn fails_in(&mut self, formula: ExprId, state: &[i32]) -> Claim {
-        let here = self.model.is_state(state);
-        let there = match self.model.sole_initial_state() {
-            Some(initial) if initial == state => formula,
-            // LTL stands only at the top of a formula, so its state is an initial one.
-            _ if self.is_linear(formula) => self.model.exprs.and([here, formula]),
-            _ => return Claim::NeverWhere(here, formula),
-        };
-        Claim::Initially(self.model.exprs.not(there))
+        let denial = self.model.exprs.not(formula);
+        match self.linear_claim(denial, state) {
+            Some(claim) => claim,
+            None if self.model.sole_initial_state().is_some_and(|initial| initial == state) => {
+                Claim::Initially(denial)
+            }
+            None => Claim::NeverWhere(self.model.is_state(state), formula),
+        }
     }
 
     /// NuSMV explains `EX E[..]` through any successor, but a plain until by a shortest path.
@@ -215,6 +222,15 @@ impl Checker for NuSmv {
         if !self.model.exprs.is_modal(formula) {
             return Ok(self.model.exprs.in_state(state).holds(formula));
         }
+        if has_path_quantifier(&self.model.exprs, formula) {
+            // Taken apart, more of it is plain LTL, and each part needs its own tableaux only.
+            if !matches!(self.model.exprs.op(formula), Op::Modal(_)) {
+                return Ok(exact_value(self, formula, state)? == Num::ONE.into());
+            }
+            if let Some(claim) = self.linear_claim(formula, state) {
+                return self.proves(claim);
+            }
+        }
         let claim = self.fails_in(formula, state);
         Ok(!self.proves(claim)?)
     }
@@ -222,24 +238,21 @@ impl Checker for NuSmv {
     fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run> {
         let shown = self.as_plain_until(formula, state)?;
         let claim = match self.fails_in(shown, state) {
-            Claim::Initially(_) if !matches!(self.model.exprs.op(shown), Op::Modal(Modal::Path(_))) => {
-                Claim::Shows(None, shown)
-            }
+            claim if claim.as_path(&mut self.model).is_some() => claim,
             Claim::NeverWhere(here, _) => Claim::Shows(Some(here), shown),
-            claim => claim,
+            _ => Claim::Shows(None, shown),
         };
         let moments = self.counterexample(claim)?.ok_or_else(does_not_replay)?;
         let start = moments
             .iter()
             .position(|moment| moment.ordinary && moment.state == state)
             .ok_or_else(does_not_replay)?;
-        let mut run = self.replay(&moments[start..])?;
+        let run = self.replay(&moments[start..])?;
         let path = match self.model.exprs.view(formula) {
             (Op::Modal(Modal::Reach(_)), _) => return Ok(run),
             (Op::Modal(Modal::Path(_)), &[path]) => path,
             _ => ExprId::TRUE,
         };
-        run.loop_start = Some(lasso::cycle_start(&self.model, &run, path).ok_or_else(does_not_replay)?);
-        Ok(run)
+        lasso::closed(self, run, path)?.ok_or_else(does_not_replay)
     }
 }
