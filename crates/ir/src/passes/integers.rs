@@ -6,6 +6,9 @@
 use super::tabulate::tabulate;
 use crate::{Answer, Control, ExprId, Exprs, Limit, Map, Model, NoAnswer, Num, Op, VarId, platform};
 
+/// These are multiplied out, since the table for a sum of squares grows by a factor with each term.
+const SMALL_POWERS: [i64; 2] = [2, 3];
+
 /// Rewrites expressions so that all arithmetic in them is [plain](Exprs::is_plain), and no modal operator
 /// stands inside it.
 #[derive(Default)]
@@ -177,6 +180,12 @@ impl Integers {
                 model.exprs.interval(b.1).is_positive().then_some(())?;
                 (model.exprs.mul(a.0, b.0), model.exprs.mul(a.1, b.1))
             }
+            (Op::Pow, &[base, exponent]) => {
+                let exponent =
+                    model.exprs.as_number(exponent)?.to_i64().filter(|n| SMALL_POWERS.contains(n))?;
+                let (base, exprs) = (self.fraction(model, base)?, &mut model.exprs);
+                (1..exponent).fold(base, |power, _| (exprs.mul(power.0, base.0), exprs.mul(power.1, base.1)))
+            }
             (Op::Min | Op::Max, &[a, b]) => {
                 let (a, b, denominator) = self.over_one_denominator(model, a, b)?;
                 (model.exprs.make(&op, &[a, b]), denominator)
@@ -259,6 +268,25 @@ mod tests {
                     value,
                     "seed {seed}, state {state:?}"
                 );
+            }
+        }
+    }
+
+    #[test]
+    fn small_powers_need_no_table() {
+        for (seed, exponent) in (0..300).zip(SMALL_POWERS.into_iter().cycle()) {
+            let (mut model, mut integers) = (model(), Integers::default());
+            let base = number(&mut model, &mut fastrand::Rng::with_seed(seed), 1).id;
+            let exponent = model.exprs.int(exponent);
+            let power = model.exprs.pow(base, exponent);
+            if integers.fraction(&mut model, base).is_none() {
+                continue;
+            }
+            let (numerator, denominator) = integers.fraction(&mut model, power).unwrap();
+            let quotient = model.exprs.div(numerator, denominator);
+            for state in states() {
+                let mut evaluator = model.exprs.in_state(&state);
+                assert_eq!(evaluator.value(quotient), evaluator.value(power), "seed {seed}, state {state:?}");
             }
         }
     }
