@@ -9,6 +9,7 @@ use super::eval::Evaluator;
 use super::hazards::Hazard;
 use super::unfolding::Automaton;
 use super::world::{Act, Slot};
+use crate::tas::typed::{ExprKind, Function};
 
 /// A named action is one wherever it stands; the built-in ones are told apart by their place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -83,10 +84,19 @@ pub fn watch_rounding(eval: &mut Evaluator, frozen: &[Hazard]) {
     eval.out.model.watches.extend(sites.into_values());
 }
 
+fn reads_counts(eval: &Evaluator) -> bool {
+    let mut evaluated = eval.typed.exprs.iter().filter(|expr| eval.memory.evaluated[expr.index()]);
+    evaluated.any(|expr| matches!(eval.typed[expr], ExprKind::Apply(Function::Opinions, _)))
+}
+
 fn watch_counts(eval: &mut Evaluator) {
     let Some((span, Ok(bound))) = eval.typed.bound.map(|bound| (bound.span, eval.bound(bound.span))) else {
         return;
     };
+    // `bound 0` is how a model says that it keeps no counts.
+    if bound == 0 && !reads_counts(eval) {
+        return;
+    }
     let mut by_pair: OrderedMap<(AgentId, AgentId), Vec<ExprId>> = OrderedMap::default();
     for (slot, &count) in &eval.world.variables.slots {
         if let &Slot::Opinion(rater, rated, _) = slot {

@@ -124,7 +124,7 @@ pub fn choices(
 }
 
 /// The guard of a command, where `known` holds.
-pub fn guard_given(eval: &mut Evaluator, command: usize, known: ExprId) -> ExprId {
+fn guard_given(eval: &mut Evaluator, command: usize, known: ExprId) -> ExprId {
     let model = &mut eval.out.model;
     let parts = model.exprs.conjuncts(model.commands[command].guard);
     model.exprs.and(parts.into_iter().filter(|&part| part != known))

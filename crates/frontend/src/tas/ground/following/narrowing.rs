@@ -1,8 +1,9 @@
 //! Leaving each choice only the branch that the rules pick.
 
-use trust2smv_ir::{Chance, Command, ExprId, Num, Span, VarId, WhenStuck};
+use itertools::Itertools;
+use trust2smv_ir::{Chance, Command, ExprId, Exprs, Map, Model, Op, Span, VarId, WhenStuck};
 
-use super::choices::{Choice, choices, followers, guard_given, unfit};
+use super::choices::{Alternative, Choice, choices, followers, unfit};
 use super::fitting::Rules;
 use super::warnings::Findings;
 use crate::tas::ground::eval::Evaluator;
@@ -21,15 +22,7 @@ pub fn follow(eval: &mut Evaluator, following: &Following) -> Grounded<()> {
         for choice in choices(eval, following, &followers)? {
             let decision = rules.decide(eval, &choice)?;
             findings.look_at(eval, &choice, &decision);
-            if eval.out.model.chance != Chance::Mdp && !eval.typed.lockstep {
-                keep_the_pace(eval, &choice);
-            }
-            for (alternative, taken) in choice.alternatives.iter().zip(decision.taken) {
-                for &command in &alternative.commands {
-                    let model = &mut eval.out.model;
-                    model.commands[command].guard = model.exprs.and([model.commands[command].guard, taken]);
-                }
-            }
+            narrow(eval, &choice, &decision.taken)?;
         }
         Ok(())
     })?;
@@ -52,32 +45,55 @@ fn counter(eval: &mut Evaluator, following: &Following) -> Grounded<(Option<VarI
     Ok((Some(variable), Scope::default().with(symbol, Value::Number(eval.out.model.read(variable)))))
 }
 
-/// An agent is drawn by the weight of all its moves, so those of the branch that it takes share that total.
-fn keep_the_pace(eval: &mut Evaluator, choice: &Choice) {
-    if eval.out.model.chance == Chance::None {
-        return;
-    }
-    let mut weight_of = |commands: &[usize]| {
-        let part = |&command: &usize| {
-            let (guard, weight) =
-                (guard_given(eval, command, choice.here), eval.out.model.commands[command].weight);
-            (Num::ONE, eval.exprs().ite(guard, weight, ExprId::ZERO))
-        };
-        let parts: Vec<_> = commands.iter().map(part).collect();
-        eval.exprs().linear(Num::ZERO, parts)
-    };
-    let weights: Vec<_> =
-        choice.alternatives.iter().map(|alternative| weight_of(&alternative.commands)).collect();
-    let model = &mut eval.out.model;
-    let total = model.exprs.sum(weights.iter().copied());
-    for (alternative, own) in choice.alternatives.iter().zip(weights) {
+fn narrow(eval: &mut Evaluator, choice: &Choice, taken: &[ExprId]) -> Grounded<()> {
+    let is_drawn = matches!(eval.out.model.chance, Chance::Dtmc | Chance::Ctmc) && !eval.typed.lockstep;
+    let weighed = choice.alternatives.iter().filter(|_| is_drawn);
+    let weights: Vec<_> = weighed.map(|alternative| weight_of(&mut eval.out.model, alternative)).collect();
+    let total = eval.exprs().sum(weights.iter().copied());
+    for (position, (alternative, &taken)) in choice.alternatives.iter().zip(taken).enumerate() {
+        eval.out.spend_much(choice.alternatives.len(), alternative.span)?;
+        let model = &mut eval.out.model;
+        let mut known = Known::of(model, alternative);
+        let taken = known.simplify(&mut model.exprs, taken);
+        // An agent is drawn by the weight of all its moves, so those of the branch that it takes share that total.
+        let pace =
+            weights.get(position).map(|&own| [own, total].map(|sum| known.simplify(&mut model.exprs, sum)));
         for &command in &alternative.commands {
-            let share = match alternative.commands[..] {
-                [_] => ExprId::ONE,
-                _ => model.exprs.div(model.commands[command].weight, own),
-            };
-            model.commands[command].weight = model.exprs.mul(total, share);
+            let (Command { guard, weight, .. }, exprs) = (&mut model.commands[command], &mut model.exprs);
+            *guard = exprs.and([*guard, taken]);
+            if let Some([own, total]) = pace {
+                let share =
+                    if alternative.commands.len() == 1 { ExprId::ONE } else { exprs.div(*weight, own) };
+                *weight = exprs.mul(total, share);
+            }
         }
+    }
+    Ok(())
+}
+
+/// The sum over its moves.
+fn weight_of(Model { commands, exprs, .. }: &mut Model, alternative: &Alternative) -> ExprId {
+    let own = alternative.commands.iter().map(|&command| &commands[command]);
+    let parts: Vec<_> = own.map(|command| exprs.ite(command.guard, command.weight, ExprId::ZERO)).collect();
+    exprs.sum(parts)
+}
+
+/// What the guards of all the moves of a branch say. It keeps the text for a solver short.
+struct Known(Map<ExprId, ExprId>);
+
+impl Known {
+    fn of(Model { commands, exprs, .. }: &mut Model, alternative: &Alternative) -> Known {
+        let parts = alternative.commands.iter().flat_map(|&command| exprs.conjuncts(commands[command].guard));
+        let common = parts.counts().into_iter().filter(|&(_, count)| count == alternative.commands.len());
+        let fact = |(part, _)| match exprs.view(part) {
+            (Op::Not, &[denied]) => (denied, ExprId::FALSE),
+            _ => (part, ExprId::TRUE),
+        };
+        Known(common.map(fact).collect())
+    }
+
+    fn simplify(&mut self, exprs: &mut Exprs, id: ExprId) -> ExprId {
+        exprs.replace(id, &mut self.0, &mut |_, _| None)
     }
 }
 
