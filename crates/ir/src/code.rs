@@ -141,6 +141,7 @@ codes! {
         EmptyInput = "W0111",
         WideRange = "W0112",
         RangeMissesEnd = "W0113",
+        NothingToChoose = "W0114",
         NoRuleFits = "W0120",
         BarredButFollowed = "W0121",
         IsplDeclaredTwice = "W0201",

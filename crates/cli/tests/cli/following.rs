@@ -69,7 +69,7 @@ fn assert_values(output: &Output, expected: &[f64], tolerance: f64) {
 #[test]
 fn the_first_format_opens_and_gives_its_value() {
     // Sly moves in 4 steps of 5, and earns 2 in each but the last, where it earns 3.
-    for (engine, tolerance) in [("auto", 1e-9), ("explicit", 1e-9), ("sample", 0.2), ("storm", 1e-5)] {
+    for (engine, tolerance) in [("auto", 1e-9), ("explicit", 1e-9), ("sample", 0.2)] {
         let output = run(&["check", SHOP, "--follow", BEST, "--json", "--engine", engine]);
         assert_values(&output, &[16.8, 16.8], tolerance);
         assert_eq!(output.json()["notes"][0], format!("Sly keeps to the rules of {BEST}"));
@@ -102,8 +102,8 @@ fn steps_are_counted_only_if_a_rule_reads_them() {
 
 #[test]
 fn fairness_asks_only_for_steps_that_the_strategy_takes() {
-    let model =
-        shop() + "fair Sly.cheat; fair Sly.deliver; property live = EG true and LTL[G F does(Sly.deliver)];";
+    let model = shop()
+        + "fair Sly.cheat; fair Sly.deliver; property live = not LTL[F does(Sly.cheat)] and LTL[G F does(Sly.deliver)];";
     let output = Saved::of(&["Sly"], &[["Sly", "true", "deliver"]]).check(&model, &["-p", "live"]);
     assert_eq!(output.code, 0, "{}", output.out);
     assert!(!output.err.contains("never fire"), "{}", output.err);

@@ -103,7 +103,7 @@ fn a_sweep_reports_the_points_that_it_does_not_fit() {
     };
     let some = sweep("n=2..3").json();
     assert!(some["points"][0].to_string().contains("has no branch `bid[3]`"), "{some}");
-    assert_eq!(some["points"][1]["results"][0]["value"], 3, "{some}");
+    assert_eq!(some["points"][1]["results"][0]["value"], 3.0, "{some}");
     assert_refused(&sweep("n=1..2"), "has no branch `bid[3]`");
 }
 
