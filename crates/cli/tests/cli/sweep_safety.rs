@@ -150,5 +150,7 @@ fn tables_and_plots_have_only_digits_that_are_known() {
         assert!(known.starts_with("0.6321") && unknown.starts_with("between -"), "{table}");
     }
     assert_eq!(report["points"][1]["results"][0]["shown"], rows[2][2]);
+    assert!(!read(&folder, "out.svg").contains("not drawn"), "beside 0.63, those bounds are one pixel");
+    sweep(&folder, "m.tas -D k=1 --plot out.svg");
     assert_eq!(read(&folder, "out.svg").matches("1 not drawn").count(), 2);
 }

@@ -259,3 +259,36 @@ fn on_slurm_a_lost_task_is_run_again() {
         (read(&folder, "whole.csv"), 10)
     );
 }
+
+/// A stake wins `prize` or loses 2, evenly. Bob may forbid it before Ann comes to choose.
+const WAGER: &str = "mode dtmc; param prize = 1; process Done = 0; process Won = 0; shared open : bool = true;
+    agent Bob : allow . Done + forbid . Done; group Hall = agents;
+    agent Ann : when(at(Bob, Done)) (when(Hall.open) (win . Won +[0.5] lose . Done) + when(Hall.open) pass . Done);
+    rule win; rule lose; rule pass; rule allow; rule forbid do { Hall.open := false; }
+    reward cash { on Ann.win earn prize; on Ann.lose earn -2; on Bob.forbid earn -1/4; }
+    query drawn = total(cash, 2);
+    query worst = <<Ann, Bob>> total_min(cash, 2);
+    query opposed = <<Ann against Bob>> discounted_min(cash, 0.5);
+    query wait = time_until(prize > 1 and at(Bob, Done));";
+
+#[test]
+fn rewards_games_and_losses_reach_the_table_and_the_plot() {
+    let folder = folder();
+    std::fs::write(folder.path().join("m.tas"), WAGER).unwrap();
+    let output = sweep(&folder, "m.tas -D prize=-2,1,6 --csv out.csv --plot out.svg");
+    let expected = [
+        [-2.0, -0.625, -2.0, -0.25, f64::INFINITY],
+        [1.0, -0.25, -0.5, -0.25, f64::INFINITY],
+        [6.0, 0.375, -0.25, 0.0, 1.0],
+    ];
+    let table = read(&folder, "out.csv");
+    assert_eq!((output.code, table.lines().count()), (0, 4), "{}", output.err);
+    for (line, row) in table.lines().skip(1).zip(expected) {
+        let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().expect(line)).collect();
+        assert!(cells.iter().zip(row).all(|(&a, b)| a == b || (a - b).abs() < 1e-6), "{table}");
+    }
+    let plot = read(&folder, "out.svg");
+    assert!(plot.contains("\n-0.5\n") && plot.contains("2 not drawn: infinite"), "{plot}");
+    assert_eq!(plot.matches("not drawn").count(), 1);
+    assert_eq!(plot.matches("#6E6E6E").count(), 2, "a line at 0 where a panel has losses and reaches it");
+}

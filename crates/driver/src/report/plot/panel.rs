@@ -7,7 +7,7 @@ pub struct Panel {
     pub across: String,
     /// What the positions 0, 1, ... across stand for, unless they are numbers.
     pub columns: Vec<String>,
-    /// How many points are not drawn, because only bounds on them are known.
+    /// How many points are not drawn, because they are infinite or only bounds on them are known.
     pub left_out: usize,
     pub content: Content,
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use serde_json::Value as Json;
-use trust2smv_ir::{Map, OrderedMap, Value};
+use trust2smv_ir::{Map, OrderedMap, Shown, Value};
 
 use super::panel::{Content, Panel};
 use super::svg::picture;
@@ -30,6 +30,26 @@ pub fn key_names(loaded: &Loaded) -> Map<String, String> {
         .iter()
         .filter_map(|property| Some((property.name.clone(), key(&property.text)?)))
         .collect()
+}
+
+/// About the least difference that shows in a panel of these results.
+fn pixel<'a>(results: impl Iterator<Item = &'a Json>) -> f64 {
+    let numbers = results.flat_map(|result| {
+        StoredNumber::curve_of(result).map(|pair| pair.1).chain([StoredNumber::value_of(result)])
+    });
+    let known = numbers.filter_map(|number| number.known());
+    known.chain([0.0]).minmax().into_option().map_or(0.0, |(low, high)| (high - low) / 1000.0)
+}
+
+/// A gain of nothing has bounds on both sides of 0, and so no known digit. It has a place all the same, if they are
+/// within a `pixel` of 0.
+fn placed(number: &StoredNumber, pixel: f64) -> Option<f64> {
+    number.known().or(match number {
+        StoredNumber::Bounded(Shown { interval: Some(ends), .. }) => {
+            ends.iter().all(|end| end.abs() <= pixel).then_some(0.0)
+        }
+        _ => None,
+    })
 }
 
 /// `rows` has each point with its results, as JSON.
@@ -69,10 +89,12 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
             left_out: 0,
             content: Content::Lines(OrderedMap::default()),
         };
+        let blur = pixel(results().map(|(_, result)| result));
         let mut height = |number: StoredNumber| {
-            panel.left_out +=
-                usize::from(matches!(number, StoredNumber::Bounded(_)) && number.known().is_none());
-            number.known()
+            let height = placed(&number, blur);
+            let exists = !matches!(number, StoredNumber::Exact(Json::Null));
+            panel.left_out += usize::from(exists && height.is_none());
+            height
         };
         if has("curve") {
             (panel.across, panel.columns) =

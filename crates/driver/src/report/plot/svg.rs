@@ -32,6 +32,7 @@ const COLOURS: [RGBColor; 5] = [
     RGBColor(0, 158, 115),
     RGBColor(170, 51, 119),
 ];
+const ZERO_LINE: RGBColor = RGBColor(110, 110, 110);
 /// The length of a dash, and of a gap.
 const DASHES: [(i32, i32); 3] = [(1000, 0), (9, 5), (3, 4)];
 const MARKERS: [&[(i32, i32)]; 4] = [
@@ -171,7 +172,7 @@ fn draw_lines(
     let ticks = if are_whole { ((across.end - across.start) as usize + 1).clamp(2, 10) } else { 10 };
     let mut builder = ChartBuilder::on(area);
     if panel.left_out > 0 {
-        builder.caption(format!("{} not drawn: only bounds are known", panel.left_out), FONT);
+        builder.caption(format!("{} not drawn: infinite, or only bounds are known", panel.left_out), FONT);
     }
     let mut chart = builder
         .margin(14)
@@ -195,6 +196,10 @@ fn draw_lines(
         .max_light_lines(0)
         .bold_line_style(BLACK.mix(0.12))
         .draw()?;
+    if points().any(|point| point.1 < 0.0) && up.contains(&0.0) {
+        // It parts gains from losses.
+        chart.draw_series([PathElement::new([(across.start, 0.0), (across.end, 0.0)], ZERO_LINE)])?;
+    }
     let origin = area.get_base_pixel();
     for (position, (name, line)) in lines.iter().enumerate() {
         for stretch in line.split(Option::is_none) {
