@@ -72,6 +72,7 @@ fn verdict(result: &AttackResult) -> Cell {
         None => Color::Yellow,
         _ if result.changes().next().is_some() => Color::Yellow,
         _ if result.does_not_apply.is_some() => return Cell::plain(result.verdict()),
+        _ if result.movable().next().is_some() => Color::Yellow,
         _ => Color::Green,
     };
     Cell::coloured(result.verdict(), colour)

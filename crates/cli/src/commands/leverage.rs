@@ -24,7 +24,10 @@ pub fn write(out: &mut dyn WriteColor, report: &AttackReport, arguments: &Attack
     if report.leverage().next().is_none() {
         return Ok(());
     }
-    writeln!(out, "\nWhat the attackers can make of each query, choosing among all their branches:")?;
+    writeln!(
+        out,
+        "\nWhat the attackers can make of each query, choosing among all their branches, old and new:"
+    )?;
     let mut rows =
         vec![["attack", "under", "query", "no attack", "least", "greatest"].map(Cell::plain).into()];
     for (result, Leverage { without, least, greatest, .. }) in report.leverage() {
@@ -45,7 +48,7 @@ pub fn write(out: &mut dyn WriteColor, report: &AttackReport, arguments: &Attack
     write_pointers(out, report, arguments)
 }
 
-/// For each query, the way to the least and to the greatest value of the whole table.
+/// For each query, the way to the least and to the greatest value of the whole table, if the attackers move it.
 fn write_pointers(out: &mut dyn WriteColor, report: &AttackReport, arguments: &Attack) -> Written<()> {
     let mut lines = Vec::new();
     for query in report.leverage().map(|(_, leverage)| &leverage.without.name).unique() {
@@ -54,7 +57,8 @@ fn write_pointers(out: &mut dyn WriteColor, report: &AttackReport, arguments: &A
             let plays = rows.filter_map(|(result, leverage)| {
                 let play = if sign > 0.0 { &leverage.least } else { &leverage.greatest };
                 let Value::Number(Some(value)) = &play.outcome.value else { return None };
-                Some((sign * value.to_f64(), result, play.formula.as_ref()?))
+                let formula = play.formula.as_ref().filter(|_| leverage.is_moved_by(play))?;
+                Some((sign * value.to_f64(), result, formula))
             });
             let best = plays.min_by(|a, b| a.0.total_cmp(&b.0));
             lines.extend(best.map(|(_, result, formula)| {

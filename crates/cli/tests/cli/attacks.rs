@@ -1,5 +1,7 @@
 //! `attack`, `equiv`, and transition systems as files.
 
+mod leverage;
+
 use serde_json::json;
 
 use crate::{Output, command, run, run_on};

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 use trust2smv_ir::{
-    AgentId, Chance, CommandId, ExprId, Goal, Objective, Op, OrderedMap, Outcome, Property, Role, Seat,
-    SeatBranch, Value,
+    AgentId, Chance, CommandId, ExprId, Goal, Model, Objective, Op, OrderedMap, Outcome, Property, Role,
+    Seat, SeatBranch, Value,
 };
 
 use super::results::{Leverage, Play};
@@ -75,35 +75,58 @@ impl Game {
             _ => (root, true),
         };
         // The best play for a ratio or a difference is not the best for each of its parts.
-        let mut objective = model.exprs.as_objective(measure).ok_or(
+        let objective = model.exprs.as_objective(measure).ok_or(
             "it is no single measure, and one play has to serve all its parts; ask for each in a query of its own",
         )?;
-        if objective.has(Role::Player) {
-            return Err("it names its own players");
-        }
         let maximise = greatest == is_rising;
-        // In an `mdp` the query says what the scheduler is after. Where that suits the attackers, it plays for them.
-        let is_helped = model.chance == Chance::Mdp && objective.maximise == Some(maximise);
-        if !is_helped {
-            objective = Objective::new(objective.payoff, Some(maximise), self.seated(objective.seats));
-        }
-        let formula = match is_helped {
-            true => Some(query.text.clone()),
-            false => with_players(&query.text, &self.names(), maximise),
-        };
+        let objective = self.joined(objective, maximise);
+        // Otherwise its strategy is that of those who hold the attackers off.
+        let is_theirs = measure == root && objective.maximise == Some(maximise);
+        let formula = is_theirs.then(|| rewritten(&query.text, &objective, &self.loaded.model)).flatten();
         let model = &mut self.loaded.model;
         let played = model.exprs.objective(&objective);
         let goal = Goal::Value(model.exprs.substitute(root, measure, played));
         let name = format!("{} {}", if greatest { "greatest" } else { "least" }, query.name);
         model.properties.push(Property { name, goal, ..query.clone() });
-        Ok(formula.filter(|_| measure == root))
+        Ok(formula)
     }
 
-    /// The seats that `without` made, and one for each attacker.
+    /// The attackers join the side that wants to `maximise`, or else to minimise. Every other player or opponent,
+    /// and the scheduler of an `mdp`, keeps the aim that the query gives it.
+    fn joined(&self, objective: Objective, maximise: bool) -> Objective {
+        let model = &self.loaded.model;
+        let (is_mdp, has_players) = (model.chance == Chance::Mdp, objective.has(Role::Player));
+        let is_suited = objective.maximise == Some(maximise);
+        let mut seats = self.seated(objective.seats);
+        let is_attacker = |seat: &Seat| self.attackers.contains(&seat.agent);
+        let is_resisted = seats.iter().any(|seat| seat.role == Role::Player && !is_attacker(seat));
+        // In an `mdp` the scheduler chooses for every agent that is no player.
+        let against = if is_mdp { Role::Bystander } else { Role::Opponent };
+        // Sides cannot be swapped where one has the scheduler, or sees the other's choice before its own.
+        let is_lopsided = is_mdp || model.steps_are_silent;
+        let (role, swaps, aim) = match (has_players, is_suited) {
+            (false, true) if is_mdp => (Role::Bystander, false, maximise),
+            (false, _) | (true, true) => (Role::Player, false, maximise),
+            (true, false) if is_resisted && is_lopsided => (against, false, !maximise),
+            (true, false) if is_mdp => (Role::Bystander, false, maximise),
+            (true, false) => (Role::Player, true, maximise),
+        };
+        for seat in &mut seats {
+            seat.role = match seat.role {
+                _ if is_attacker(seat) => role,
+                Role::Player if swaps => Role::Opponent,
+                Role::Opponent if swaps => Role::Player,
+                kept => kept,
+            };
+        }
+        seats.retain(|seat| seat.role != Role::Bystander || is_restricted(seat));
+        Objective::new(objective.payoff, Some(aim), seats)
+    }
+
+    /// `seats`, and one for each attacker that has none.
     fn seated(&self, mut seats: Vec<Seat>) -> Vec<Seat> {
         for &agent in &self.attackers {
-            if let Some(seat) = seats.iter_mut().find(|seat| seat.agent == agent) {
-                seat.role = Role::Player;
+            if seats.iter().any(|seat| seat.agent == agent) {
                 continue;
             }
             let mut own: OrderedMap<_, Vec<CommandId>> = OrderedMap::default();
@@ -113,19 +136,23 @@ impl Game {
                 }
             }
             let branches = own.into_values().map(|commands| SeatBranch { commands, barred: ExprId::FALSE });
-            seats.push(Seat { agent, role: Role::Player, branches: branches.collect() });
+            seats.push(Seat { agent, role: Role::Bystander, branches: branches.collect() });
         }
         seats.sort_by_key(|seat| seat.agent);
         seats
     }
 }
 
-/// `text` in its `min` or `max` form, with players. `None` unless it is one measure, written out.
-fn with_players(text: &str, players: &[String], maximise: bool) -> Option<String> {
+fn is_restricted(seat: &Seat) -> bool {
+    seat.branches.iter().any(|branch| branch.barred != ExprId::FALSE)
+}
+
+/// `text` with the players and the aim of `objective`. `None` unless it is one measure, written out.
+fn rewritten(text: &str, objective: &Objective, model: &Model) -> Option<String> {
     const NAMES: [&str; 8] =
         ["P", "steady", "expected", "time_until", "total", "total_until", "discounted", "average"];
     let prefixed = text.trim().strip_prefix("<<").and_then(|rest| rest.split_once(">>"));
-    let (without, measure) = prefixed.unwrap_or(("", text));
+    let (prefix, measure) = prefixed.unwrap_or(("", text));
     let (word, operands) = measure.trim().split_at(measure.trim().find(['(', '['])?);
     let word = word.trim_end();
     let name = word.strip_suffix("min").or(word.strip_suffix("max")).unwrap_or(word).trim_end_matches('_');
@@ -133,9 +160,30 @@ fn with_players(text: &str, players: &[String], maximise: bool) -> Option<String
         *depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
         Some(*depth)
     };
-    let is_one = operands.chars().scan(0, depth).filter(|&depth| depth == 0).count() == 1;
-    let (joint, form) = (if name == "P" { "" } else { "_" }, if maximise { "max" } else { "min" });
-    let prefix = format!("{} {}", players.join(", "), without.trim());
-    (is_one && NAMES.contains(&name))
-        .then(|| format!("<<{}>> {name}{joint}{form}{operands}", prefix.trim_end()))
+    if !NAMES.contains(&name) || operands.chars().scan(0, depth).filter(|&depth| depth == 0).count() != 1 {
+        return None;
+    }
+    let side = |role, opening: &str| {
+        let seats = objective.seats.iter().filter(|seat| seat.role == role);
+        let names = seats.map(|seat| model.agent_name(seat.agent)).join(", ");
+        (!names.is_empty()).then(|| format!("{opening}{names}"))
+    };
+    let without = match objective.seats.iter().any(is_restricted) {
+        true => Some(without_clause(prefix)?.to_owned()),
+        false => None,
+    };
+    let prefix =
+        [side(Role::Player, ""), side(Role::Opponent, "against "), without].iter().flatten().join(" ");
+    let prefix = if prefix.is_empty() { prefix } else { format!("<<{prefix}>> ") };
+    let (joint, form) = (if name == "P" { "" } else { "_" }, if objective.maximise? { "max" } else { "min" });
+    Some(format!("{prefix}{name}{joint}{form}{operands}"))
+}
+
+/// From the word `without` on.
+fn without_clause(prefix: &str) -> Option<&str> {
+    let in_name = |letter: char| letter.is_alphanumeric() || "_'".contains(letter);
+    let is_word = |&(start, word): &(usize, &str)| {
+        !prefix[..start].ends_with(in_name) && !prefix[start + word.len()..].starts_with(in_name)
+    };
+    prefix.match_indices("without").find(is_word).map(|(start, _)| prefix[start..].trim_end())
 }

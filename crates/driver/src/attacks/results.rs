@@ -43,7 +43,7 @@ pub struct Play {
     /// It has the name of the query.
     pub outcome: Outcome,
     /// A measure that has this value under the attack, and so a strategy. `None` if there is no value, or the query
-    /// is not one measure, written out.
+    /// is not one measure, written out, or the attackers can be written only as its opponents.
     pub formula: Option<String>,
 }
 
@@ -62,7 +62,19 @@ pub struct AttackReport {
     pub assaults: Vec<AttackResult>,
 }
 
+impl Leverage {
+    /// Whether one of its ends is known to differ from the value with no attack.
+    pub fn is_moved_by(&self, play: &Play) -> bool {
+        differ(&self.without.value, &play.outcome.value)
+    }
+}
+
 impl AttackResult {
+    /// The queries that the attackers can move by choosing. Drawing their branches may leave them as they were.
+    pub fn movable(&self) -> impl Iterator<Item = &Leverage> {
+        self.leverage.iter().filter(|each| each.is_moved_by(&each.least) || each.is_moved_by(&each.greatest))
+    }
+
     /// Whether an observer can see the same actions with and without the attack; `None` if there is no answer.
     /// How likely they are may differ all the same: see [`AttackResult::changes`].
     pub fn is_resisted(&self) -> Option<bool> {

@@ -38,8 +38,21 @@ impl AttackResult {
                 "same actions, but these {kind} change: {}",
                 self.changes().map(change).join(", ")
             )),
-            _ => self.does_not_apply.as_ref().map(|reason| format!("does not apply, because {reason}")),
+            _ => match &self.does_not_apply {
+                Some(reason) => Some(format!("does not apply, because {reason}")),
+                None => self.room_to_choose(),
+            },
         }
+    }
+
+    fn room_to_choose(&self) -> Option<String> {
+        let range = |Leverage { without, least, greatest, .. }: &Leverage| {
+            let [least, greatest] = [least, greatest].map(|play| brief_result(&play.outcome));
+            format!("{} as low as {least} or as high as {greatest}", without.name)
+        };
+        let ranges = self.movable().map(range).join(", ");
+        (!ranges.is_empty())
+            .then(|| format!("same actions and results, but attackers who choose can make {ranges}"))
     }
 }
 
