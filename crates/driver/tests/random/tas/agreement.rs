@@ -1,13 +1,11 @@
 //! Every engine against the reference interpreter, which shows the faults of the compiler too.
 
-use std::collections::BTreeSet;
-
 use trust2smv_driver::ir::Chance;
-use trust2smv_driver::{Engine, ErrorKind, Input, Language, Loaded, Quantity, Settings, Value};
+use trust2smv_driver::{Engine, Value};
 
-use super::families;
-use super::reference::{Answer, Meaning, interpret};
-use crate::seeds;
+use super::comparison::{Case, Sample, load};
+use super::reference::{Answer, Meaning};
+use super::{data, families, games, liveness};
 use crate::support::{ENGINES, options};
 
 /// What some step of a compared model must have done, whatever its mode.
@@ -40,86 +38,23 @@ const ALWAYS_REACHED: &[&str] = &[
     "shared weight",
 ];
 
-/// The reference rounds roots and powers, and sums doubles.
-fn holds(found: &Quantity, expected: f64) -> bool {
-    let ([low, _, high], slack) = (found.ends(), 1e-6 * expected.abs().max(1.0));
-    low - slack <= expected && expected <= high + slack
-}
+const MODES: &[&str] = &["dtmc", "mdp", "ctmc", "lockstep dtmc", "lockstep mdp"];
 
-fn agrees(found: &Value, expected: &Answer) -> bool {
-    match (found, expected) {
-        (Value::Verdict(found), Answer::Verdict(expected)) => found == expected,
-        (Value::Number(None), Answer::Nothing) => true,
-        (Value::Number(Some(found)), Answer::Number(expected)) => holds(found, *expected),
-        (Value::Curve(found), Answer::Curve(expected)) => {
-            found.len() == expected.len()
-                && found.iter().zip(expected).all(|((key, value), expected)| {
-                    holds(&key.clone().into(), expected.0) && holds(value, expected.1)
-                })
+fn verdicts_agree(case: &Case) {
+    for engine in ENGINES {
+        // Starting a solver costs more than all the rest.
+        if engine != Engine::NuSmv || case.seed.is_multiple_of(3) {
+            case.compare(engine, false, |_| true);
+            case.compare(engine, true, |_| true);
         }
-        _ => false,
     }
 }
 
-/// `is_asked` picks the results by their names.
-fn compare(loaded: &Loaded, meaning: &Meaning, engine: Engine, reduce: bool, is_asked: fn(&str) -> bool) {
-    let mut options = options(engine, reduce);
-    (options.sampling.runs, options.sampling.confidence) = (500, 0.999_999);
-    let names = loaded.model.properties.iter().map(|property| property.name.clone());
-    options.properties = names.filter(|name| is_asked(name)).collect();
-    let context = format!("{engine:?}, reduce {reduce}");
-    match (loaded.check(&options), meaning) {
-        (Ok(report), Meaning::Sound { states, answers }) => {
-            if !reduce && matches!(engine, Engine::Explicit | Engine::Symbolic) {
-                assert_eq!(report.states, Some((*states).into()), "states, {context}");
-            }
-            assert_eq!(report.outcomes.len(), answers.keys().filter(|name| is_asked(name)).count());
-            for outcome in report.outcomes {
-                let (name, found) = (outcome.name.as_str(), outcome.value);
-                let is_excused = engine == Engine::NuSmv
-                    && matches!(&found, Value::Unsupported(reason) if reason.contains("knowledge"));
-                let expected = &answers[name];
-                assert!(
-                    is_excused || agrees(&found, expected),
-                    "{name}: {found:?}, not {expected:?}, {context}"
-                );
-            }
-        }
-        (Err(error), Meaning::Faulty { steps }) => {
-            let found = (error.kind, error.trace.as_ref().map(|trace| trace.steps.len()));
-            assert_eq!(found, (ErrorKind::Model, Some(*steps)), "{error}, {context}");
-        }
-        (found, _) => panic!("{:?}, not {meaning:?}, {context}", found.map(|report| report.states)),
+fn measures_agree(case: &Case) {
+    case.compare(Engine::Explicit, case.seed.is_multiple_of(2), |_| true);
+    if matches!(case.meaning, Meaning::Sound(_)) && case.loaded.model.chance != Chance::Mdp {
+        case.compare(Engine::Sample, true, |name| name.starts_with('m') && name != "m_ever");
     }
-}
-
-/// Shows `check` each model that is neither trivial nor large, and makes sure that together they do all in `wanted`.
-fn each_model(count: u64, has_chance: bool, wanted: &[&str], check: impl Fn(u64, &Loaded, &Meaning)) {
-    let mut reached = BTreeSet::new();
-    for seed in seeds(count) {
-        let text = families::model(seed, has_chance);
-        let attempt = || {
-            let Some((meaning, features)) = interpret(&text) else { return };
-            if matches!(meaning, Meaning::Sound { states: 0..6, .. }) {
-                return;
-            }
-            let mut settings = Settings::default();
-            settings.attack = text.contains("attack hit").then(|| "hit".to_owned());
-            let loaded = match Input::text("random", &text, Language::Tas).load(&settings) {
-                Ok(loaded) => loaded,
-                // Agents in lockstep may write one variable, which the modes with chance refuse.
-                Err(error) if has_chance && error.diagnostics[0].code == "E0414" => return,
-                Err(error) => panic!("{error}"),
-            };
-            check(seed, &loaded, &meaning);
-            reached.extend(features);
-        };
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt))
-            .unwrap_or_else(|_| panic!("seed {seed}\n{text}"));
-    }
-    let missed: Vec<_> =
-        ALWAYS_REACHED.iter().chain(wanted).filter(|&word| !reached.contains(word)).collect();
-    assert!(missed.is_empty() || seeds(count) != (0..count), "no model reached {missed:?}");
 }
 
 #[test]
@@ -141,26 +76,125 @@ fn states_verdicts_and_model_errors_follow_the_source() {
         "out of range",
         "effects disagree",
     ];
-    each_model(300, false, &wanted, |seed, loaded, meaning| {
-        for engine in ENGINES {
-            // Starting a solver costs more than all the rest.
-            if engine != Engine::NuSmv || seed.is_multiple_of(3) {
-                compare(loaded, meaning, engine, false, |_| true);
-                compare(loaded, meaning, engine, true, |_| true);
-            }
-        }
-    });
+    Sample::new(300, 6, |seed| families::model(seed, false))
+        .each(verdicts_agree)
+        .has(1, ALWAYS_REACHED)
+        .has(1, &wanted);
 }
 
 #[test]
 fn measures_follow_the_source() {
-    let wanted = ["dtmc", "mdp", "ctmc", "lockstep dtmc", "lockstep mdp"];
-    each_model(200, true, &wanted, |seed, loaded, meaning| {
-        compare(loaded, meaning, Engine::Explicit, seed.is_multiple_of(2), |_| true);
-        let has_scheduler = loaded.model.chance == Chance::Mdp;
-        if matches!(meaning, Meaning::Sound { .. }) && !has_scheduler {
-            let is_bounded = |name: &str| name.starts_with('m') && name != "m_ever";
-            compare(loaded, meaning, Engine::Sample, true, is_bounded);
+    Sample::new(200, 6, |seed| families::model(seed, true))
+        .each(measures_agree)
+        .has(1, ALWAYS_REACHED)
+        .has(1, MODES);
+}
+
+#[test]
+fn data_and_guards_follow_the_source() {
+    let wanted = [
+        "stores an agent",
+        "stores a group",
+        "stores an enum",
+        "stores none",
+        "read through a held agent",
+        "written through a held agent",
+        "several indices",
+        "index from the state",
+        "constant guard",
+        "open guard",
+        "closed guard",
+        "obs from the state",
+        "obs of none",
+        "halving",
+        "halving of another score",
+        "whitewash",
+        "lockstep",
+    ];
+    let errors = ["through none", "no such index", "outside its type", "no score", "effects disagree"];
+    Sample::new(240, 5, |seed| data::model(seed, false)).each(verdicts_agree).has(3, &wanted).has(1, &errors);
+}
+
+#[test]
+fn measures_over_data_follow_the_source() {
+    let check = |case: &Case| {
+        measures_agree(case);
+        if case.seed.is_multiple_of(8) {
+            case.compare(Engine::Storm, true, |name| name.starts_with('m'));
         }
-    });
+    };
+    Sample::new(120, 5, |seed| data::model(seed, true))
+        .each(check)
+        .has(1, MODES)
+        .has(3, &["closed guard", "halving"]);
+}
+
+#[test]
+fn fairness_and_ltl_follow_the_source() {
+    let check = |case: &Case| {
+        verdicts_agree(case);
+        case.compare(Engine::Auto, true, |_| true);
+    };
+    let wanted = ["fairness decides", "path formula that tells states apart", "fair lasso"];
+    let rarer = ["strong fairness decides", "lockstep", "deadlock", "broadcast", "sync"];
+    Sample::new(150, 3, liveness::model).each(check).has(20, &wanted).has(5, &rarer);
+}
+
+/// Asks whether each measure equals its fraction, which no interval can settle.
+fn values_are_exact(case: &Case) {
+    let Meaning::Sound(sound) = case.meaning else { return };
+    let equation = |line: &str| {
+        let (name, measure) = line.strip_prefix("query ")?.strip_suffix(';')?.split_once(" = ")?;
+        let Answer::Exact(value) = &sound.answers[name] else { return None };
+        let is_excused = games::may_be_unsupported(measure, case.loaded.model.chance);
+        (!is_excused).then(|| format!("property {name} = {measure} = {value};"))
+    };
+    let lines = case
+        .text
+        .lines()
+        .filter_map(|line| if line.starts_with("query") { equation(line) } else { Some(line.to_owned()) });
+    let text = lines.collect::<Vec<_>>().join("\n");
+    let report = load(&text).and_then(|loaded| loaded.check(&options(Engine::Auto, true))).unwrap();
+    for outcome in report.outcomes {
+        assert_eq!(
+            outcome.value,
+            Value::Verdict(true),
+            "{}: {:?}",
+            outcome.name,
+            sound.answers[&*outcome.name]
+        );
+    }
+}
+
+#[test]
+fn rewards_and_games_agree_with_trying_every_strategy() {
+    let check = |case: &Case| {
+        measures_agree(case);
+        values_are_exact(case);
+        if case.seed.is_multiple_of(10) {
+            case.compare(Engine::Storm, true, |_| true);
+        }
+    };
+    let measures =
+        ["total", "total_until", "discounted", "average", "steady", "time_until", "expected", "U", "G", "X"];
+    let wanted = [
+        "players in dtmc",
+        "players in ctmc",
+        "players in mdp",
+        "players in lockstep dtmc",
+        "players in lockstep mdp",
+        "two sides in total_until",
+        "two sides in time_until",
+        "two sides in discounted",
+        "two sides in U",
+        "two sides in G",
+        "without bars a branch",
+        "without would leave nothing",
+        "negative value",
+        "infinite time",
+        "goal that may be missed",
+        "deadlock",
+        "sync",
+    ];
+    Sample::new(150, 3, games::model).each(check).has(5, &measures).has(1, &wanted);
 }

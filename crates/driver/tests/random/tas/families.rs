@@ -1,6 +1,6 @@
 //! Random `.tas` models that give the compiler much to unroll: families, definitions, binders and attacks.
 
-use super::patterns::{Generator, TRUST_MODELS, fill};
+use super::patterns::{Generator, TRUST_MODELS};
 use crate::dice::Dice;
 
 const AGENTS: &[&str] = &["Ann", "N[1]", "N[n]"];
@@ -156,10 +156,7 @@ pub fn model(seed: u64, has_chance: bool) -> String {
     let chance = if has_chance { dice.pick(&["dtmc", "mdp", "ctmc"]) } else { "" };
     let lockstep = chance != "ctmc" && dice.one_in(4);
     let plain = Generator { agents: AGENTS.len(), lockstep, has_trust_operators: dice.one_in(6), chance };
-    let mut text = format!("param n = {};\n", dice.pick(&[1, 1, 2]));
-    if lockstep || has_chance {
-        text += &format!("mode {} {chance};\n", if lockstep { "lockstep" } else { "" });
-    }
+    let text = format!("param n = {};\n{}", dice.pick(&[1, 1, 2]), plain.mode());
     let trust_model = if dice.one_in(4) { PAIRWISE_MODEL } else { dice.pick(TRUST_MODELS) };
     let parts: [(bool, &str, &[&str]); 9] = [
         (true, trust_model, &[]),
@@ -172,12 +169,7 @@ pub fn model(seed: u64, has_chance: bool) -> String {
         (true, QUESTIONS, AGENTS),
         (has_chance, MEASURES, AGENTS),
     ];
-    for (_, pattern, who) in parts.into_iter().filter(|part| part.0) {
-        let choose = |dice: &mut Dice, kind, depth| {
-            let chosen = own(&plain, kind).or(further(&plain, kind, depth).filter(|_| dice.below(5) < 2));
-            chosen.unwrap_or_else(|| plain.patterns(dice, kind, depth, who))
-        };
-        text += &(dice.expand(&[pattern], |dice, kind| fill(dice, kind, 2, &choose)) + "\n");
-    }
-    text
+    text + &plain.write(dice, &parts, |dice, kind, depth, _| {
+        own(&plain, kind).or(further(&plain, kind, depth).filter(|_| dice.below(5) < 2))
+    })
 }

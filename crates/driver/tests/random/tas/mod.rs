@@ -1,7 +1,11 @@
 //! Random `.tas` texts, and an interpreter that says what they mean without the compiler's help.
 
 mod agreement;
+mod comparison;
+mod data;
 mod families;
+mod games;
+mod liveness;
 mod patterns;
 mod reference;
 mod syntax_tree;

@@ -2,7 +2,7 @@
 
 use crate::dice::Dice;
 
-const AGENTS: [&str; 3] = ["Ann", "Bob", "Cy"];
+pub const AGENTS: [&str; 3] = ["Ann", "Bob", "Cy"];
 
 pub const TRUST_MODELS: &[&str] = &[
     "import \"std/beta\"; trust t = Beta(th = 0.$D);",
@@ -187,13 +187,37 @@ impl Generator {
         }
     }
 
+    /// The parts that are wanted, each on a line. What `special` offers for a kind replaces the plain patterns.
+    pub fn write<'a>(
+        &self,
+        dice: &mut Dice,
+        parts: &[(bool, &str, &'a [&'a str])],
+        special: impl Fn(&mut Dice, char, usize, &'a [&'a str]) -> Option<&'a [&'a str]>,
+    ) -> String {
+        let line = |&(_, pattern, who): &(bool, &str, &'a [&'a str])| {
+            let choose = |dice: &mut Dice, kind, depth| {
+                special(dice, kind, depth, who).unwrap_or_else(|| self.patterns(dice, kind, depth, who))
+            };
+            dice.expand(&[pattern], |dice, kind| fill(dice, kind, 2, &choose)) + "\n"
+        };
+        parts.iter().filter(|part| part.0).map(line).collect()
+    }
+
+    /// Its `mode` declaration, if it needs one.
+    pub fn mode(&self) -> String {
+        match (self.lockstep, self.chance) {
+            (false, "") => String::new(),
+            (lockstep, chance) => format!("mode {} {chance};\n", if lockstep { "lockstep" } else { "" }),
+        }
+    }
+
     fn fill(&self, dice: &mut Dice, kind: char, depth: usize, who: &[&str]) -> String {
         fill(dice, kind, depth, &|dice, kind, depth| self.patterns(dice, kind, depth, who))
     }
 }
 
 /// A text of that kind, from the patterns that `choose` offers. Only a kind inside itself uses up `depth`.
-pub fn fill<'a>(
+fn fill<'a>(
     dice: &mut Dice,
     kind: char,
     depth: usize,
@@ -202,9 +226,9 @@ pub fn fill<'a>(
     let patterns = choose(dice, kind, depth);
     dice.expand(patterns, |dice, inner| {
         let depth =
-            if "ncsf".contains(kind) && inner == kind { depth.saturating_sub(1) } else { depth.min(1) };
+            if "ncsfl".contains(kind) && inner == kind { depth.saturating_sub(1) } else { depth.min(1) };
         let text = fill(dice, inner, depth, choose);
-        if "cf".contains(inner) { format!("({text})") } else { text }
+        if "cfl".contains(inner) { format!("({text})") } else { text }
     })
 }
 
@@ -247,8 +271,6 @@ fn text(dice: &mut Dice, generator: &Generator, questions: &[&str]) -> String {
         ("process P0 = $p;\nprocess P1 = $p;\nprocess P2 = $p;", &[]),
         ("rule a $C\nrule b $C", &["self"]),
     ];
-    let mode = format!("mode {} {};", if generator.lockstep { "lockstep" } else { "" }, generator.chance);
-    lines.extend((generator.lockstep || !generator.chance.is_empty()).then_some((&mode[..], &[][..])));
     if !generator.lockstep {
         lines.push(("high sync ask -> reply $C\nlow sync deny -> denied $C", &["self", "peer"]));
         lines.push(("broadcast tell -> hear $C", &["self"]));
@@ -265,5 +287,5 @@ fn text(dice: &mut Dice, generator: &Generator, questions: &[&str]) -> String {
     let line = |(pattern, who): (&str, &[&str])| {
         dice.expand(&[pattern], |dice, kind| generator.fill(dice, kind, 2, who)) + "\n"
     };
-    lines.into_iter().map(line).collect()
+    generator.mode() + &lines.into_iter().map(line).collect::<String>()
 }

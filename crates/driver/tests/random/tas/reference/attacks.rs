@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::declarations::Arguments;
 use super::evaluate::Scope;
 use super::state::Named;
-use super::system::{Conduct, Fault};
-use super::tree::{Value, Word};
+use super::system::Conduct;
+use super::tree::{Fault, Value, Word};
 
 fn argument(scope: &Scope, arguments: &'static Arguments, name: Word) -> Result<Option<Vec<Value>>, Fault> {
     let given = arguments.iter().find(|argument| argument.0 == name);

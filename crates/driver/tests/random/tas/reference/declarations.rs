@@ -18,6 +18,8 @@ pub struct Source {
     pub mode: Vec<Word>,
     pub definitions: Definitions,
     pub processes: Definitions,
+    pub enums: BTreeMap<Word, Vec<Word>>,
+    pub halves: bool,
     pub agents: Vec<Family>,
     pub groups: Vec<Family>,
     pub variables: Vec<Variable>,
@@ -26,6 +28,9 @@ pub struct Source {
     pub trusts: Vec<(Word, Arguments)>,
     pub attack: Vec<(Word, Arguments)>,
     pub opinions: Vec<(Tree, Binders)>,
+    /// Whether it is strong, and the set of steps.
+    pub fairness: Vec<(bool, Tree, Binders)>,
+    pub rewards: BTreeMap<Word, (Vec<Word>, Vec<Earning>)>,
     pub questions: Vec<Question>,
     pub scores: Vec<Tree>,
     pub handlers: BTreeMap<Word, (Vec<Word>, Vec<Effect>)>,
@@ -42,9 +47,11 @@ pub struct Family {
 pub struct Variable {
     pub name: Word,
     pub is_shared: bool,
-    pub is_per_pair: bool,
-    /// `bool` or `lo..hi`; an attribute has none.
+    /// The set of each index of an array.
+    pub dimensions: Vec<Tree>,
+    /// `bool`, `lo..hi` or a set; an attribute has none.
     pub range: Option<Tree>,
+    pub admits_none: bool,
     pub step: Option<Tree>,
     pub initial: Tree,
 }
@@ -59,6 +66,12 @@ pub struct Interaction {
     pub weight: Option<Tree>,
     pub prefer: Option<Tree>,
     pub effects: Vec<Effect>,
+}
+
+pub struct Earning {
+    pub steps: Option<Tree>,
+    pub amount: Tree,
+    pub binders: Binders,
 }
 
 pub struct Question {
@@ -119,10 +132,12 @@ fn interaction(kind: Word, reader: &mut Reader) -> Interaction {
 }
 
 fn variable(is_shared: bool, reader: &mut Reader) -> Variable {
-    let (name, is_per_pair) = (reader.word(), !parameters(reader, "[", "]").is_empty());
+    let name = reader.word();
+    let dimensions = if reader.eat("[") { reader.list("]", Reader::expression) } else { Vec::new() };
     let range = reader.eat(":").then(|| reader.range());
+    let admits_none = reader.eat("or") && reader.eat("none");
     let step = reader.eat("step").then(|| reader.range());
-    Variable { name, is_shared, is_per_pair, range, step, initial: value(reader) }
+    Variable { name, is_shared, dimensions, range, admits_none, step, initial: value(reader) }
 }
 
 fn family(reader: &mut Reader, sign: &str, body: fn(&mut Reader) -> Tree) -> Family {
@@ -136,6 +151,14 @@ fn family(reader: &mut Reader, sign: &str, body: fn(&mut Reader) -> Tree) -> Fam
         body,
         with: if reader.eat("with") { reader.list(";", argument) } else { Vec::new() },
     }
+}
+
+fn earning(reader: &mut Reader) -> Earning {
+    let steps = reader.eat("on").then(|| reader.action_set());
+    let earning =
+        Earning { steps, amount: reader.clause("earn").expect("an amount"), binders: reader.binders("for") };
+    reader.expect(";");
+    earning
 }
 
 fn question(reader: &mut Reader) -> Question {
@@ -170,7 +193,15 @@ impl Source {
             "def" | "param" => {
                 self.definitions.insert(reader.word(), (parameters(reader, "(", ")"), value(reader)));
             }
-            "bound" => _ = self.definitions.insert("bound", (Vec::new(), reader.expression())),
+            "bound" => {
+                self.definitions.insert("bound", (Vec::new(), reader.expression()));
+                self.halves = reader.eat("halving");
+            }
+            "enum" => {
+                let name = reader.word();
+                reader.expect("=");
+                self.enums.insert(name, parameters(reader, "{", "}"));
+            }
             "process" => {
                 let (name, parameters) = (reader.word(), parameters(reader, "[", "]"));
                 reader.expect("=");
@@ -198,6 +229,14 @@ impl Source {
                 while reader.eat("=") || reader.eat("+") {
                     if kind == "trust" { &mut self.trusts } else { &mut self.attack }.push(instance(reader));
                 }
+            }
+            "fair" => {
+                self.fairness.push((reader.eat("strongly"), reader.action_set(), reader.binders("for")))
+            }
+            "reward" => {
+                let (name, parameters) = (reader.word(), parameters(reader, "(", ")"));
+                reader.expect("{");
+                self.rewards.insert(name, (parameters, reader.list("}", earning)));
             }
             "init" => self.opinions.push((reader.expression(), reader.binders("for"))),
             "property" | "query" => self.questions.push(question(reader)),

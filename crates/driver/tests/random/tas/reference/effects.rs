@@ -5,18 +5,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::declarations::Effect;
 use super::evaluate::Scope;
 use super::state::{Cell, State};
-use super::system::{Fault, System};
-use super::tree::{Number, Tree, Value};
+use super::system::System;
+use super::tree::{Fault, Number, Tree, Value};
 
 pub type Writes = BTreeMap<Cell, Value>;
 
 /// The value that a cell holds once `value` is stored in it.
 pub fn stored(scope: &Scope, cell: &Cell, value: Value) -> Result<Value, Fault> {
-    let (Cell::Variable(_, name, _), &Value::Number(number)) = (cell, &value) else { return Ok(value) };
-    let (variable, in_model) =
-        scope.system.variables().find(|(known, _)| known.name == *name).expect("a variable");
-    let Some(Tree::Form("..", ends)) = &variable.range else { return Ok(value) };
-    let scope = Scope { in_model, ..Scope::new(scope.system, scope.state) };
+    let Cell::Variable(_, name, _) = cell else { return Ok(value) };
+    let (variable, in_model) = scope.system.variable(name);
+    // A group in a type stands for its first members.
+    let scope = Scope { in_model, ..Scope::new(scope.system, &scope.system.initial) };
+    let (ends, number) = match &variable.range {
+        None | Some(Tree::Name("bool")) => return Ok(value),
+        Some(Tree::Form("..", ends)) => (ends, value.number()),
+        Some(set) => {
+            let fits = value == Value::None && variable.admits_none
+                || scope.items(&scope.value(set)?).contains(&value);
+            return if fits { Ok(value) } else { Err("outside its type") };
+        }
+    };
     let (low, high) = (scope.value(&ends[0])?.number(), scope.value(&ends[1])?.number());
     let step = variable.step.as_ref().map_or(Ok(Value::whole(1)), |step| scope.value(step))?.number();
     if number < low || number > high {
@@ -38,14 +46,30 @@ pub fn writes(scope: &Scope, effects: &'static [Effect]) -> Result<Writes, Fault
                 (cell, value)
             } else {
                 let agent = scope.bound("self").expect("an actor").agent();
-                (Cell::Member(agent, scope.value(&parts[0])?.group()), Value::Bool(*kind == "join"))
+                (
+                    Cell::Member(agent, scope.value(&parts[0])?.present()?.group()),
+                    Value::Bool(*kind == "join"),
+                )
             };
             if scope.state.get(&cell) != value {
-                scope.system.note(match cell {
+                scope.system.note(match &cell {
                     Cell::Variable(Value::Group(_), ..) => "shared variable",
-                    Cell::Variable(_, _, Some(_)) => "per-pair variable",
+                    Cell::Variable(_, _, indices) if indices.len() > 1 => "several indices",
+                    Cell::Variable(_, _, indices) if matches!(indices[..], [Value::Agent(_)]) => {
+                        "per-pair variable"
+                    }
                     _ => kind,
                 });
+                scope.system.note(match value {
+                    Value::Agent(_) => "stores an agent",
+                    Value::Group(_) => "stores a group",
+                    Value::Enum(_) => "stores an enum",
+                    Value::None => "stores none",
+                    _ => kind,
+                });
+                let is_indirect =
+                    matches!(&parts[0], Tree::Form(".", field) if matches!(field[0], Tree::Form(".", _)));
+                scope.system.note_if(is_indirect, "written through a held agent");
             }
             if writes.insert(cell, value.clone()).is_some_and(|other| other != value) {
                 return Err("effects disagree");

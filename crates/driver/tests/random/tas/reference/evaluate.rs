@@ -1,8 +1,8 @@
 //! The value of an expression in one state.
 
 use super::state::{Cell, Named, State, Term};
-use super::system::{Fault, System};
-use super::tree::{Binders, Bindings, Number, Tree, Value, Word};
+use super::system::System;
+use super::tree::{Binders, Bindings, Fault, Number, Tree, Value, Word};
 
 /// Gives the value here of what depends on other states.
 pub type Oracle<'a> = &'a dyn Fn(&'static Tree, &Bindings) -> Value;
@@ -17,10 +17,11 @@ pub struct Scope<'a> {
     pub oracle: Option<Oracle<'a>>,
 }
 
+/// It holds nothing twice, and never `none`.
 fn set(items: impl IntoIterator<Item = Value>) -> Value {
     let mut distinct = Vec::new();
     for item in items {
-        if !distinct.contains(&item) {
+        if item != Value::None && !distinct.contains(&item) {
             distinct.push(item);
         }
     }
@@ -65,6 +66,17 @@ impl<'a> Scope<'a> {
         scope
     }
 
+    fn read(&self) -> &'a State {
+        self.system.has_read_state.set(true);
+        self.state
+    }
+
+    /// The value, if it has one and no state is needed for it.
+    pub fn if_constant(&self, tree: &'static Tree) -> Option<Value> {
+        self.system.has_read_state.set(false);
+        self.value(tree).ok().filter(|_| !self.system.has_read_state.get())
+    }
+
     pub fn bound(&self, name: Word) -> Option<Value> {
         self.bindings.iter().rev().find(|binding| binding.0 == name).map(|binding| binding.1.clone())
     }
@@ -75,7 +87,10 @@ impl<'a> Scope<'a> {
         for (name, set) in &binders.each {
             for scope in std::mem::take(&mut scopes) {
                 scopes.extend(
-                    scope.items(&scope.value(set)?).into_iter().map(|item| scope.with([(*name, item)])),
+                    scope
+                        .items(&scope.value(set)?.present()?)
+                        .into_iter()
+                        .map(|item| scope.with([(*name, item)])),
                 );
             }
         }
@@ -94,7 +109,7 @@ impl<'a> Scope<'a> {
     pub fn items(&self, value: &Value) -> Vec<Value> {
         match value {
             Value::Set(items) => items.clone(),
-            Value::Group(group) => self.state.members(*group).into_iter().map(Value::Agent).collect(),
+            Value::Group(group) => self.read().members(*group).into_iter().map(Value::Agent).collect(),
             _ => vec![value.clone()],
         }
     }
@@ -108,20 +123,27 @@ impl<'a> Scope<'a> {
         Ok((name, self.values(indices)?))
     }
 
-    /// The variable that `owner.name` or `owner.name[other]` is.
+    /// The variable that `owner.name` or `owner.name[..]` is.
     pub fn cell(&self, tree: &'static Tree) -> Result<Cell, Fault> {
-        let (field, other) = match tree {
-            Tree::Form("[", parts) => (&parts[0], Some(self.value(&parts[1])?.agent())),
-            _ => (tree, None),
+        let (field, indices) = match tree {
+            Tree::Form("[", parts) => (&parts[0], &parts[1..]),
+            _ => (tree, &[][..]),
         };
         let Tree::Form(".", parts) = field else { panic!("{tree:?} is no variable") };
-        Ok(Cell::Variable(self.value(&parts[0])?, parts[1].indexed().0, other))
+        self.system.note_if(matches!(parts[0], Tree::Form(".", _)), "read through a held agent");
+        self.system
+            .note_if(indices.iter().any(|index| matches!(index, Tree::Form(".", _))), "index from the state");
+        let cell =
+            Cell::Variable(self.value(&parts[0])?.present()?, parts[1].indexed().0, self.values(indices)?);
+        if self.state.cells.contains_key(&cell) { Ok(cell) } else { Err("no such index") }
     }
 
     pub fn value(&self, tree: &'static Tree) -> Result<Value, Fault> {
         let (operator, parts) = match tree {
             Tree::Constant(value) => return Ok(value.clone()),
-            Tree::Temporal(_) | Tree::Name("deadlock") | Tree::Form("enabled" | "K" | "Tp" | "Tc", _) => {
+            Tree::Temporal(_)
+            | Tree::Name("deadlock")
+            | Tree::Form("enabled" | "LTL" | "K" | "Tp" | "Tc", _) => {
                 return Ok(self.oracle.expect("a formula stands in a question")(tree, &self.bindings));
             }
             Tree::Name(name) => return self.bound(name).map_or_else(|| self.call(name, &[]), Ok),
@@ -138,10 +160,14 @@ impl<'a> Scope<'a> {
                 let indices = self.values(indices)?;
                 self.members(|member| member.0 == *name && member.1 == indices).remove(0)
             }
-            ("." | "[", _) => self.state.get(&self.cell(tree)?),
-            ("at", [agent, process]) => {
-                Value::Bool(*self.state.terms[self.value(agent)?.agent()] == Term::Call(self.named(process)?))
+            ("." | "[", _) => {
+                let cell = self.cell(tree)?;
+                let is_attribute = matches!(cell, Cell::Variable(_, name, _) if self.system.variable(name).0.range.is_none());
+                if is_attribute { self.state } else { self.read() }.get(&cell)
             }
+            ("at", [agent, process]) => Value::Bool(
+                *self.read().terms[self.value(agent)?.present()?.agent()] == Term::Call(self.named(process)?),
+            ),
             _ => self.call(operator, &self.values(parts)?)?,
         })
     }
@@ -175,6 +201,9 @@ impl<'a> Scope<'a> {
     /// A definition, a name of the file, or something built in.
     pub fn call(&self, name: Word, arguments: &[Value]) -> Result<Value, Fault> {
         let System { source, model, conduct, .. } = self.system;
+        if ["trust", "trusts"].contains(&name) && arguments.contains(&Value::None) {
+            return Err("through none");
+        }
         if name == "trusts"
             && let Some(fixed) = conduct.get(&arguments[0].agent()).and_then(|conduct| conduct.trusts)
         {
@@ -197,33 +226,42 @@ impl<'a> Scope<'a> {
     }
 
     fn built_in(&self, name: Word, arguments: &[Value]) -> Result<Value, Fault> {
-        let Scope { system, state, .. } = self;
+        let (system, enums) = (self.system, &self.system.source.enums);
+        let place = |value| enums.values().find_map(|values| values.iter().position(|known| *known == value));
         Ok(match (name, arguments) {
             ("agents", []) => set((0..system.agents.len()).map(Value::Agent)),
             ("groups", []) => set((0..system.groups.len()).map(Value::Group)),
             ("scores", []) => set(system.scores.iter().copied().map(Value::Number)),
             ("{", _) => set(arguments.iter().cloned()),
+            ("=" | "<->", [a, b]) => Value::Bool(a == b),
+            ("!=", [a, b]) => Value::Bool(a != b),
+            ("in", [item, set]) => Value::Bool(self.items(&set.clone().present()?).contains(item)),
+            _ if arguments.contains(&Value::None) => return Err("through none"),
+            (_, []) if enums.contains_key(name) => set(enums[name].iter().copied().map(Value::Enum)),
+            (_, []) if place(name).is_some() => Value::Enum(name),
             (_, []) => {
                 let single = self.members(|member| member.0 == name && member.1.is_empty()).pop();
                 single.unwrap_or_else(|| set(self.members(|member| member.0 == name)))
             }
-            ("groups", [agent]) => set(state.groups(agent.agent()).into_iter().map(Value::Group)),
-            ("neighbours", [agent]) => set(state.neighbours(agent.agent()).into_iter().map(Value::Agent)),
+            ("groups", [agent]) => set(self.read().groups(agent.agent()).into_iter().map(Value::Group)),
+            ("neighbours", [agent]) => {
+                set(self.read().neighbours(agent.agent()).into_iter().map(Value::Agent))
+            }
             ("id", [Value::Agent(position) | Value::Group(position)]) => Value::whole(position + 1),
-            ("opinions", [i, j, score]) => state.get(&Cell::Opinion(i.agent(), j.agent(), score.number())),
-            ("pending", [i, j]) => state.get(&Cell::Pending(i.agent(), j.agent())),
+            ("id", [Value::Enum(value)]) => Value::whole(place(value).expect("a value of an enum") + 1),
+            ("opinions", [i, j, score]) => {
+                self.read().get(&Cell::Opinion(i.agent(), j.agent(), score.number()))
+            }
+            ("pending", [i, j]) => self.read().get(&Cell::Pending(i.agent(), j.agent())),
             ("trusts", [i, _]) => {
-                let threshold = state.get(&Cell::Variable(i.clone(), "threshold", None));
+                let threshold = self.state.get(&Cell::Variable(i.clone(), "threshold", Vec::new()));
                 Value::Bool(self.call("trust", arguments)? >= threshold)
             }
             ("..", [low, high]) => {
                 set((low.number().to_integer()..=high.number().to_integer()).map(|n| Value::Number(n.into())))
             }
             ("+", [a @ (Value::Set(_) | Value::Group(_)), b]) => set([self.items(a), self.items(b)].concat()),
-            ("in", [item, set]) => Value::Bool(self.items(set).contains(item)),
             ("not", [a]) => Value::Bool(!a.truth()),
-            ("=" | "<->", [a, b]) => Value::Bool(a == b),
-            ("!=", [a, b]) => Value::Bool(a != b),
             ("<", [a, b]) => Value::Bool(a < b),
             ("<=", [a, b]) => Value::Bool(a <= b),
             (">", [a, b]) => Value::Bool(a > b),

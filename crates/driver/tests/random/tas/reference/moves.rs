@@ -2,13 +2,15 @@
 
 use std::rc::Rc;
 
+use num_traits::{One, Zero};
+
 use super::declarations::Interaction;
 use super::effects::{Writes, writes};
 use super::evaluate::Scope;
-use super::processes::{Offer, branches, weight};
+use super::processes::{Offer, branches, resume, weight};
 use super::state::{Act, Cell, Named, State, Term};
-use super::system::{Fault, System};
-use super::tree::{Number, Value, Word};
+use super::system::System;
+use super::tree::{Fault, Fraction, Number, Value, Word};
 
 #[derive(Clone, Default)]
 pub struct Move {
@@ -17,7 +19,7 @@ pub struct Move {
     pub branch: usize,
     /// Who does which named action, the one who starts it first. Empty if it is silent.
     pub deeds: Vec<(usize, Named)>,
-    pub weight: f64,
+    pub weight: Fraction,
     pub terms: Vec<(usize, Rc<Term>)>,
     pub writes: Writes,
     /// The arguments of `on obs`.
@@ -48,17 +50,16 @@ pub fn product<T: Clone>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
 }
 
 impl<'a> Situation<'a> {
-    pub fn new(system: &'a System, state: &'a State) -> Self {
-        let offers = |(agent, term): (usize, &Rc<Term>)| {
-            let numbered = branches(system, agent, term).into_iter().enumerate();
-            numbered
-                .flat_map(|(branch, offers)| offers.into_iter().map(move |offer| (branch, offer)))
-                .collect()
-        };
-        Situation {
-            scope: Scope::new(system, state),
-            offers: state.terms.iter().enumerate().map(offers).collect(),
+    pub fn new(system: &'a System, state: &'a State) -> Result<Self, Fault> {
+        let (scope, mut offers) = (Scope::new(system, state), vec![Vec::new(); state.terms.len()]);
+        for (agent, term) in state.terms.iter().enumerate() {
+            for (branch, its_offers) in branches(system, agent, term).into_iter().enumerate() {
+                for offer in its_offers {
+                    offers[agent].extend(offer.is_open(&scope, agent)?.then_some((branch, offer)));
+                }
+            }
         }
+        Ok(Situation { scope, offers })
     }
 
     pub fn moves(&self, agent: usize) -> Result<Vec<Move>, Fault> {
@@ -79,26 +80,31 @@ impl<'a> Situation<'a> {
     fn settle(&self, offer: &Offer, candidates: Vec<Candidate>) -> Result<Vec<Move>, Fault> {
         let (system, mut weighed) = (self.scope.system, Vec::new());
         for candidate in candidates {
-            let (whole, mut part) = (offer.weight(&self.scope, candidate.draft.agent)?, 1.0);
+            let (whole, mut part) = (offer.weight(&self.scope, candidate.draft.agent)?, Fraction::one());
             for (receiver, input) in &candidate.inputs {
                 let weight = input.weight(&self.scope, *receiver)?;
-                part *= if candidate.kind == "broadcast" && weight > 0.0 { 1.0 } else { weight };
+                part *=
+                    if candidate.kind == "broadcast" && !weight.is_zero() { Fraction::one() } else { weight };
             }
             let mut preference = None;
             if let Some((interaction, scope)) = &candidate.clauses {
-                part *= interaction.weight.as_ref().map_or(Ok(1.0), |tree| weight(scope, tree))?;
+                part *= interaction
+                    .weight
+                    .as_ref()
+                    .map_or(Ok(Fraction::one()), |tree| weight(scope.value(tree)?))?;
                 preference = interaction.prefer.as_ref().map(|tree| scope.value(tree)).transpose()?;
             }
-            system.note_if(whole * part == 0.0, "weight 0");
-            weighed.extend((whole * part > 0.0).then_some((candidate, whole, part, preference)));
+            let is_void = whole.is_zero() || part.is_zero();
+            system.note_if(is_void, "weight 0");
+            weighed.extend((!is_void).then_some((candidate, whole, part, preference)));
         }
         let (best, count) = (weighed.iter().filter_map(|weighed| weighed.3.clone()).max(), weighed.len());
         weighed.retain(|weighed| weighed.3.is_none() || weighed.3 == best);
         system.note_if(weighed.len() < count, "prefer");
-        let total: f64 = weighed.iter().map(|weighed| weighed.2).sum();
-        let complete = |(candidate, whole, part, _): (Candidate, f64, f64, _)| {
+        let total: Fraction = weighed.iter().map(|weighed| &weighed.2).sum();
+        let complete = |(candidate, whole, part, _): (Candidate, Fraction, Fraction, _)| {
             let Candidate { kind, mut draft, inputs, clauses } = candidate;
-            draft.weight = whole * if kind == "rule" { part } else { part / total };
+            draft.weight = if kind == "rule" { whole * &part } else { whole * &part / &total };
             draft.terms.extend(inputs.iter().map(|(receiver, input)| (*receiver, input.next.clone())));
             if let Some((interaction, scope)) = clauses {
                 draft.writes.extend(writes(&scope, &interaction.effects)?);
@@ -126,6 +132,13 @@ impl<'a> Situation<'a> {
                 ways.push(("obs without a mark", self.rate(draft, other, score)?));
             }
             Act::Rate(Some(_), _) => {}
+            Act::RateAsRead(ref other, ref score) => match resume(&self.scope, agent, other)? {
+                Value::Agent(other) if state.neighbours(agent).contains(&other) => {
+                    let score = resume(&self.scope, agent, score)?.number();
+                    ways.push(("obs from the state", self.rate(draft, other, score)?));
+                }
+                other => system.note_if(other == Value::None, "obs of none"),
+            },
             Act::Rate(None, honest) => {
                 let lies = system.conduct.get(&agent).map_or(&[][..], |conduct| &conduct.lies);
                 for other in state.neighbours(agent) {
@@ -147,8 +160,7 @@ impl<'a> Situation<'a> {
                         .map(|&score| (Cell::Opinion(other, agent, score), Value::whole(0)));
                     draft.writes.extend(counts.chain([(Cell::Pending(other, agent), Value::Bool(false))]));
                 }
-                let is_about =
-                    |cell: &Cell| matches!(cell, Cell::Variable(_, _, about) if *about == Some(agent));
+                let is_about = |cell: &Cell| matches!(cell, Cell::Variable(_, _, indices) if indices.contains(&Value::Agent(agent)));
                 draft
                     .writes
                     .extend(system.initial.cells.clone().into_iter().filter(|(cell, _)| is_about(cell)));
@@ -163,10 +175,20 @@ impl<'a> Situation<'a> {
     }
 
     fn rate(&self, mut draft: Move, other: usize, score: Number) -> Result<Move, Fault> {
-        let cell = Cell::Opinion(draft.agent, other, score);
-        let (count, bound) = (self.scope.state.get(&cell).number(), self.scope.call("bound", &[])?.number());
-        self.scope.system.note_if(count == bound, "count at its bound");
-        draft.writes.insert(cell, Value::Number(bound.min(count + 1)));
+        let (Scope { system, state, .. }, bound) = (&self.scope, self.scope.call("bound", &[])?.number());
+        if !system.scores.contains(&score) {
+            return Err("no score");
+        }
+        let cell = |score| Cell::Opinion(draft.agent, other, score);
+        let is_full = state.get(&cell(score)).number() == bound;
+        let halves = is_full && system.source.halves;
+        system.note_if(is_full, if halves { "halving" } else { "count at its bound" });
+        for &each in system.scores.iter().filter(|&&each| halves || each == score) {
+            let count = state.get(&cell(each)).number();
+            system.note_if(each != score && count > 0.into(), "halving of another score");
+            let kept = if halves { (count / 2).floor() } else { count };
+            draft.writes.insert(cell(each), Value::Number(bound.min(kept + i128::from(each == score))));
+        }
         draft.rating = Some([Value::Agent(draft.agent), Value::Agent(other), Value::Number(score)]);
         Ok(draft)
     }

@@ -2,14 +2,15 @@
 
 use super::tree::{Binders, Number, Path, Tree, Value, Word};
 
-const LONG_SYMBOLS: [Word; 7] = ["<->", "->", ":=", "..", "<=", ">=", "!="];
+const LONG_SYMBOLS: [Word; 9] = ["<->", "<<", ">>", "->", ":=", "..", "<=", ">=", "!="];
 
 /// The binary operators, from loosest to tightest. The empty rows are `not` and unary `-`.
-const LEVELS: [&[Word]; 11] = [
+const LEVELS: [&[Word]; 12] = [
     &["<->"],
     &["->"],
     &["or"],
     &["and"],
+    &["U"],
     &[],
     &["=", "!=", "<", "<=", ">", ">=", "in"],
     &[".."],
@@ -18,19 +19,22 @@ const LEVELS: [&[Word]; 11] = [
     &[],
     &["^"],
 ];
-const NEGATION: usize = 4;
-const RANGE: usize = 6;
-const SIGN: usize = 9;
+const UNTIL: usize = 4;
+const NEGATION: usize = 5;
+const RANGE: usize = 7;
+const SIGN: usize = 10;
 
 pub struct Reader {
     /// Starts with the next word.
     rest: Word,
+    /// Whether the innermost brackets of a formula are those of `LTL`.
+    in_ltl: bool,
 }
 
 impl Reader {
     pub fn new(text: &str) -> Reader {
         let lines: Vec<_> = text.lines().map(|line| line.split("//").next().unwrap_or(line)).collect();
-        Reader { rest: lines.join(" ").leak().trim_start() }
+        Reader { rest: lines.join(" ").leak().trim_start(), in_ltl: false }
     }
 
     /// The next word, which is empty at the end.
@@ -115,6 +119,10 @@ impl Reader {
     fn level(&mut self, level: usize) -> Tree {
         match (level, self.peek()) {
             (NEGATION, "not") | (SIGN, "-") => return Tree::Form(self.word(), vec![self.level(level)]),
+            (NEGATION, "F" | "G" | "X") if self.in_ltl => {
+                return Tree::Form(self.word(), vec![self.level(level)]);
+            }
+            (UNTIL, _) if !self.in_ltl => return self.level(NEGATION),
             (NEGATION, "EX" | "AX" | "EF" | "AF" | "EG" | "AG") => {
                 let (head, shape) = self.word().split_at(1);
                 return self.unary_path(head, shape, |reader| reader.level(NEGATION));
@@ -126,7 +134,7 @@ impl Reader {
         while LEVELS[level].contains(&self.peek()) {
             let operator = self.word();
             let right = match operator {
-                "->" => level,
+                "->" | "U" => level,
                 "^" => SIGN,
                 _ => level + 1,
             };
@@ -162,15 +170,36 @@ impl Reader {
         match self.word() {
             "(" => self.closed(Reader::expression, ")"),
             "{" => self.arguments("{", "}"),
-            "enabled" => Tree::Form("enabled", vec![self.action_set_part()]),
-            head @ ("E" | "A" | "P" | "Pmin" | "Pmax") if self.eat("[") => {
-                let path = self.path(head);
+            "<<" => self.played(),
+            word @ ("enabled" | "does") => Tree::Form(word, vec![self.action_set_part()]),
+            head @ ("E" | "A" | "P" | "Pmin" | "Pmax" | "LTL") if self.eat("[") => {
+                let outer = std::mem::replace(&mut self.in_ltl, head == "LTL");
+                let path =
+                    if self.in_ltl { Tree::Form(head, vec![self.expression()]) } else { self.path(head) };
+                self.in_ltl = outer;
                 self.expect("]");
                 path
             }
             name if name.starts_with(char::is_alphabetic) && self.eat("(") => self.arguments(name, ")"),
             word => atom(word),
         }
+    }
+
+    /// `<<` of the measure, the players, the opponents, and the set of a `without`.
+    fn played(&mut self) -> Tree {
+        let side = |reader: &mut Reader| {
+            let mut named = Vec::new();
+            while !["against", "without", ">>"].contains(&reader.peek()) {
+                named.push(reader.range());
+                reader.eat(",");
+            }
+            reader.eat("against");
+            Tree::Form("{", named)
+        };
+        let (players, opponents, without) =
+            (side(self), side(self), self.eat("without").then(|| self.action_set()));
+        self.expect(">>");
+        Tree::Form("<<", [self.primary(), players, opponents].into_iter().chain(without).collect())
     }
 
     fn arguments(&mut self, function: Word, end: &str) -> Tree {
@@ -217,7 +246,7 @@ impl Reader {
         if operands.len() == 1 { operands.remove(0) } else { Tree::Form(operator, operands) }
     }
 
-    fn action_set(&mut self) -> Tree {
+    pub fn action_set(&mut self) -> Tree {
         self.chain("or", |reader| reader.chain("and", Reader::action_set_part))
     }
 
@@ -226,8 +255,18 @@ impl Reader {
             "not" => Tree::Form(self.word(), vec![self.action_set_part()]),
             "any" | "tau" => Tree::Form(self.word(), Vec::new()),
             _ if self.eat("(") => self.closed(Reader::action_set, ")"),
-            _ => self.chain("->", |reader| reader.chain(".", Reader::indexed)),
+            "moves" => self.primary(),
+            _ => self.chain("->", Reader::side),
         }
+    }
+
+    /// `.` of the agent and the action.
+    fn side(&mut self) -> Tree {
+        let mut side = self.indexed();
+        while self.eat(".") {
+            side = Tree::Form(".", vec![side, self.indexed()]);
+        }
+        side
     }
 
     /// A prefix is `.` of the action, its weight and the rest; `+[p]` is `chance` of p and both sides.
@@ -250,6 +289,9 @@ impl Reader {
                 let body = Box::new(self.process());
                 return Tree::Over("sum", body, self.closed(|reader| reader.binders("for"), ")"));
             }
+            "when" if self.eat("(") => {
+                return Tree::Form("when", vec![self.closed(Reader::expression, ")"), self.sequence()]);
+            }
             name if self.eat("(") => (self.arguments(name, ")"), None),
             word => (self.indices(atom(word)), None),
         };
@@ -265,6 +307,7 @@ fn atom(word: Word) -> Tree {
     match (word.parse(), word.replace('.', "").parse()) {
         (Ok(truth), _) => Tree::Constant(Value::Bool(truth)),
         (_, Ok(digits)) => Tree::Constant(Value::Number(Number::new(digits, 10i128.pow(decimals as u32)))),
+        _ if word == "none" => Tree::Constant(Value::None),
         _ => Tree::Name(word),
     }
 }

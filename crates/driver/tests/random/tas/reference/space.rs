@@ -3,19 +3,20 @@
 use std::collections::HashMap;
 
 use super::effects::{Writes, handle, outcomes};
+use super::linear::visit;
 use super::moves::{Move, Situation, product};
-use super::state::{Named, State};
-use super::system::{Fault, System};
+use super::state::State;
+use super::system::System;
+use super::tree::{Fault, Fraction};
 
 const MAX_STATES: usize = 150;
 
 pub struct Step {
     pub target: usize,
-    /// The deeds of each move in it. A deadlock stutters with no move.
-    pub moves: Vec<Vec<(usize, Named)>>,
-    pub weight: f64,
-    /// In an `mdp`, the agents and branches that the scheduler picks for it.
-    pub choice: Vec<(usize, usize)>,
+    /// A deadlock stutters with no move.
+    pub moves: Vec<Move>,
+    /// The product of their weights.
+    pub weight: Fraction,
 }
 
 pub struct Space {
@@ -32,7 +33,7 @@ pub enum Halt {
 
 /// The sets of moves that make a step.
 fn joint_moves(system: &System, state: &State) -> Result<Vec<Vec<Move>>, Fault> {
-    let situation = Situation::new(system, state);
+    let situation = Situation::new(system, state)?;
     let mut by_agent =
         (0..state.terms.len()).map(|agent| situation.moves(agent)).collect::<Result<Vec<_>, _>>()?;
     by_agent.retain(|moves| !moves.is_empty());
@@ -87,13 +88,8 @@ impl Space {
                         depths.push(depth + 1);
                         space.states.len() - 1
                     });
-                    let picked = moves.iter().filter(|_| system.has_mode("mdp"));
-                    steps.push(Step {
-                        target,
-                        moves: moves.iter().map(|made| made.deeds.clone()).collect(),
-                        weight: moves.iter().map(|made| made.weight).product(),
-                        choice: picked.map(|made| (made.agent, made.branch)).collect(),
-                    });
+                    let weight = moves.iter().map(|made| &made.weight).product();
+                    steps.push(Step { target, moves: moves.clone(), weight });
                 }
             }
             space.steps.push(steps);
@@ -106,12 +102,9 @@ impl Space {
 
     /// Whether each state can be reached from `start`.
     pub fn ahead(&self, start: usize) -> Vec<bool> {
-        let (mut seen, mut open) = (vec![false; self.states.len()], vec![start]);
-        while let Some(state) = open.pop() {
-            if !std::mem::replace(&mut seen[state], true) {
-                open.extend(self.steps[state].iter().map(|step| step.target));
-            }
-        }
+        let targets = |steps: &Vec<Step>| steps.iter().map(|step| step.target).collect();
+        let mut seen = vec![false; self.states.len()];
+        visit(&self.steps.iter().map(targets).collect::<Vec<_>>(), start, &mut seen);
         seen
     }
 }

@@ -6,10 +6,11 @@ use super::attacks;
 use super::declarations::{Family, Source};
 use super::effects::stored;
 use super::evaluate::Scope;
+use super::moves::product;
 use super::processes::close;
 use super::state::{Cell, Named, State, Term};
-use super::system::{Fault, System};
-use super::tree::{Bindings, Tree, Value};
+use super::system::System;
+use super::tree::{Bindings, Fault, Tree, Value};
 
 /// An agent or a group, with the values of its family's binders.
 type Member = (&'static Family, Bindings);
@@ -24,6 +25,7 @@ pub fn start(source: &'static Source) -> System {
         initial: State::default(),
         conduct: Default::default(),
         features: Default::default(),
+        has_read_state: Default::default(),
     };
     populate(&mut system).expect("a valid model");
     system.features.take();
@@ -60,16 +62,14 @@ fn populate(system: &mut System) -> Result<(), Fault> {
     }
     let outsiders = attacks::outsiders(&constants(system))?;
     system.agents.extend(outsiders);
-    for agent in 0..system.agents.len() {
-        let term = match agents.get(agent) {
-            Some((family, bindings)) => close(&constants(system).with(bindings.clone()), &family.body)?,
-            None => Term::Call(("MGA", Vec::new())),
-        };
-        system.initial.terms.push(Rc::new(term));
-    }
+    system.initial.terms = vec![Rc::new(Term::Call(("MGA", Vec::new()))); system.agents.len()];
     system.conduct = attacks::conduct(&constants(system))?;
     for (cell, value) in [variables(system, &agents)?, opinions(system)?].concat() {
         system.initial.set(cell, value);
+    }
+    for (agent, (family, bindings)) in agents.into_iter().enumerate() {
+        let scope = constants(system).with(bindings).with([("self", Value::Agent(agent))]);
+        system.initial.terms[agent] = Rc::new(close(&scope, &family.body)?);
     }
     Ok(())
 }
@@ -78,6 +78,8 @@ fn variables(system: &System, agents: &[Member]) -> Result<Vec<(Cell, Value)>, F
     let (scope, mut cells) = (constants(system), Vec::new());
     for (variable, in_model) in system.variables() {
         let owners = scope.items(&scope.call(if variable.is_shared { "groups" } else { "agents" }, &[])?);
+        let sets = Scope { in_model, ..scope.clone() }.values(&variable.dimensions)?;
+        let dimensions: Vec<_> = sets.iter().map(|set| scope.items(set)).collect();
         for (position, owner) in owners.into_iter().enumerate() {
             let own = scope.with([("self", owner.clone())]);
             let given = agents.get(position).and_then(|(family, bindings)| {
@@ -87,9 +89,9 @@ fn variables(system: &System, agents: &[Member]) -> Result<Vec<(Cell, Value)>, F
                 Some((tree, bindings)) => own.with(bindings.clone()).value(tree)?,
                 None => Scope { in_model, ..own }.value(&variable.initial)?,
             };
-            let others =
-                if variable.is_per_pair { (0..system.agents.len()).map(Some).collect() } else { vec![None] };
-            for cell in others.into_iter().map(|other| Cell::Variable(owner.clone(), variable.name, other)) {
+            for cell in
+                product(&dimensions).into_iter().map(|at| Cell::Variable(owner.clone(), variable.name, at))
+            {
                 cells.push((cell.clone(), stored(&scope, &cell, value.clone())?));
             }
         }

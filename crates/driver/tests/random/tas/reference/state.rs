@@ -16,6 +16,8 @@ pub enum Act {
     Membership(usize, bool),
     /// Without an agent it needs a mark.
     Rate(Option<usize>, Number),
+    /// An `obs` whose subject or score is read from the state.
+    RateAsRead(Deferred, Deferred),
     Whitewash,
 }
 
@@ -29,6 +31,7 @@ pub enum Term {
     /// `0` has no summand.
     Choice(Vec<Term>),
     Chance(Deferred, Rc<Term>, Rc<Term>),
+    When(Deferred, Rc<Term>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,8 +40,8 @@ pub enum Cell {
     Member(usize, usize),
     Opinion(usize, usize, Number),
     Pending(usize, usize),
-    /// The owner, the name, and for a per-pair variable the other agent.
-    Variable(Value, Word, Option<usize>),
+    /// The owner, the name, and for an array the indices.
+    Variable(Value, Word, Vec<Value>),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,14 +1,11 @@
 //! What stays the same in every state.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::declarations::{Source, Variable};
 use super::state::{Named, State};
 use super::tree::{Number, Word};
-
-/// The kind of a model error.
-pub type Fault = Word;
 
 pub struct System {
     pub source: &'static Source,
@@ -22,6 +19,8 @@ pub struct System {
     pub conduct: BTreeMap<usize, Conduct>,
     /// What the steps so far have needed, so that a test can tell that its models are varied.
     pub features: RefCell<BTreeSet<Word>>,
+    /// Set by whatever reads the state, which tells constants from the rest.
+    pub has_read_state: Cell<bool>,
 }
 
 #[derive(Default)]
@@ -48,6 +47,10 @@ impl System {
 
     pub fn has_mode(&self, word: Word) -> bool {
         self.source.mode.contains(&word)
+    }
+
+    pub fn variable(&self, name: Word) -> (&'static Variable, bool) {
+        self.variables().find(|(known, _)| known.name == name).expect("a variable")
     }
 
     /// Each variable, and whether the trust model declares it.

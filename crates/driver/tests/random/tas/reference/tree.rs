@@ -2,6 +2,10 @@
 
 pub type Word = &'static str;
 pub type Number = num_rational::Ratio<i128>;
+/// For weights and measures, whose products grow.
+pub type Fraction = num_rational::BigRational;
+/// The kind of a model error.
+pub type Fault = Word;
 /// The names that binders and calls have bound, the innermost last.
 pub type Bindings = Vec<(Word, Value)>;
 
@@ -11,6 +15,8 @@ pub enum Value {
     Number(Number),
     Agent(usize),
     Group(usize),
+    Enum(Word),
+    None,
     Set(Vec<Value>),
 }
 
@@ -61,6 +67,15 @@ impl Value {
 
     pub fn real(&self) -> f64 {
         *self.number().numer() as f64 / *self.number().denom() as f64
+    }
+
+    pub fn fraction(&self) -> Fraction {
+        Fraction::new((*self.number().numer()).into(), (*self.number().denom()).into())
+    }
+
+    /// Itself, where an agent or a group is needed.
+    pub fn present(self) -> Result<Value, Fault> {
+        if self == Value::None { Err("through none") } else { Ok(self) }
     }
 
     pub fn agent(&self) -> usize {
