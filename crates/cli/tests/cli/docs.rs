@@ -85,6 +85,18 @@ fn the_readmes_first_commands_fit_a_screen_and_give_no_warning() {
 }
 
 #[test]
+fn the_tutorial_on_cheating_quotes_its_model_and_draws_no_warning() {
+    let read = |path| std::fs::read_to_string(repository().join(path)).unwrap();
+    let (page, model) = (read("docs/does-cheating-pay.md"), read("examples/cheating.tas"));
+    for line in blocks(&page, "").into_iter().flat_map(str::lines) {
+        assert!(model.contains(line), "{line}");
+    }
+    for trust in ["record", "last_parcel"] {
+        assert_eq!(shell(&format!("trust2smv check examples/cheating.tas --trust {trust}")).err, "");
+    }
+}
+
+#[test]
 fn every_link_between_pages_leads_to_a_file() {
     for (path, page) in pages() {
         let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
