@@ -10,6 +10,7 @@ mod resources;
 mod settings;
 mod status;
 mod story;
+mod strategy_args;
 mod sweep;
 mod table;
 mod text;

@@ -9,6 +9,7 @@ pub mod lts;
 mod markov;
 mod sample;
 mod symbolic;
+mod ties;
 
 pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
 pub use sample::{Sampled, Sampler};

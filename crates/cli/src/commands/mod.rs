@@ -29,6 +29,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         (Some(Command::Completions { shell }), _) => manual::completions(shell, console),
         (Some(Command::Manual), _) => manual::page(console),
         (Some(Command::Sweep(arguments)), _) => sweep::run(&arguments, console),
+        (Some(_), _) => Err(usage("this command is not available")),
         (None, Some(model)) => {
             emit::run(&Emit { model, target: Target::default(), common: cli.common }, console)
         }

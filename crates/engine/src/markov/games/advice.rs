@@ -5,11 +5,12 @@ use trust2smv_ir::{Answer, Num};
 
 use super::average::Average;
 use super::board::{Board, Gains, Worth, greatest_bulk};
-use super::game::{Game, Span, Task, no_time_bound};
+use super::game::{Game, Outcome, Span, Task, amounts, no_time_bound};
 use super::reach::Reach;
 use super::recurrence::{Rate, Recurrence};
 use crate::markov::effort::Effort;
 use crate::markov::scalar::TINY;
+use crate::markov::values::Numbers;
 
 /// Within an end component, rows whose bias is so close to the best, relative to the greatest, count as ties.
 const BIAS_TIE: f64 = 1e-9;
@@ -63,46 +64,58 @@ impl Game<f64> {
             return Err(no_time_bound());
         }
         let (board, open) = (self.board(), self.unsettled());
-        let (mut regrets, picks) = match (&self.task, self.horizon()) {
-            (_, Some(steps)) => {
-                let (mut induction, mut advice) =
-                    (self.induction(&board, &open), Advice::new(&board, board.first_rows()));
-                while advice.levels.is_empty() || (induction.steps < steps && !induction.is_settled()) {
-                    induction.step(None, effort)?;
-                    advice.push_level(induction.regrets(steps));
-                    if (advice.levels.len() * (4 * advice.levels[0].len() + 32)) as u64
-                        > effort.budget.memory / 2
-                    {
-                        return Err(effort.budget.out_of_memory("listing the best choices for each step"));
-                    }
-                }
-                return Ok(advice);
+        let Some(steps) = self.horizon() else {
+            let (regrets, picks, _) = self.without_bound(effort)?;
+            let mut advice = Advice::new(&board, picks);
+            advice.push_level(regrets);
+            return Ok(advice);
+        };
+        let (mut induction, mut advice) =
+            (self.induction(&board, &open), Advice::new(&board, board.first_rows()));
+        while advice.levels.is_empty() || (induction.steps < steps && !induction.is_settled()) {
+            induction.step(None, effort)?;
+            advice.push_level(induction.regrets(steps));
+            if (advice.levels.len() * (4 * advice.levels[0].len() + 32)) as u64 > effort.budget.memory / 2 {
+                return Err(effort.budget.out_of_memory("listing the best choices for each step"));
             }
-            (Task::Plain(question), None) => {
+        }
+        Ok(advice)
+    }
+
+    /// The regret of each row, a best row for each node, and the values.
+    pub(super) fn without_bound(&self, effort: &mut Effort) -> Answer<(Vec<f64>, Vec<u32>, Outcome)> {
+        let (board, open) = (self.board(), self.unsettled());
+        let (mut regrets, picks, outcome) = match &self.task {
+            Task::Plain(question) => {
                 let mut reach = Reach::new(&board, question, effort)?;
-                let mut solution = reach.solve(effort)?;
-                solution.infinite.ones().for_each(|node| solution.values[node] = f64::INFINITY);
+                let solution = reach.solve(effort)?;
+                let mut values = solution.values.clone();
+                solution.infinite.ones().for_each(|node| values[node] = f64::INFINITY);
                 let error = |(value, error): (&f64, &f64)| match *value {
                     0.0 | f64::INFINITY => 0.0,
                     _ if *error < 1e-3 => 1.01 * error * value + 1e10 * TINY,
                     _ => f64::INFINITY,
                 };
-                let errors = solution.values.iter().zip(&solution.errors).map(error).collect();
-                let worth = Worth { values: solution.values, errors, picks: reach.picks };
-                (regrets_of(&board, None, &worth, &open), worth.picks)
+                let errors = values.iter().zip(&solution.errors).map(error).collect();
+                let worth = Worth { values, errors, picks: reach.picks };
+                let outcome = question.values(Numbers::Floats(solution, TINY)).into();
+                (regrets_of(&board, None, &worth, &open), worth.picks, outcome)
             }
-            (Task::Earned(gains, Span::Average), None) => average_advice(&board, gains, effort)?,
-            (Task::Earned(gains, span), None) => {
+            Task::Earned(gains, Span::Average) => {
+                let (regrets, Worth { values, errors, picks }) = average_advice(&board, gains, effort)?;
+                (regrets, picks, amounts(values, errors, gains, true).into())
+            }
+            Task::Earned(gains, span) => {
                 let (worth, missed) = self.earned((gains, span), (None, true), effort)?;
                 let factor = if let Span::Discounted(factor) = span { factor } else { &Num::ONE };
                 let open = open.difference(&missed).collect();
-                (regrets_of(&board, Some((gains, factor.to_f64())), &worth, &open), worth.picks)
+                let regrets = regrets_of(&board, Some((gains, factor.to_f64())), &worth, &open);
+                let values = amounts(worth.values, worth.errors, gains, true);
+                (regrets, worth.picks, Outcome { missed, ..values.into() })
             }
         };
         picks.iter().for_each(|&row| regrets[row as usize] = 0.0);
-        let mut advice = Advice::new(&board, picks);
-        advice.push_level(regrets);
-        Ok(advice)
+        Ok((regrets, picks, outcome))
     }
 }
 
@@ -143,7 +156,7 @@ fn average_advice(
     board: &Board<f64>,
     gains: &Gains<f64>,
     effort: &mut Effort,
-) -> Answer<(Vec<f64>, Vec<u32>)> {
+) -> Answer<(Vec<f64>, Worth<f64>)> {
     let (average, mut lagging) = (Average::new(board, gains, effort)?, Vec::new());
     let watch = |group, within: &Recurrence<f64>, rate: &Rate<f64>, picks: &mut [usize], _: &mut Effort| {
         let tie = BIAS_TIE * (greatest_bulk(&rate.bias) + rate.gain.abs());
@@ -168,5 +181,5 @@ fn average_advice(
             regrets[row as usize] = regret;
         }
     }
-    Ok((regrets, worth.picks))
+    Ok((regrets, worth))
 }

@@ -1,0 +1,89 @@
+//! From a measure to its rules.
+
+use trust2smv_ir::{Answer, ExprId, Num, Quantity};
+
+use super::illustration::Illustration;
+use super::menus::{Labels, Menus};
+use super::play::Field;
+use super::rules::{Rule, Rules};
+use super::table::{Table, Term};
+use super::{exact, short};
+use crate::Explicit;
+use crate::markov::{Effort, Game, Guidance};
+
+/// Values so close, relatively, differ only by rounding.
+const SAME_VALUE: f64 = 1e-10;
+
+/// A measure whose best choices are known.
+pub struct Solved {
+    game: Game,
+    guidance: Guidance,
+}
+
+/// What rules may say, and what is wanted besides.
+pub struct Brief {
+    pub labels: Labels,
+    /// Together they must tell all states apart. Where two serve equally well, the earlier is used.
+    pub terms: Vec<Term>,
+    /// With more rules than this, a short strategy is looked for too.
+    pub most_rules: usize,
+    pub run_length: usize,
+}
+
+pub struct Extracted {
+    /// Those of each term, rising.
+    pub values: Vec<Vec<Num>>,
+    pub rules: Vec<Rule>,
+    /// With what they guarantee.
+    pub short: Option<(Vec<Rule>, Quantity)>,
+    pub horizon: Option<u64>,
+    /// Whether there are states that the measure never looks at, and in which no rule need fit.
+    pub is_partial: bool,
+    pub illustration: Illustration,
+}
+
+impl Solved {
+    /// `engine` then knows the value too. Its model must have one initial state, and no error.
+    pub fn new(engine: &mut Explicit, measure: ExprId) -> Answer<Solved> {
+        engine.guidance(measure).map(|(game, guidance)| Solved { game, guidance })
+    }
+
+    /// Rules that reach `value`, which is the measure's.
+    pub fn extract(&self, engine: &mut Explicit, brief: &Brief, value: &Quantity) -> Answer<Extracted> {
+        let (Solved { game, guidance }, Brief { labels, most_rules, .. }) = (self, brief);
+        let barred = labels.barred.iter().map(|&(label, barred)| Ok((label, engine.holding(barred)?)));
+        let menus = &Menus::new(game, labels, &barred.collect::<Answer<Vec<_>>>()?)?;
+        let table = Table::new(engine, &brief.terms)?;
+        let (field, effort) =
+            (Field { game, guidance, menus, table: &table }, &mut Effort::new(engine.budget(), u64::MAX));
+        let mut rules = exact::rules(field, value, effort)?;
+        let is_long = rules.list.len() > *most_rules;
+        let mut short = if is_long { short::rules(field, &rules, *most_rules, effort)? } else { None };
+        short = short.filter(|(short, _)| short.list.len() < rules.list.len());
+        // An opponent's mistakes, or a bound that is hardly ever met, can leave room for choices that are not best.
+        if let Some((lossless, _)) = short.take_if(|(_, reached)| is_same(reached, value)) {
+            rules = lossless;
+        }
+        let by_chooser = |mut list: Vec<Rule>| {
+            list.sort_by_key(|rule| labels.choosers[rule.label as usize]);
+            list
+        };
+        let rules = Rules::new(by_chooser(rules.list));
+        let illustration = Illustration::new(engine, field, &rules, brief.run_length)?;
+        let tidied = |list: &[Rule]| list.iter().map(Rule::tidied).collect();
+        Ok(Extracted {
+            rules: tidied(&rules.list),
+            short: short.map(|(short, value)| (tidied(&by_chooser(short.list)), value)),
+            horizon: game.horizon(),
+            is_partial: game.horizon().is_some()
+                || (0..game.arena.states).any(|state| game.is_settled(state)),
+            illustration,
+            values: table.values,
+        })
+    }
+}
+
+fn is_same(a: &Quantity, b: &Quantity) -> bool {
+    let (x, y) = (a.ends()[1], b.ends()[1]);
+    exact::may_equal(a, b) && (x == y || (x - y).abs() <= SAME_VALUE * y.abs())
+}

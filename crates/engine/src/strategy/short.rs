@@ -1,0 +1,177 @@
+//! A few rules that lose little.
+//!
+//! What a strategy loses is the sum of the regrets on its own runs. So rules are fitted to the regrets on runs of
+//! the best strategy, and then again with their own runs added.
+
+use itertools::Itertools;
+use trust2smv_ir::{Answer, NoAnswer, OrderedMap, Quantity};
+
+use super::exact::{SMALL, from_trees};
+use super::fitting::{Fitter, RUINOUS};
+use super::play::{Field, Play, Policy};
+use super::rules::{Case, Label, Rule, Rules};
+use super::runs::{Turn, run};
+use super::splits::{Splitter, thinned};
+use super::table::Sample;
+use crate::markov::{Effort, Span, Task};
+use crate::ties::Ties;
+
+const ROUNDS: u64 = 3;
+/// In each round, the steps of all runs together and of one, and the choices that are kept.
+const STEPS: usize = 1 << 15;
+const LONGEST_RUN: usize = 1 << 10;
+const KEPT: usize = 1500;
+/// The regret of a tie that may go round for ever, as a share of the greatest.
+const DAWDLING: f64 = 1e-3;
+
+/// At most `most` rules, unless more are needed to fit everywhere, and what they guarantee.
+pub fn rules(
+    field: Field,
+    exact: &Rules,
+    most: usize,
+    effort: &mut Effort,
+) -> Answer<Option<(Rules, Quantity)>> {
+    let (game, matrix) = (field.game, &field.game.arena.matrix);
+    // The induction stopped early, and might not for other rules.
+    if game.horizon().is_some_and(|horizon| horizon > 16 * u64::from(field.guidance.last) + 1000) {
+        return Ok(None);
+    }
+    let advancing = game.advancing_ties(field.guidance, effort)?;
+    let mut lessons = Lessons { field, advancing, samples: Vec::new(), regrets: Vec::new() };
+    let mut candidates: Vec<(f64, Rules)> = Vec::new();
+    lessons.learn_from(exact, 0);
+    for round in 1..=ROUNDS {
+        let rules = Rules::new(lessons.fitted(most)?);
+        if candidates.iter().all(|known| known.1.list != rules.list) {
+            candidates.push((lessons.learn_from(&rules, round), rules));
+        }
+    }
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let anything = Ties::lasting(matrix.states(), |node| matrix.rows(node).map(|_| true));
+    let (mut play, mut best) = (Play::new(field, &anything), None::<(Rules, Quantity)>);
+    for (_, rules) in candidates {
+        let Some(rules) = completed(&mut play, rules)? else { continue };
+        let value = match field.value_of(&rules, effort) {
+            Err(NoAnswer::Limit(_) | NoAnswer::Unsupported(_)) if effort.budget.check().is_ok() => continue,
+            value => value?,
+        };
+        let beats = |known: &Quantity| {
+            value.compare(known).is_some_and(|order| order.is_ne() && order.is_gt() == game.maximise)
+        };
+        if best.as_ref().is_none_or(|(_, known)| beats(known)) {
+            best = Some((rules, value));
+        }
+        if matrix.size() >= SMALL {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+/// With rules added for where none fits. `None` if one takes what is barred.
+fn completed(play: &mut Play, mut rules: Rules) -> Answer<Option<Rules>> {
+    let is_caught = |rules: &Rules, case: &Case| {
+        let is_last_resort = |rule: &Rule| rule.tests.is_empty() && case.allows(rule.label).is_some();
+        case.options.iter().all(|option| option.1) && rules.list.iter().any(is_last_resort)
+    };
+    while !play.field.menus.all.iter().flat_map(|menu| &menu.cases).all(|case| is_caught(&rules, case)) {
+        let mut missed = play.samples(Policy::Ruled(&rules))?;
+        missed.retain(|sample| !play.serves(&rules, sample));
+        if missed.is_empty() {
+            break;
+        }
+        rules = Rules::new([rules.list, from_trees(play, &missed)?].concat());
+        if !missed.iter().all(|sample| play.serves(&rules, sample)) {
+            return Ok(None);
+        }
+    }
+    Ok(Some(rules))
+}
+
+/// Choices that were met, each with the regret of its labels, times how often.
+struct Lessons<'a> {
+    field: Field<'a>,
+    advancing: Option<Ties>,
+    /// The case of each is its position.
+    samples: Vec<Sample>,
+    regrets: Vec<Vec<(Label, f64)>>,
+}
+
+impl Lessons<'_> {
+    /// Adds the choices on some runs of `rules`, and returns about what they lose.
+    fn learn_from(&mut self, rules: &Rules, round: u64) -> f64 {
+        let Field { game, guidance, .. } = self.field;
+        let discount =
+            if let Task::Earned(_, Span::Discounted(factor)) = &game.task { factor.to_f64() } else { 1.0 };
+        let (mut met, mut steps, mut runs, mut loss) = (Vec::new(), 0, 0, 0.0);
+        while steps < STEPS {
+            let weights = std::iter::successors(Some(1.0), |weight| {
+                Some(weight * discount).filter(|&weight| weight > 1e-3)
+            });
+            for (stride, weight) in run(self.field, rules, round << 32 | runs).zip(weights).take(LONGEST_RUN)
+            {
+                for turn in stride.turns().filter(|turn| self.field.menu(turn.node).is_some()) {
+                    loss += weight * guidance.regret(turn.row, turn.steps_left).min(f32::MAX.into());
+                    met.push(((turn.node, turn.row, turn.steps_left), weight));
+                }
+                steps += 1;
+            }
+            (steps, runs) = (steps + 1, runs + 1);
+        }
+        let mut merged = OrderedMap::<_, f64>::default();
+        met.iter().for_each(|&(turn, weight)| *merged.entry(turn).or_default() += weight);
+        let merged = merged.into_iter().collect_vec();
+        let scale = merged.len().max(KEPT) as f64 / runs as f64;
+        for ((node, row, steps_left), weight) in thinned(&merged, KEPT) {
+            self.add(Turn { node, row, steps_left }, weight * scale);
+        }
+        loss / runs as f64
+    }
+
+    /// Each chooser's regrets, if the others choose as they did.
+    fn add(&mut self, Turn { node, row, steps_left }: Turn, weight: f64) {
+        let (Field { game, guidance, .. }, Some(menu)) = (self.field, self.field.menu(node)) else { return };
+        let first = self.field.rows(node).start;
+        let is_among = |ties: &Ties, position: usize| {
+            ties.at(node, steps_left).is_none_or(|(set, _)| ties.flags(set)[position])
+        };
+        let regret = |position| match is_among(&guidance.ties, position) {
+            false => weight * guidance.regret(first + position, steps_left).max(f32::MIN_POSITIVE.into()),
+            // Marked by its sign, until the other regrets are known.
+            true if self.advancing.as_ref().is_some_and(|ties| !is_among(ties, position)) => -weight,
+            true => 0.0,
+        };
+        for (chooser, case) in menu.cases.iter().enumerate() {
+            let of_label = |&(label, is_free): &(Label, bool)| {
+                let mut labels = menu.rows.get(row - first).cloned().unwrap_or_default();
+                labels.get_mut(chooser).into_iter().for_each(|own| *own = label);
+                let position = menu.rows.iter().position(|other| *other == labels);
+                (label, if is_free { position.map_or(0.0, regret) } else { f64::INFINITY })
+            };
+            let (state, position) = (game.arena.state_of(node) as u32, self.samples.len() as u32);
+            self.samples.push(Sample { state, low: steps_left, high: steps_left, case: position });
+            self.regrets.push(case.options.iter().map(of_label).collect());
+        }
+    }
+
+    fn fitted(&self, most: usize) -> Answer<Vec<Rule>> {
+        let all = || self.regrets.iter().flatten();
+        let greatest = |size: fn(f64) -> f64| {
+            let sizes = all().map(|option| size(option.1)).filter(|size| size.is_finite() && *size > 0.0);
+            sizes.reduce(f64::max).unwrap_or(1.0)
+        };
+        let (worst, longest) = (greatest(|regret| regret), greatest(|regret| -regret));
+        let labels = all().map(|option| option.0).sorted().dedup().collect_vec();
+        let cost = |&(label, regret): &(Label, f64)| {
+            let cost =
+                if regret < 0.0 { DAWDLING * -regret / longest } else { (regret / worst).min(RUINOUS) };
+            (labels.partition_point(|&other| other < label) as Label, cost)
+        };
+        let costs = self.regrets.iter().map(|options| options.iter().map(cost).collect()).collect();
+        let splitter = Splitter::new(self.field.table);
+        let mut rules =
+            Fitter { samples: &self.samples, costs, labels: labels.len(), splitter }.rules(most)?;
+        rules.iter_mut().for_each(|rule| rule.label = labels[rule.label as usize]);
+        Ok(rules)
+    }
+}
