@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use trust2smv_driver::Limit;
 
+use crate::strategy_args::PlayFlags;
 use crate::values::{definition, limit, seconds, shard, size};
 
 #[derive(Parser)]
@@ -50,6 +51,9 @@ pub enum Command {
         after_help = "Example:\n  trust2smv sweep examples/tim.tas -p best -D lambda=0.5,0.75 --csv tim.csv --plot tim.svg"
     )]
     Sweep(Box<Sweep>),
+    /// Give the play that reaches a query's min or max value, as rules
+    #[command(after_help = "Example:\n  trust2smv strategy examples/cheating.tas -p best --save best.json")]
+    Strategy(FindStrategy),
     /// Say which solvers were found, and how to get the rest
     #[command(after_help = "Example:\n  trust2smv doctor")]
     Doctor(Output),
@@ -114,6 +118,7 @@ impl Cli {
                 | Command::Emit(Emit { common, .. })
                 | Command::Equiv(Equiv { common, .. })
                 | Command::Attack(Attack { common, .. })
+                | Command::Strategy(FindStrategy { common, .. })
                 | Command::Members(Members { common, .. })
                 | Command::Simulate(Simulate { common, .. }),
             ) => common,
@@ -244,6 +249,19 @@ pub struct Attack {
     /// Write the tables as one HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct FindStrategy {
+    #[command(flatten)]
+    pub model: ModelPath,
+    #[command(flatten)]
+    pub play: PlayFlags,
+    /// What solves the query: auto or explicit
+    #[arg(long, value_enum, default_value = "auto", hide_possible_values = true)]
+    pub engine: EngineName,
     #[command(flatten)]
     pub common: Common,
 }

@@ -23,6 +23,7 @@ mod pipeline;
 mod questions;
 mod ratings;
 mod readings;
+mod rule_words;
 mod scope;
 mod shown_defs;
 mod terms;

@@ -13,6 +13,7 @@ use super::following::follow;
 use super::interactions::Interactions;
 use super::mobility::find_mobility;
 use super::questions::add_questions;
+use super::rule_words::add_rule_words;
 use super::unfolding::unfold_agents;
 use super::value::Grounded;
 use super::watches::add_watches;
@@ -64,6 +65,7 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     build_blocks(eval, Mover { automata, interactions }, errors)?;
     eval.stage = Stage::Formula;
     add_questions(eval, errors);
+    add_rule_words(eval);
     if let Some(following) = &eval.typed.following {
         errors.attempt(follow(eval, following));
     }
