@@ -1,6 +1,6 @@
 //! Results as a picture: a panel for each, one below the other.
 
-mod panel;
+pub(super) mod panel;
 pub(crate) mod results;
-mod svg;
+pub(super) mod svg;
 pub(crate) mod trust;
