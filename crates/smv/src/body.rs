@@ -51,6 +51,9 @@ impl Piece {
 pub struct Body {
     pub inputs: Vec<Line>,
     pub variables: Vec<Line>,
+    /// Helper variables that are cheapest after all others.
+    #[serde(skip)]
+    pub last_variables: Vec<Line>,
     /// Each input that only holds a place in the order, as the name, with the variable that it holds it for.
     pub places: Vec<Line>,
     pub defines: Vec<Line>,

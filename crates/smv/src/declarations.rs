@@ -51,7 +51,9 @@ impl Printer<'_> {
             });
             declared.extend(guesses.remove(&Some(position)).into_iter().flatten());
         }
-        declared.extend(flags.into_iter().map(Declared::Variable));
+        declared.extend(
+            flags.into_iter().chain(std::mem::take(&mut body.last_variables)).map(Declared::Variable),
+        );
 
         let placed = declared.iter().rposition(|each| matches!(each, Declared::Input(_))).unwrap_or(0);
         for (position, each) in declared.into_iter().enumerate() {

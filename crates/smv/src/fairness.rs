@@ -5,6 +5,8 @@
 //! into a `settled` state keeps the guesses and bears them out, so the strongly fair paths are those that end
 //! settled. Any other step guesses anew, so no formula's truth depends on the guesses.
 
+use trust2smv_ir::ExprId;
+
 use crate::body::{Body, Line};
 use crate::duties::Duty;
 use crate::expression::Printer;
@@ -21,7 +23,8 @@ impl Printer<'_> {
             main.initial.push(format!("!{settled}"));
         }
         for Duty { steps, enabled, guess } in &helpers.duties {
-            let disabled = self.expr(*enabled).negated();
+            let disabled =
+                if *enabled == ExprId::TRUE { Text::atom("FALSE") } else { self.expr(*enabled).negated() };
             let (excuse, remark) = match guess {
                 None => (disabled, "fair: a step of the set is made, or none is enabled"),
                 Some(guess) => {

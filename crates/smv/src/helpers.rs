@@ -59,6 +59,10 @@ pub struct Words {
     pub settled: String,
     pub owed: String,
     pub waived: String,
+    pub seeking: String,
+    pub nothing: String,
+    pub guesses: Vec<String>,
+    pub promises: Vec<String>,
     pub saved: Vec<String>,
     pub states: Vec<String>,
 }
@@ -159,6 +163,14 @@ impl Helpers {
         }
         let mut if_strong = |word| if self.has_strong_duty() { names.fresh(word) } else { String::new() };
         let [settled, owed, waived] = ["settled", "owed", "waived"].map(&mut if_strong);
+        let mut if_nested = |word| if self.tableaux.is_empty() { String::new() } else { names.fresh(word) };
+        let [seeking, nothing] = ["seeking", "nothing"].map(&mut if_nested);
+        let most = |count: fn(&Tableau) -> usize| 1..=self.tableaux.values().map(count).max().unwrap_or(0);
+        let guesses = most(|tableau| tableau.nested.len())
+            .map(|number| names.fresh(&format!("guess{number}")))
+            .collect();
+        let promise = |number| hidden(&names.fresh(&format!("promise{number}")));
+        let promises = most(|tableau| tableau.promises.len()).map(promise).collect();
         let width = self.alphas.keys().map(|&(vision, _)| model.exprs.args(vision).len()).max().unwrap_or(0);
         let listed = self.pairs.as_ref().map_or(0, |pairs| pairs.states.len());
         self.words = Words {
@@ -181,6 +193,10 @@ impl Helpers {
             settled,
             owed,
             waived,
+            seeking,
+            nothing,
+            guesses,
+            promises,
             saved: (1..=width).map(|position| names.fresh(&format!("saved{position}"))).collect(),
             states: (0..listed).map(|position| names.fresh(&format!("state{position}"))).collect(),
         };

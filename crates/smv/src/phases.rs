@@ -14,7 +14,7 @@ impl Printer<'_> {
             main.rule("", Text::atom(format!("next({flag})")).compare("=", self.expr(steps)).0);
         }
         self.declare_fairness(main);
-        self.encoding.helpers.tableaux.values().for_each(|tableau| self.declare_tableau(tableau, main));
+        self.declare_tableaux(main);
         if self.encoding.helpers.is_onward {
             let changed = &words.changed;
             main.declare(changed, "boolean", "the last step changed the state");

@@ -2,7 +2,6 @@
 
 use trust2smv_ir::{ExprId, Exprs, Modal, Op, OrderedMap, OrderedSet, Quantifier};
 
-use crate::defines::hidden;
 use crate::names::Names;
 
 /// The text has a case for each way in which the nested formulas can hold in a path's first state.
@@ -45,7 +44,6 @@ pub enum Met {
 
 /// A guess in each state of whether the path from there satisfies a formula.
 pub struct Promise {
-    pub name: String,
     pub meaning: Now,
     /// For an until, which must not be put off forever.
     pub goal: Option<Met>,
@@ -53,18 +51,18 @@ pub struct Promise {
 
 #[derive(Default)]
 pub struct Tableau {
-    /// The state formulas with a modal operator, each with the variable that guesses its value.
-    pub nested: OrderedMap<ExprId, String>,
+    /// The state formulas with a modal operator. Each state guesses their values.
+    pub nested: OrderedSet<ExprId>,
     /// `None` only while it is being made.
     pub promises: OrderedMap<ExprId, Option<Promise>>,
     /// What the first step must meet.
     pub start: Option<Now>,
     /// The nested formulas that `start` reads.
     pub at_start: Vec<usize>,
-    /// The variable that says in which case the last step met `start`; 0 for none.
-    pub begun: String,
-    /// The variable that says whether the last step bore out the promises.
-    pub kept: String,
+    /// For each way in which those can hold, by bits, what a step is called that meets `start`.
+    pub starts: Vec<String>,
+    /// What a step is called that bears out the promises.
+    pub name: String,
 }
 
 impl Tableau {
@@ -91,7 +89,7 @@ impl Tableau {
             return Now::Plain(steps);
         }
         if !exprs.is_path_formula(id) {
-            return Now::Nested(self.nested.insert_full(id, String::new()).0);
+            return Now::Nested(self.nested.insert_full(id).0);
         }
         let (op, args) = exprs.view(id);
         match (op.clone(), &args.to_vec()[..]) {
@@ -125,23 +123,21 @@ impl Tableau {
             (Op::Modal(Modal::PathUntil), &[_, goal]) => Some(Met::Here(self.now(exprs, goal))),
             _ => None,
         };
-        self.promises[position] = Some(Promise { name: String::new(), meaning: self.now(exprs, id), goal });
+        self.promises[position] = Some(Promise { meaning: self.now(exprs, id), goal });
         position
     }
 
     pub fn name(&mut self, stem: &str, names: &mut Names) {
-        self.begun = names.fresh(&format!("{stem} begun"));
-        self.kept = names.fresh(&format!("{stem} kept"));
-        for (name, number) in self.nested.values_mut().zip(1..) {
-            *name = names.fresh(&format!("{stem} guess{number}"));
-        }
-        for (promise, number) in self.promises.values_mut().flatten().zip(1..) {
-            promise.name = hidden(&names.fresh(&format!("{stem} promise{number}")));
-        }
+        let case = |number: usize| if self.at_start.is_empty() { String::new() } else { number.to_string() };
+        self.name = names.fresh(stem);
+        self.starts = (0..1 << self.at_start.len())
+            .map(|number| names.fresh(&format!("{stem} start{}", case(number))))
+            .collect();
     }
 
-    pub fn promise_name(&self, position: usize) -> &str {
-        self.promises[position].as_ref().map_or("", |promise| &promise.name)
+    /// Each of `at_start`, with its value in one of the cases of `starts`.
+    pub fn in_case(&self, case: usize) -> impl Iterator<Item = (usize, bool)> {
+        self.at_start.iter().enumerate().map(move |(bit, &position)| (position, case >> bit & 1 == 1))
     }
 
     /// The conditions that the tableau's constraints read.
