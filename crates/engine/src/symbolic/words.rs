@@ -1,6 +1,8 @@
 //! Integers as vectors of diagrams.
 
-use super::diagram::{Bdd, Manager};
+use std::cmp::Reverse;
+
+use super::diagram::{Bdd, Level, Manager};
 
 /// `low` plus an unsigned number, lowest bit first. Arithmetic is modular, in a width that the interval of
 /// the result is known to fit.
@@ -18,6 +20,10 @@ impl Word {
     /// The least and the greatest value that its bits can hold.
     fn span(&self) -> (i64, i64) {
         (self.low, self.low + (1 << self.bits.len()) - 1)
+    }
+
+    fn top(&self) -> Option<Level> {
+        self.bits.iter().filter_map(Bdd::top).min()
     }
 }
 
@@ -46,10 +52,17 @@ impl Manager {
             terms.iter().fold(constant - ends.0, |offset, (weight, word)| offset + weight * word.low);
         let mut bits: Vec<Bdd> =
             (0..width(ends)).map(|position| self.constant(offset >> position & 1 == 1)).collect();
-        for (weight, word) in terms {
-            for shift in (0..bits.len()).filter(|shift| weight.unsigned_abs() >> shift & 1 == 1) {
-                self.accumulate(&mut bits, &word.bits, shift, *weight < 0);
+        // The total is far larger than any term, so it is added to once for each variable, from the bottom up.
+        let mut terms = terms.to_vec();
+        terms.sort_by_cached_key(|(_, word)| Reverse(word.top()));
+        for alike in terms.chunk_by(|a, b| a.1.top() == b.1.top()) {
+            let mut part = vec![self.no.clone(); bits.len()];
+            for (weight, word) in alike {
+                for shift in (0..bits.len()).filter(|shift| weight.unsigned_abs() >> shift & 1 == 1) {
+                    self.accumulate(&mut part, &word.bits, shift, *weight < 0);
+                }
             }
+            self.accumulate(&mut bits, &part, 0, false);
         }
         Word { low: ends.0, bits }
     }

@@ -57,6 +57,11 @@ impl Bdd {
         self.root == FALSE
     }
 
+    /// The first level that it depends on.
+    pub fn top(&self) -> Option<Level> {
+        (self.root > FALSE).then(|| self.store.borrow().nodes.level(self.root))
+    }
+
     /// Whether it holds for these values of the levels.
     pub fn contains(&self, values: &[bool]) -> bool {
         self.descend(|level, _, _| Some(values[level as usize]))
