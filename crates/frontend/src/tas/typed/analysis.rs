@@ -2,7 +2,7 @@
 
 use trust2smv_ir::{Diagnostic, Severity};
 
-use super::faults::Fault;
+use super::doubt::Fault;
 use super::model::Typed;
 use super::vocabulary::{Loan, Loaned};
 use super::{infer, resolve};

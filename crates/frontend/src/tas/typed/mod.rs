@@ -5,6 +5,7 @@
 mod analysis;
 mod attacks;
 mod builtins;
+mod doubt;
 mod expr;
 pub(crate) mod faults;
 mod ids;
@@ -22,11 +23,11 @@ pub use analysis::Analysis;
 pub(crate) use analysis::analyse;
 pub(crate) use attacks::apply_attack;
 pub use builtins::{Actor, Aggregate, AttackKind, Function, Tally, Word};
+pub use doubt::Fault;
 pub use expr::{
     Access, Action, Actions, Binder, Binders, Earned, Expr, ExprKind, Expressions, Field, Notation, Path,
     PathFormula, PathShape, Players, Side,
 };
-pub use faults::Fault;
 pub use ids::{
     AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
     VariableId,

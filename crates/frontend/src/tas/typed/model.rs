@@ -6,8 +6,8 @@ use std::sync::Arc;
 use trust2smv_ir::{Chance, Span};
 
 use super::builtins::AttackKind;
+use super::doubt::Fault;
 use super::expr::{Action, Actions, Binders, Expr, ExprKind, Expressions, Field};
-use super::faults::Fault;
 use super::ids::{
     AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
     VariableId,
