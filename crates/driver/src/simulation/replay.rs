@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use trust2smv_ir::{Choices, CommandId, Control, Domain, Map, Num, Reading, Run, Stepper, Trace, VarId};
+use trust2smv_ir::{
+    Choices, CommandId, Control, Domain, Lasso, Map, Num, Reading, Run, Stepper, Trace, VarId,
+};
 
 use super::run::Simulation;
 use crate::{Error, ErrorKind};
@@ -136,6 +138,13 @@ impl Simulation<'_> {
         };
         if !saved.loop_start.is_none_or(repeats) {
             return Err(misfit("its loop does not close".to_owned()));
+        }
+        let looped = Run { loop_start: saved.loop_start, ..self.run.clone() };
+        if Lasso::new(model, &looped)
+            .is_some_and(|lasso| !model.step_fairness().all(|fair| lasso.meets(fair)))
+        {
+            let message = "the trace does not fit the model: a `fair` declaration rules out its loop";
+            return Err(Error::new(ErrorKind::Input, message));
         }
         let mut trace = Trace {
             loop_start: saved.loop_start,
