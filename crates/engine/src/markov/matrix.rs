@@ -74,6 +74,14 @@ impl<S: Scalar> Matrix<S> {
         self.states.items.push(());
     }
 
+    /// The same, with each weight multiplied.
+    #[inline]
+    pub fn close_scaled_row(&mut self, scale: &S) {
+        self.close_row();
+        let span = self.span(self.row_count() - 1);
+        self.weights[span].iter_mut().for_each(|weight| *weight = weight.times(scale));
+    }
+
     /// Gives the rows that were pushed since the last call to the next state.
     pub fn close_state(&mut self) {
         self.states.close();
@@ -86,6 +94,14 @@ impl<S: Scalar> Matrix<S> {
         self.rates.append(&mut other.rates);
     }
 
+    /// Keeps the memory of the rows.
+    pub fn clear(&mut self) {
+        self.states.clear();
+        self.targets.clear();
+        self.weights.clear();
+        self.backwards.take();
+    }
+
     /// Raises the targets from `first` on.
     pub fn shift_targets(&mut self, first: usize, by: usize) {
         let shifted = self.targets.items.iter_mut().filter(|target| **target as usize >= first);
@@ -94,10 +110,20 @@ impl<S: Scalar> Matrix<S> {
 
     /// With only the rows that are `kept`, given their state.
     pub fn restricted(&self, kept: impl Fn(usize, usize) -> bool) -> Matrix<S> {
+        let kept = &kept;
+        self.with_rows(|state| self.rows(state).filter(move |&row| kept(state, row)))
+    }
+
+    /// With one row for each state.
+    pub fn picked(&self, picks: &[usize]) -> Matrix<S> {
+        self.with_rows(|state| [picks[state]])
+    }
+
+    fn with_rows<R: IntoIterator<Item = usize>>(&self, rows: impl Fn(usize) -> R) -> Matrix<S> {
         let (rates, error, instants) = (self.rates.clone(), self.error, self.instants);
         let mut matrix = Matrix { rates, error, instants, ..Matrix::default() };
         for state in 0..self.states() {
-            for row in self.rows(state).filter(|&row| kept(state, row)) {
+            for row in rows(state) {
                 matrix.push_row(self.entries(row).map(|(target, weight)| (target, weight.clone())));
             }
             matrix.close_state();
@@ -120,6 +146,11 @@ impl<S: Scalar> Matrix<S> {
 
     pub fn size(&self) -> usize {
         self.weights.len()
+    }
+
+    /// What one pass over it costs.
+    pub fn work(&self) -> u64 {
+        (self.size() + self.row_count()) as u64
     }
 
     pub fn has_choices(&self) -> bool {
@@ -145,6 +176,20 @@ impl<S: Scalar> Matrix<S> {
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, &S)> + Clone {
         let range = self.targets.range(row);
         self.targets.items[range.clone()].iter().map(|&target| target as usize).zip(&self.weights[range])
+    }
+
+    /// `start` plus the weighted sum of `values` over a row. Most rows are short, and a loop would cost more.
+    #[inline(always)]
+    pub fn dot(&self, row: usize, start: S, values: &[S]) -> S {
+        let range = self.targets.range(row);
+        let add = |sum: S, target: u32, weight: &S| sum.plus(&weight.times(&values[target as usize]));
+        match (&self.targets.items[range.clone()], &self.weights[range]) {
+            (&[target], [weight]) => add(start, target, weight),
+            (&[one, two], [first, second]) => add(add(start, one, first), two, second),
+            (targets, weights) => {
+                targets.iter().zip(weights).fold(start, |sum, (&to, weight)| add(sum, to, weight))
+            }
+        }
     }
 
     /// The mean steps or time from entering a state to its next move.

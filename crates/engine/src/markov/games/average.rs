@@ -5,7 +5,8 @@ use fixedbitset::FixedBitSet;
 use trust2smv_ir::{Answer, NoAnswer};
 
 use super::board::{Board, Gains, Worth};
-use super::recurrence::{Averaging, Rate, Recurrence};
+use super::rates::Averaging;
+use super::recurrence::{Rate, Recurrence};
 use super::stopping::Stopping;
 use crate::groups::Groups;
 use crate::markov::effort::Effort;

@@ -65,7 +65,7 @@ impl Signed for Num {
 }
 
 pub fn greatest_bulk<S: Signed>(numbers: &[S]) -> f64 {
-    numbers.iter().map(S::bulk).fold(0.0, f64::max)
+    numbers.iter().map(S::bulk).fold(0.0, |greatest, bulk| if bulk > greatest { bulk } else { greatest })
 }
 
 /// The first of the best `rows`, with its value.
@@ -81,6 +81,16 @@ pub fn best_row<S: Signed>(
         value if value.beats(&best.1, maximise) => (row, value),
         _ => best,
     })
+}
+
+/// The same without the row, which needs no branch.
+#[inline]
+pub fn best_value<S: Signed>(rows: std::ops::Range<usize>, maximise: bool, value: impl Fn(usize) -> S) -> S {
+    let (first, others) = (value(rows.start), (rows.start + 1..rows.end).map(value));
+    match maximise {
+        true => others.fold(first, |best, value| if value > best { value } else { best }),
+        false => others.fold(first, |best, value| if value < best { value } else { best }),
+    }
 }
 
 /// A matrix in which each node has a row, and seeks the greatest value or the least.
@@ -136,9 +146,9 @@ impl<'a, S: Signed> Board<'a, S> {
     }
 
     /// `start` plus the mean of `values` over a row.
-    #[inline]
+    #[inline(always)]
     pub fn mean(&self, row: usize, start: S, values: &[S]) -> S {
-        self.matrix.entries(row).fold(start, |sum, (target, weight)| sum.plus(&weight.times(&values[target])))
+        self.matrix.dot(row, start, values)
     }
 
     pub fn first_rows(&self) -> Vec<u32> {

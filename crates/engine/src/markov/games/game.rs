@@ -9,8 +9,8 @@ use super::arena::Arena;
 use super::average::Average;
 use super::board::{Board, Gains, Signed, Worth, greatest_bulk};
 use super::horizon::{Forced, Induction};
+use super::rates::Averaging;
 use super::reach::Reach;
-use super::recurrence::Averaging;
 use super::stopping::Stopping;
 use crate::markov::effort::Effort;
 use crate::markov::question::Question;
@@ -241,7 +241,10 @@ impl Game<f64> {
     fn after_steps(&self, steps: u64, forced: Option<Forced>, effort: &mut Effort) -> Answer<Values> {
         let (board, open) = (self.board(), self.unsettled());
         let mut induction = self.induction(&board, &open);
-        induction.finish(steps, forced, effort)?;
+        match (&self.task, forced) {
+            (Task::Earned(..), None) => induction.hasten(steps, effort)?,
+            _ => induction.finish(steps, forced, effort)?,
+        }
         Ok(self.values_after(induction, steps))
     }
 

@@ -1,31 +1,38 @@
 //! Games of so many steps, by backward induction.
 
-use fixedbitset::FixedBitSet;
-use trust2smv_ir::Answer;
+use std::ops::Range;
 
-use super::board::{Board, Gains, Signed, best_row, greatest_bulk};
+use fixedbitset::FixedBitSet;
+use trust2smv_ir::{Answer, platform};
+
+use super::board::{Board, Gains, Signed, best_value, greatest_bulk};
 use crate::markov::bounded::mean_chance;
 use crate::markov::effort::Effort;
 use crate::markov::scalar::TINY;
+
+/// Nodes that one thread takes at a time.
+const CHUNK: usize = 4096;
 
 /// The row that a node must take with so many steps left, if any.
 pub type Forced<'a> = &'a dyn Fn(usize, u64) -> Option<usize>;
 
 /// The values with `steps` left. Those of the decisions are for the same step as those of the states.
 pub struct Induction<'a, S> {
-    board: &'a Board<'a, S>,
+    pub(super) board: &'a Board<'a, S>,
     /// Without them the values are from 0 to 1.
-    gains: Option<&'a Gains<S>>,
+    pub(super) gains: Option<&'a Gains<S>>,
     /// The other states are never left.
     open: Option<&'a FixedBitSet>,
     pub values: Vec<S>,
     /// For the states, the values with one step less.
-    before: Vec<S>,
+    pub(super) before: Vec<S>,
     pub steps: u64,
     /// Where gains and losses may cancel, the greatest amount.
-    cancelling: Option<f64>,
+    pub(super) cancelling: Option<f64>,
     /// The greatest value so far, if they may.
-    greatest: f64,
+    pub(super) greatest: f64,
+    /// The steps that were foreseen and not made, and the absolute error that this adds.
+    pub(super) leap: (u64, f64),
 }
 
 impl<'a> Induction<'a, f64> {
@@ -47,7 +54,8 @@ impl<'a> Induction<'a, f64> {
     }
 
     pub fn errors(&self) -> Vec<f64> {
-        self.values.iter().copied().map(self.error_bound(self.steps)).collect()
+        let error = self.error_bound(self.steps - self.leap.0);
+        self.values.iter().map(|&value| error(value) + self.leap.1).collect()
     }
 
     /// The absolute error of a value after `steps`.
@@ -74,7 +82,17 @@ impl<'a, S: Signed> Induction<'a, S> {
 
     pub fn of_chances(board: &'a Board<'a, S>, values: Vec<S>, open: Option<&'a FixedBitSet>) -> Self {
         let before = values.clone();
-        Induction { board, gains: None, open, values, before, steps: 0, cancelling: None, greatest: 0.0 }
+        Induction {
+            board,
+            gains: None,
+            open,
+            values,
+            before,
+            steps: 0,
+            cancelling: None,
+            greatest: 0.0,
+            leap: (0, 0.0),
+        }
     }
 
     pub fn relative_error(&self, steps: u64) -> f64 {
@@ -89,19 +107,14 @@ impl<'a, S: Signed> Induction<'a, S> {
 
     /// What a row was worth in the last step.
     pub fn worth(&self, row: usize) -> S {
-        self.value(row, &self.before)
+        match self.gains {
+            Some(gains) => self.board.mean(row, gains.amounts[row].clone(), &self.before).kept_from_zero(),
+            None => mean_chance(self.board.matrix, row, &self.before),
+        }
     }
 
     fn is_open(&self, node: usize) -> bool {
         self.open.is_none_or(|open| open.contains(node))
-    }
-
-    #[inline]
-    fn value(&self, row: usize, values: &[S]) -> S {
-        match self.gains {
-            Some(gains) => self.board.mean(row, gains.amounts[row].clone(), values).kept_from_zero(),
-            None => mean_chance(self.board.matrix, row, values),
-        }
     }
 
     /// Makes steps until there are `steps`.
@@ -117,28 +130,54 @@ impl<'a, S: Signed> Induction<'a, S> {
 
     pub fn step(&mut self, forced: Option<Forced>, effort: &mut Effort) -> Answer<()> {
         self.steps += 1;
-        let (board, states) = (self.board, self.board.states());
-        let (mut before, mut values) = (std::mem::take(&mut self.values), std::mem::take(&mut self.before));
-        let mut best = |node: usize, before: &[S]| {
-            let row = forced.and_then(|forced| forced(node, self.steps));
-            let rows = row.map_or_else(|| board.matrix.rows(node), |row| row..row + 1);
-            let best = best_row(rows, board.maximises(node), |row| self.value(row, before)).1;
-            if S::IS_EXACT {
-                effort.spend(8 * best.cost())?;
-            }
-            Answer::Ok(best)
-        };
-        for node in states..board.nodes() {
-            before[node] = best(node, &before)?;
-        }
-        values[states..].clone_from_slice(&before[states..]);
-        for state in (0..states).filter(|&state| self.is_open(state)) {
-            values[state] = best(state, &before)?;
-        }
+        std::mem::swap(&mut self.values, &mut self.before);
+        let (states, nodes) = (self.board.states(), self.board.nodes());
+        self.renew(states..nodes, forced, effort)?;
+        self.before[states..].clone_from_slice(&self.values[states..]);
+        self.renew(0..states, forced, effort)?;
         if self.cancelling.is_some() {
-            self.greatest = self.greatest.max(greatest_bulk(&values));
+            self.greatest = self.greatest.max(greatest_bulk(&self.values));
         }
-        (self.values, self.before) = (values, before);
-        effort.spend(board.matrix.size() as u64)
+        effort.spend(self.board.matrix.size() as u64)
+    }
+
+    fn renew(&mut self, nodes: Range<usize>, forced: Option<Forced>, effort: &mut Effort) -> Answer<()> {
+        if S::IS_EXACT || forced.is_some() || nodes.len() <= CHUNK {
+            for node in nodes {
+                let row = forced.and_then(|forced| forced(node, self.steps));
+                let best =
+                    self.best(node, row.map_or_else(|| self.board.matrix.rows(node), |row| row..row + 1));
+                if S::IS_EXACT {
+                    effort.spend(8 * best.cost())?;
+                }
+                self.values[node] = best;
+            }
+            return Ok(());
+        }
+        let chunk = |position: usize| {
+            let own = nodes.start + position * CHUNK..nodes.end.min(nodes.start + (position + 1) * CHUNK);
+            own.map(|node| self.best(node, self.board.matrix.rows(node))).collect::<Vec<S>>()
+        };
+        let chunks = platform::map(nodes.len().div_ceil(CHUNK), chunk);
+        self.values[nodes]
+            .chunks_mut(CHUNK)
+            .zip(chunks)
+            .for_each(|(values, new)| values.clone_from_slice(&new));
+        Ok(())
+    }
+
+    #[inline]
+    fn best(&self, node: usize, rows: Range<usize>) -> S {
+        let (board, before, maximise) = (self.board, &self.before[..], self.board.maximises(node));
+        match self.gains {
+            Some(gains) => {
+                best_value(rows, maximise, |row| board.mean(row, gains.amounts[row].clone(), before))
+                    .kept_from_zero()
+            }
+            None if self.is_open(node) => {
+                best_value(rows, maximise, |row| mean_chance(board.matrix, row, before))
+            }
+            None => before[node].clone(),
+        }
     }
 }

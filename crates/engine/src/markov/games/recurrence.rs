@@ -1,19 +1,14 @@
 //! The best long-run gain within one end component, which is the same in all its nodes.
 
-use trust2smv_ir::{Answer, Num};
+use trust2smv_ir::Answer;
 
-use super::acceleration::Accelerator;
 use super::board::{Board, Gains, Signed, best_row, greatest_bulk};
-use super::equations::{FIRST_SWEEPS, MAX_ROUNDS};
-use super::stopping::Summing;
 use crate::markov::effort::Effort;
-use crate::markov::elimination::{Factors, UPDATE_COST};
+use crate::markov::elimination::Factors;
 use crate::markov::matrix::Matrix;
 use crate::markov::scalar::ROUNDING;
 use crate::markov::system::{System, Target};
 
-/// The relative error of a first attempt.
-const TOLERANCE: f64 = 1e-10;
 /// Steps that tell which node is visited often.
 const SPREADING_STEPS: usize = 64;
 
@@ -34,98 +29,6 @@ pub struct Rate<S> {
     pub error: f64,
     /// What starting in each node is worth besides.
     pub bias: Vec<S>,
-}
-
-/// How a kind of number finds the best rate. `picks` come in as a guess.
-pub trait Averaging: Summing {
-    fn rate(
-        of: &Recurrence<Self>,
-        picks: &mut [usize],
-        thorough: bool,
-        effort: &mut Effort,
-    ) -> Answer<Rate<Self>>;
-}
-
-impl Averaging for Num {
-    fn rate(of: &Recurrence<Num>, picks: &mut [usize], _: bool, effort: &mut Effort) -> Answer<Rate<Num>> {
-        let rate = of.improve(picks, (u64::MAX, u64::MAX), effort)?;
-        rate.ok_or_else(|| effort.budget.out_of_memory("solving with fractions"))
-    }
-}
-
-impl Averaging for f64 {
-    fn rate(
-        of: &Recurrence<f64>,
-        picks: &mut [usize],
-        thorough: bool,
-        effort: &mut Effort,
-    ) -> Answer<Rate<f64>> {
-        let times: Vec<f64> =
-            (0..picks.len() - of.matrix.instants).map(|state| of.matrix.sojourn(state)).collect();
-        // Less than a whole step breaks any period.
-        let stride = 0.875 * times.iter().copied().fold(f64::INFINITY, f64::min);
-        let (mut bias, mut gains) = (vec![0.0; picks.len()], vec![0.0; times.len()]);
-        let (mut sweeps, size) = (FIRST_SWEEPS, (of.matrix.size() + picks.len()) as u64);
-        let amount = greatest_bulk(&of.gains.amounts);
-        let bounds = |bias: &mut [f64], gains: &mut [f64], picks: &mut [usize]| {
-            let (low, high) = of.one_step(bias, &times, gains, picks);
-            let rounding = 2.0
-                * (of.slack * (2.0 * greatest_bulk(bias) + amount)
-                    + of.gains.error * amount
-                    + of.gains.doubt)
-                / stride;
-            let (gain, spread) = (low.midpoint(high), (high - low) / 2.0);
-            let is_done = spread <= rounding || (!thorough && spread <= TOLERANCE * gain.abs());
-            (gain, spread + rounding, is_done)
-        };
-        loop {
-            let mut accelerator = Accelerator::default();
-            for _ in 0..sweeps {
-                effort.spend(size)?;
-                let (gain, error, is_done) = bounds(&mut bias, &mut gains, picks);
-                if is_done {
-                    return Ok(Rate { gain, error, bias });
-                }
-                bias.iter_mut().zip(&gains).for_each(|(bias, gain)| *bias += stride * (gain - gains[0]));
-                accelerator.advance(&mut bias[..times.len()], error);
-            }
-            let limits = (sweeps.saturating_mul(size) / (4 * UPDATE_COST), MAX_ROUNDS);
-            if let Some(Rate { mut bias, .. }) = of.improve(picks, limits, effort)? {
-                let (gain, error, is_done) = bounds(&mut bias, &mut gains, picks);
-                if error.is_finite()
-                    && (is_done || error <= 100.0 * TOLERANCE * gain.abs() || sweeps > 64 * FIRST_SWEEPS)
-                {
-                    return Ok(Rate { gain, error, bias });
-                }
-            }
-            effort.budget.report(|| format!("explicit: iterating, {sweeps} sweeps"));
-            sweeps = sweeps.saturating_mul(4);
-        }
-    }
-}
-
-impl Recurrence<f64> {
-    /// Whatever the `bias` of the states, the best rate lies between the least and the greatest that one more
-    /// step `gains` in its time (Odoni 1969). Sets the bias of the decisions.
-    fn one_step(
-        &self,
-        bias: &mut [f64],
-        times: &[f64],
-        gains: &mut [f64],
-        picks: &mut [usize],
-    ) -> (f64, f64) {
-        for node in times.len()..bias.len() {
-            (picks[node], bias[node]) = self.best(node, bias);
-        }
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (state, time) in times.iter().enumerate() {
-            let (pick, best) = self.best(state, bias);
-            let gain = (best - bias[state]) / time;
-            (picks[state], gains[state]) = (pick, gain);
-            (low, high) = (if gain < low { gain } else { low }, if gain > high { gain } else { high });
-        }
-        (low, high)
-    }
 }
 
 impl<S: Signed> Recurrence<S> {
@@ -153,20 +56,19 @@ impl<S: Signed> Recurrence<S> {
         Recurrence { matrix, gains, maximise, sources, slack: board.slack }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, row: usize, bias: &[S]) -> S {
-        let terms = self.matrix.entries(row).map(|(to, weight)| weight.times(&bias[to]));
-        terms.fold(self.gains.amounts[row].clone(), |sum, term| sum.plus(&term))
+        self.matrix.dot(row, self.gains.amounts[row].clone(), bias)
     }
 
     #[inline]
-    fn best(&self, node: usize, bias: &[S]) -> (usize, S) {
+    pub fn best(&self, node: usize, bias: &[S]) -> (usize, S) {
         best_row(self.matrix.rows(node), self.maximise, |row| self.value(row, bias))
     }
 
     /// Strategy iteration, over strategies that lead everywhere to one cycle. `None` if an elimination needs
     /// more than `max_updates`, or it takes more than `rounds`.
-    fn improve(
+    pub fn improve(
         &self,
         picks: &mut [usize],
         (max_updates, rounds): (u64, u64),
@@ -175,8 +77,7 @@ impl<S: Signed> Recurrence<S> {
         let (count, mut switched) = (picks.len(), Vec::new());
         for _ in 0..rounds {
             let hub = self.lead_to_one_hub(picks, &switched, effort)?;
-            let (chain, mut system) =
-                (self.matrix.restricted(|node, row| picks[node] == row), System::default());
+            let (chain, mut system) = (self.matrix.picked(picks), System::default());
             let target = |node| if node == hub { Target::Known(S::ZERO) } else { Target::Node(node as u32) };
             (0..count).for_each(|node| system.push(&chain, node, S::ZERO, target));
             let Some(factors) = Factors::new(&system, |node| node, S::clone, max_updates, effort)? else {
@@ -214,7 +115,7 @@ impl<S: Signed> Recurrence<S> {
         switched: &[usize],
         effort: &mut Effort,
     ) -> Answer<usize> {
-        let chain = self.matrix.restricted(|node, row| picks[node] == row);
+        let chain = self.matrix.picked(picks);
         effort.spend((SPREADING_STEPS * chain.size()) as u64)?;
         let components = chain.components(|_| true)?;
         let mut is_closed = vec![true; components.cyclic.len()];

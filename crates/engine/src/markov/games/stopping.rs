@@ -8,7 +8,6 @@ use super::board::{Board, Gains, Signed, Worth};
 use super::equations::Equations;
 use crate::markov::effort::Effort;
 use crate::markov::scalar::TINY;
-use crate::markov::system::Row;
 
 /// The error, relative to the greatest value, that a first attempt allows each component.
 const TOLERANCE: f64 = 1e-10;
@@ -121,7 +120,7 @@ impl<'a, S: Summing> Stopping<'a, S> {
                 continue;
             }
             let starts = |position: usize| {
-                (equations.system.rows(position).start, matrix.rows(members[position] as usize).start)
+                (equations.matrix.rows(position).start, matrix.rows(members[position] as usize).start)
             };
             let guess = |(position, node): (usize, usize)| {
                 starts(position).0 + worth.picks[node] as usize - starts(position).1
@@ -163,11 +162,10 @@ impl<'a, S: Summing> Stopping<'a, S> {
         position: impl Fn(usize) -> Option<u32>,
         (known, is_sole): (&Worth<S>, bool),
     ) {
-        let (matrix, system) = (self.board.matrix, &mut equations.system);
+        let (matrix, own) = (self.board.matrix, &mut equations.matrix);
         for row in matrix.rows(node) {
             let (mut gain, mut leak, mut inside) = (self.gains.amounts[row].clone(), S::ZERO, S::ZERO);
-            let (mut bulk, mut doubt, start) =
-                (gain.bulk(), self.gains.error_of(row), system.entries.items.len());
+            let (mut bulk, mut doubt) = (gain.bulk(), self.gains.error_of(row));
             for (to, weight) in matrix.entries(row) {
                 let weight = match &self.discount {
                     Some((factor, rest)) if to < self.board.states() => {
@@ -180,7 +178,7 @@ impl<'a, S: Summing> Stopping<'a, S> {
                     Some(_) if to == node => {}
                     Some(other) => {
                         inside = inside.plus(&weight);
-                        system.entries.items.push((other, weight));
+                        own.push_entry(other as usize, weight);
                     }
                     None => {
                         let onward = weight.times(&known.values[to]);
@@ -191,14 +189,13 @@ impl<'a, S: Summing> Stopping<'a, S> {
                 }
             }
             let scale = S::ONE.over(&leak.plus(&inside));
-            system.entries.items[start..].iter_mut().for_each(|(_, weight)| *weight = weight.times(&scale));
-            system.entries.close();
-            system.nodes.items.push(Row { gain: S::ZERO, leak: leak.times(&scale), total: S::ONE });
+            own.close_scaled_row(&scale);
+            equations.leaks.push(leak.times(&scale));
             equations.gains.push(gain.times(&scale));
             let doubt = (doubt + self.board.slack * bulk) * scale.bulk();
             equations.doubts.push(if doubt + bulk > 0.0 { doubt.max(TINY) } else { 0.0 });
         }
-        system.nodes.close();
+        own.close_state();
         equations.maximises.push(self.board.maximises(node));
     }
 }

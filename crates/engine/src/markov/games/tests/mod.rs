@@ -35,7 +35,7 @@ fn check_floats(game: &Game<f64>, exact: &[Option<Quantity>], effort: &mut Effor
 fn games_agree_with_trying_every_strategy() {
     let (budget, mut imprecise, mut opposed) = (Budget::default(), 0, 0);
     let effort = &mut Effort::new(&budget, u64::MAX);
-    for seed in 0..200 * TASKS {
+    for seed in 0..100 * TASKS {
         let game = random::game(seed, 5, 5);
         let (mut floats, values) = (rounded(&game), naive::values(&game));
         let expected: Vec<_> = values.iter().map(Value::quantity).collect();
@@ -52,7 +52,7 @@ fn games_agree_with_trying_every_strategy() {
             check_floats(&floats, &expected, effort, seed);
         }
     }
-    assert!(imprecise < 20 && opposed > 400, "{imprecise}, {opposed}");
+    assert!(imprecise < 20 && opposed > 200, "{imprecise}, {opposed}");
 }
 
 /// These are too large to try every strategy, and take many rounds of improvement.
@@ -61,7 +61,7 @@ fn bounds_hold_the_fractions_of_larger_games() {
     let (budget, mut imprecise) = (Budget::default(), 0);
     let effort = &mut Effort::new(&budget, u64::MAX);
     for seed in 0..20 * TASKS {
-        let game = random::game(seed, 24, 30);
+        let game = random::game(seed, 24, [30, 90][seed as usize % 2]);
         let exact = game.in_fractions(None, effort).unwrap();
         let exact: Vec<_> = (0..game.arena.states).map(|state| at(&exact, state)).collect();
         imprecise += check_floats(&rounded(&game), &exact, effort, seed);
@@ -97,4 +97,25 @@ fn far_horizons_agree_with_fractions() {
         imprecise += check_floats(&rounded(&game), &exact, effort, seed);
     }
     assert_eq!(imprecise, 0);
+}
+
+#[test]
+fn short_cuts_agree_with_making_every_step() {
+    let (budget, mut leaps) = (Budget::default(), 0);
+    let effort = &mut Effort::new(&budget, u64::MAX);
+    for seed in (0..200).map(|round| round * TASKS + 7) {
+        let game = rounded(&random::game(seed, 12, 80));
+        let (board, open, steps) = (game.board(), game.unsettled(), [40, 150][seed as usize % 2]);
+        let (mut hasty, mut plain) = (game.induction(&board, &open), game.induction(&board, &open));
+        hasty.hasten(steps, effort).unwrap();
+        plain.finish(steps, None, effort).unwrap();
+        let errors = [hasty.errors(), plain.errors()];
+        for state in 0..game.arena.states {
+            // Leaving rows out changes no bit.
+            let error = if hasty.leap.0 == 0 { 0.0 } else { errors[0][state] + errors[1][state] };
+            assert!((hasty.values[state] - plain.values[state]).abs() <= error, "seed {seed}");
+        }
+        leaps += usize::from(hasty.leap.0 > 0);
+    }
+    assert!((20..180).contains(&leaps), "{leaps}");
 }

@@ -1,7 +1,10 @@
 //! `<<PLAYERS against OPPONENTS without ACTS>>`: who chooses, and among which branches.
 
+use std::sync::Arc;
+
 use trust2smv_ir::{
-    AgentId, Chance, Code, CommandId, Diagnostic, ExprId, OrderedMap, Role, Seat, SeatBranch, Span,
+    AgentId, Chance, Code, CommandId, Diagnostic, ExprId, Map, OrderedMap, Role, Seat, SeatBranch, Span,
+    Watch, WatchKind,
 };
 
 use super::evaluator::{Evaluator, Stage};
@@ -66,7 +69,9 @@ impl Evaluator<'_> {
         let mut roles = OrderedMap::default();
         for (side, role) in [(&written.players, Role::Player), (&written.opponents, Role::Opponent)] {
             for &named in side {
-                for agent in self.constant_agents(named, scope)? {
+                let agents = self.constant_agents(named, scope)?;
+                self.warn_unless_choosing(&agents, named.span);
+                for agent in agents {
                     if *roles.entry(agent).or_insert(role) != role {
                         let title = format!("`{}` is on both sides", self.out.model.agent_name(agent));
                         return Err(Diagnostic::of(Code::BadPlayers, title).at(named.span));
@@ -75,6 +80,30 @@ impl Evaluator<'_> {
             }
         }
         Ok(roles)
+    }
+
+    /// The value would then be that of chance, and pass for the best that they can do.
+    fn warn_unless_choosing(&mut self, agents: &[AgentId], span: Span) {
+        let (mut firsts, model) = (Map::default(), &mut self.out.model);
+        let mut branches =
+            self.world.steps.iter().map(|step| step.branch).filter(|branch| agents.contains(&branch.owner));
+        if branches
+            .any(|branch| *firsts.entry((branch.owner, branch.local_state)).or_insert(branch) != branch)
+        {
+            return;
+        }
+        let title = match agents {
+            [] => return,
+            &[agent] => format!("`{}` has nothing to choose", model.agent_name(agent)),
+            _ => "these agents have nothing to choose".to_owned(),
+        };
+        if !model.watches.iter().any(|watch| watch.diagnostic.title == title) {
+            let warning = Diagnostic::of(Code::NothingToChoose, title).at(span).advise(
+                "a player picks among the `+` branches of moves that it starts; inputs and `+[p]` stay with chance",
+            );
+            let (kind, conditions) = (WatchKind::IfReached, vec![ExprId::TRUE]);
+            model.watches.push(Watch { kind, conditions, diagnostic: Arc::new(warning) });
+        }
     }
 
     /// An agent, or a constant set of them.
