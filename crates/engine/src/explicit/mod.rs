@@ -21,6 +21,7 @@ mod solving;
 mod space;
 mod store;
 mod streett;
+mod survey;
 mod ties;
 mod trust;
 mod witness;

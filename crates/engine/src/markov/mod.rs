@@ -23,7 +23,7 @@ mod values;
 
 pub use effort::Effort;
 pub use games::{
-    Advice, Arena, Averaging, Contest, Gains, Game, Outcome, Side, Signed, Span, Task, no_time_bound,
+    Arena, Averaging, Contest, Gains, Game, Guidance, Outcome, Side, Signed, Span, Task, no_time_bound,
 };
 pub use matrix::Matrix;
 pub use question::Question;

@@ -7,6 +7,7 @@ mod average;
 mod board;
 mod equations;
 mod game;
+mod guidance;
 mod haste;
 mod horizon;
 mod rates;
@@ -18,9 +19,9 @@ mod sweeps;
 mod tests;
 mod ties;
 
-pub use advice::Advice;
 pub use arena::{Arena, Side};
 pub use board::{Gains, Signed};
 pub use game::{Game, Outcome, Span, Task, no_time_bound};
+pub use guidance::Guidance;
 pub use rates::Averaging;
 pub use ties::Contest;
