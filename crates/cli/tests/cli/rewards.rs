@@ -76,7 +76,7 @@ fn each_measure_has_its_exact_value_with_players() {
     ];
     assert_all_hold(DUEL, &values, &[]);
     let extremes = ["highest <<Ann>> total_max(pay, 1)", "lowest <<Ann>> total_max(pay, 1)"];
-    assert_eq!(shown(DUEL, "query", &extremes, &[]), ["1.000000", "0.5000000"]);
+    assert_eq!(shown(DUEL, "query", &extremes, &[]), ["1", "0.5"]);
 }
 
 /// Fractions alone could not solve these in time.
@@ -138,7 +138,7 @@ fn what_has_no_method_says_why() {
 
 #[test]
 fn a_far_horizon_is_answered_or_meets_the_time_limit() {
-    assert_eq!(shown(DUEL, "query", &["<<Ann, Bob>> total_max(pay, 10^12) / 10^12"], &[]), ["1.000000"]);
+    assert_eq!(shown(DUEL, "query", &["<<Ann, Bob>> total_max(pay, 10^12) / 10^12"], &[]), ["1"]);
     let model = "mode dtmc; process P = a . Q; process Q = b . P; rule a; rule b; agent A : P;
         reward pay { on A.a earn 1; }";
     let output = checked(model, "query q = total(pay, 10^15)", &["--timeout", "0.2"]);
