@@ -29,6 +29,9 @@ pub struct Settings {
     /// Whether to fill [`Annex::branch_names`](trust2smv_ir::Annex::branch_names).
     #[doc(hidden)]
     pub names_branches: bool,
+    /// Whether the one result that is asked is among [`Annex::apart`](trust2smv_ir::Annex::apart).
+    #[doc(hidden)]
+    pub is_apart: bool,
 }
 
 impl Settings {

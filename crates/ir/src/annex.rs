@@ -23,6 +23,9 @@ pub struct Annex {
     /// What a strategy's rules call each branch. Empty unless the model was compiled to find one.
     #[doc(hidden)]
     pub branch_names: Map<Branch, String>,
+    /// The results whose `without` may bar what a followed strategy picks. Each needs a model of its own.
+    #[doc(hidden)]
+    pub apart: Vec<String>,
 }
 
 /// One of the `+` branches that an agent has in one of its local states, with names unfolded. Chance picks among

@@ -160,12 +160,25 @@ fn opponents_still_choose_and_without_still_applies() {
         query opposed = <<Ann against Bob>> Pmax[X ahead];
         query barred = <<Ann against Bob without Bob.walk>> Pmax[X ahead];
         query plain = P[X ahead];
-        query defied = <<without Ann.walk>> P[X ahead];"
+        query overruled = <<without Ann.walk>> P[X ahead];
+        query loss = P[X ahead] - <<without Ann.walk>> P[X ahead];
+        query defied = highest <<without Ann.walk>> P[X ahead] where Ann.n + Bob.n = 0;"
     );
-    let output = Saved::of(&["Ann"], &[["Ann", "true", "walk | rest"]]).check(&model, &[]);
-    assert_values(&output, &[0.25, 0.4, 0.325, 0.325], 1e-9);
+    let saved = Saved::of(&["Ann"], &[["Ann", "true", "walk | rest"]]);
+    let output = saved.check(&model, &[]);
+    assert_values(&output, &[0.25, 0.4, 0.325, 0.18, 0.145, 0.325], 1e-9);
     let warned: Vec<_> = output.err.lines().filter(|line| line.contains("W0121")).collect();
     assert!(matches!(warned[..], [only] if only.contains("`defied`")), "{}", output.err);
+    assert_values(&saved.check(&model, &["-p", "loss", "--engine", "sample"]), &[0.145], 0.03);
+}
+
+#[test]
+fn honesty_keeps_its_value_beside_a_strategy_that_cheats() {
+    let honest = "<<without _.cheat>> total(profit, 10)";
+    let gain = format!("<<Sly>> total_max(profit, 10) - {honest}");
+    let formulas = ["--follow", BEST, "-f", honest, "-f", &gain];
+    assert_values(&run(&[&["check", SHOP, "--json"], &formulas[..]].concat()), &[16.0, 0.8], 1e-9);
+    assert!(run(&[&["emit", SHOP, "--to", "prism"], &formulas[..]].concat()).err.contains("W0121"));
 }
 
 #[test]

@@ -200,7 +200,15 @@ impl Loaded {
 
     /// The same text compiled again, under the budget of the current call.
     pub(crate) fn recompile(&self, parameters: Parameters) -> Result<Loaded, Error> {
-        Input { budget: None, ..self.origin.0.clone() }.compile(&self.origin.1, parameters)
+        self.recompile_with(&self.origin.1, parameters)
+    }
+
+    pub(crate) fn recompile_with(
+        &self,
+        settings: &Settings,
+        parameters: Parameters,
+    ) -> Result<Loaded, Error> {
+        Input { budget: None, ..self.origin.0.clone() }.compile(settings, parameters)
     }
 
     /// The same text with more `lines` at its end, compiled for one property.

@@ -1,5 +1,6 @@
 //! Reading and compiling a model with its imports.
 
+mod apart;
 mod files;
 mod input;
 mod read_once;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use serde_json::json;
-use trust2smv_driver::{Code, Input, Options, Settings};
+use trust2smv_driver::{Code, Error, Input, Options, Settings};
 
 const STATES: usize = 4;
 const AGENTS: [&str; 2] = ["Ann", "Bob"];
@@ -55,6 +55,8 @@ struct Case {
     /// Two for each branch.
     moves: Vec<Move>,
     rules: Vec<Rule>,
+    /// The moves that `without` names.
+    banned: [usize; 2],
 }
 
 impl Case {
@@ -75,7 +77,13 @@ impl Case {
             states: dice.states(6),
             most_steps_left: dice.below(3 * HORIZON),
         };
-        Case { mode, players, moves, rules: (0..14).map(rule).collect() }
+        Case {
+            mode,
+            players,
+            moves,
+            rules: (0..14).map(rule).collect(),
+            banned: [dice.below(6), dice.below(12)],
+        }
     }
 
     fn model(&self) -> String {
@@ -91,7 +99,7 @@ impl Case {
         }
         let gains =
             self.moves.iter().enumerate().map(|(number, each)| format!("on _.m{number} earn {};", each.gain));
-        text + &format!("reward gain {{ {} }} query q = total_max(gain, {HORIZON});", gains.format(" "))
+        text + &format!("reward gain {{ {} }}", gains.format(" "))
     }
 
     fn strategy(&self) -> String {
@@ -109,22 +117,52 @@ impl Case {
             .to_string()
     }
 
+    /// Those of `all` that `without` leaves.
+    fn allowed<'a>(&self, all: &[&'a Move]) -> Vec<&'a Move> {
+        let is_named =
+            |each: &Move| self.banned.iter().any(|&banned| std::ptr::eq(each, &self.moves[banned]));
+        let is_barred = |each: &Move| {
+            all.iter()
+                .any(|other| (other.agent, other.branch) == (each.agent, each.branch) && is_named(other))
+        };
+        let has_no_other =
+            |each: &Move| all.iter().all(|other| other.agent != each.agent || is_barred(other));
+        all.iter().copied().filter(|each| !is_barred(each) || has_no_other(each)).collect()
+    }
+
+    /// The moves of the branch that the rules pick among `moves`.
+    fn picked<'a>(&self, moves: &[&'a Move], state: usize, steps_left: usize) -> Option<Vec<&'a Move>> {
+        if moves.iter().map(|each| (each.agent, each.branch)).all_equal() {
+            return Some(moves.to_vec());
+        }
+        let holds = |rule: &&Rule| rule.states.contains(&state) && steps_left <= rule.most_steps_left;
+        let own = |rule: &Rule| {
+            moves
+                .iter()
+                .copied()
+                .filter(|each| (rule.agent, rule.branch) == (each.agent, each.branch))
+                .collect_vec()
+        };
+        self.rules.iter().filter(holds).map(own).find(|own| !own.is_empty())
+    }
+
     /// The chance of each move, or `None` if no rule settles a choice.
-    fn step(&self, state: usize, steps_left: usize) -> Option<Vec<(f64, &Move)>> {
+    fn step(&self, state: usize, steps_left: usize, bans: bool) -> Option<Vec<(f64, &Move)>> {
         let weight = |moves: &[&Move]| moves.iter().map(|each| (each.weight + state) as f64).sum::<f64>();
         let all = self.moves.iter().filter(|each| each.from.contains(&state)).collect_vec();
         let mut chances = Vec::new();
         for own in all.chunk_by(|a, b| self.players == 0 || a.agent == b.agent) {
-            let mut taken = own.to_vec();
-            let follows = self.players == 0 || own[0].agent < self.players;
-            if follows && !own.iter().map(|each| (each.agent, each.branch)).all_equal() {
-                let is_of = |rule: &Rule, each: &Move| (rule.agent, rule.branch) == (each.agent, each.branch);
-                let rule = self.rules.iter().find(|rule| {
-                    rule.states.contains(&state)
-                        && steps_left <= rule.most_steps_left
-                        && own.iter().any(|each| is_of(rule, each))
-                })?;
-                taken.retain(|each| is_of(rule, each));
+            let mut taken = if bans { self.allowed(own) } else { own.to_vec() };
+            if self.players == 0 || own[0].agent < self.players {
+                let first = self.picked(own, state, steps_left)?;
+                let stands = taken.iter().any(|&each| std::ptr::eq(each, first[0]));
+                taken = match self.picked(&taken, state, steps_left) {
+                    _ if stands => first,
+                    Some(next) => next,
+                    // What a scheduler would make of the rest is not worked out here.
+                    None if self.players == 0 => return None,
+                    None => taken,
+                };
             }
             let scale = weight(own) / weight(&all) / weight(&taken);
             chances.extend(taken.iter().map(|&each| (scale * weight(&[each]), each)));
@@ -133,12 +171,12 @@ impl Case {
     }
 
     /// It looks further than the horizon, since an open choice is an error there too.
-    fn value(&self) -> Option<f64> {
+    fn value(&self, bans: bool) -> Option<f64> {
         let (mut now, mut value) = (HashMap::from([(0, 1.0)]), 0.0);
         for time in 0..HORIZON + STATES {
             let mut next = HashMap::new();
             for (state, reach) in now {
-                for (chance, each) in self.step(state, HORIZON.saturating_sub(time))? {
+                for (chance, each) in self.step(state, HORIZON.saturating_sub(time), bans)? {
                     *next.entry(each.to).or_insert(0.0) += reach * chance;
                     value += if time < HORIZON { reach * chance * each.gain as f64 } else { 0.0 };
                 }
@@ -149,25 +187,46 @@ impl Case {
     }
 }
 
+fn check(case: &Case, formula: &str) -> Result<f64, Error> {
+    let files = [("m.tas".into(), case.model()), ("s.json".into(), case.strategy())];
+    let host: Arc<HashMap<PathBuf, String>> = Arc::new(files.into());
+    let input = Input::read_from(host, Path::new("m.tas"), None)?.following(Path::new("s.json"))?;
+    let mut settings = Settings::default();
+    settings.formulas = vec![formula.to_owned()];
+    let report = input.load(&settings)?.check(&Options::default())?;
+    Ok(json!(report)["results"][0]["value"].as_f64().unwrap_or(f64::NAN))
+}
+
 #[test]
 fn random_rules_give_the_value_of_trying_them_in_turn() {
-    let mut outcomes = [0, 0];
-    for seed in 0..150 {
+    let (plain, mut open, mut overruled) = (format!("total_max(gain, {HORIZON})"), 0, 0);
+    for seed in 0..120 {
         let case = Case::new(&mut Dice(seed));
-        let files = [("m.tas", case.model()), ("s.json", case.strategy())];
-        let host: HashMap<PathBuf, String> =
-            files.iter().map(|(name, text)| (name.into(), text.clone())).collect();
-        let input = Input::read_from(Arc::new(host), Path::new("m.tas"), None).unwrap();
-        let loaded = input.following(Path::new("s.json")).unwrap().load(&Settings::default()).unwrap();
-        outcomes[usize::from(case.value().is_some())] += 1;
-        match (loaded.check(&Options::default()), case.value()) {
-            (Ok(report), Some(expected)) => {
-                let value = json!(report)["results"][0]["value"].as_f64().unwrap();
-                assert!((value - expected).abs() < 1e-5, "seed {seed}: {value} for {expected} in {files:#?}");
-            }
-            (Err(error), None) => assert!(error.diagnostics[0].is(Code::UnfitStrategy), "{error}"),
-            (found, expected) => panic!("seed {seed}: {:?} for {expected:?} in {files:#?}", found.err()),
+        let Some(value) = case.value(false) else {
+            assert!(
+                check(&case, &plain).is_err_and(|error| error.diagnostics[0].is(Code::UnfitStrategy)),
+                "{seed}"
+            );
+            open += 1;
+            continue;
+        };
+        let mut expected = vec![(plain.clone(), value)];
+        if let Some(barred) = case.value(true) {
+            let without = format!("<<without _.m{} or _.m{}>> {plain}", case.banned[0], case.banned[1]);
+            expected.extend((case.players > 0).then(|| (format!("{plain} - {without}"), value - barred)));
+            expected.push((without, barred));
+            overruled += usize::from(barred != value);
+        }
+        for (formula, expected) in expected {
+            let found = check(&case, &formula);
+            let is_near = found.as_ref().is_ok_and(|found| (found - expected).abs() < 1e-5);
+            assert!(
+                is_near,
+                "seed {seed}, {formula}: {found:?} for {expected}\n{}\n{}",
+                case.model(),
+                case.strategy()
+            );
         }
     }
-    assert!(outcomes.iter().all(|&count| count >= 15), "{outcomes:?}");
+    assert!(open >= 10 && overruled >= 10, "{open}, {overruled}");
 }

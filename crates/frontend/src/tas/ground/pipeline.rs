@@ -67,7 +67,7 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     add_questions(eval, errors);
     add_rule_words(eval);
     if let Some(following) = &eval.typed.following {
-        errors.attempt(follow(eval, following));
+        annex.apart = errors.attempt(follow(eval, following)).unwrap_or_default();
     }
     eval.stage = Stage::Step;
     add_fairness(eval, errors);

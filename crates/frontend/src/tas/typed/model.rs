@@ -70,6 +70,8 @@ pub struct Following {
     pub counter: Option<SymbolId>,
     /// How the settings that it was found under differ from those in force.
     pub differences: Option<String>,
+    /// Whether the model is for one result alone, whose `without` overrules the strategy.
+    pub is_apart: bool,
     pub span: Span,
 }
 

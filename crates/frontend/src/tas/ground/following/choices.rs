@@ -11,6 +11,7 @@ use crate::tas::ground::value::Grounded;
 use crate::tas::typed::Following;
 
 /// A branch that starts some move.
+#[derive(Clone)]
 pub struct Alternative {
     pub branch: Branch,
     pub name: String,
@@ -22,6 +23,7 @@ pub struct Alternative {
 }
 
 /// Those of one agent in one local state, or for the scheduler of an interleaving system all that there are.
+#[derive(Clone)]
 pub struct Choice {
     /// `None` for that scheduler.
     pub chooser: Option<AgentId>,
@@ -83,13 +85,18 @@ pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
     if names.next().is_some() { first + ", ..." } else { first }
 }
 
+/// Whether the rules pick who moves, too.
+pub fn is_global(eval: &Evaluator, following: &Following) -> bool {
+    following.strategy.players.is_empty() && !eval.typed.lockstep
+}
+
 /// Those with two alternatives or more.
 pub fn choices(
     eval: &mut Evaluator,
     following: &Following,
     followers: &OrderedSet<AgentId>,
 ) -> Grounded<Vec<Choice>> {
-    let is_global = following.strategy.players.is_empty() && !eval.typed.lockstep;
+    let is_global = is_global(eval, following);
     let mut places: OrderedMap<_, OrderedMap<Branch, Vec<usize>>> = OrderedMap::default();
     for (command, step) in eval.world.steps.iter().enumerate() {
         let Branch { owner, local_state, .. } = step.branch;

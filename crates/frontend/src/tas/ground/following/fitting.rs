@@ -84,8 +84,9 @@ impl<'a> Rules<'a> {
             .chain(hazards.map(|hazard| hazard.condition))
     }
 
-    pub fn decide(&self, eval: &mut Evaluator, choice: &Choice) -> Grounded<Decision> {
-        let entries = self.entries(eval, choice)?;
+    pub fn decide(&self, eval: &mut Evaluator, choice: &Choice, with_spares: bool) -> Grounded<Decision> {
+        let mut entries = self.entries(eval, choice)?;
+        entries.retain(|entry| with_spares || entry.rule < self.first_spare);
         self.raise_hazards(eval, choice, &entries);
         let exprs = eval.exprs();
         let (some_fits, chosen) =

@@ -3,6 +3,7 @@
 //! The questions are grounded first, so `enabled` still tells what an agent could do, and a query means what it
 //! did when the strategy was found.
 
+mod bans;
 mod choices;
 mod fitting;
 mod narrowing;

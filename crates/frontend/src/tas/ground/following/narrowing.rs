@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use trust2smv_ir::{Chance, Command, ExprId, Exprs, Map, Model, Op, Span, VarId, WhenStuck};
 
+use super::bans::{bans, reseat};
 use super::choices::{Alternative, Choice, choices, followers, unfit};
 use super::fitting::Rules;
 use super::warnings::Findings;
@@ -12,25 +13,37 @@ use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::ground::world::Slot;
 use crate::tas::typed::Following;
 
-pub fn follow(eval: &mut Evaluator, following: &Following) -> Grounded<()> {
+/// Returns the results that must be compiled apart.
+pub fn follow(eval: &mut Evaluator, following: &Following) -> Grounded<Vec<String>> {
     let followers = followers(eval, following)?;
     let (counter, scope) = counter(eval, following)?;
     let rules = Rules::new(eval, following, &followers, &scope)?;
     let counter = counter.filter(|counter| eval.out.model.exprs.support(rules.reads()).contains(counter));
     let mut findings = Findings::new(eval, following, counter);
+    let choices = choices(eval, following, &followers)?;
     let ((), hazards) = eval.catch(|eval| {
-        for choice in choices(eval, following, &followers)? {
-            let decision = rules.decide(eval, &choice)?;
-            findings.look_at(eval, &choice, &decision);
-            narrow(eval, &choice, &decision.taken)?;
+        let model = &eval.out.model;
+        let apart = model.properties.iter().filter(|_| following.is_apart);
+        let (bans, mut all) =
+            (apart.flat_map(|property| bans(&model.exprs, property)).collect_vec(), Vec::new());
+        for choice in &choices {
+            let decision = rules.decide(eval, choice, true)?;
+            findings.look_at(eval, choice, &decision);
+            let by_ban: Vec<_> =
+                bans.iter().map(|ban| ban.heeded(eval, &rules, choice, &decision.taken)).try_collect()?;
+            let kept = |position: usize| eval.exprs().or(by_ban.iter().map(|taken| taken[position]));
+            let kept =
+                if bans.is_empty() { decision.taken } else { (0..decision.taken.len()).map(kept).collect() };
+            narrow(eval, choice, &kept, bans.is_empty())?;
+            all.push(by_ban);
         }
+        reseat(eval, &bans, &choices, &all);
         Ok(())
     })?;
     let faults = eval.faults(&hazards);
     eval.out.model.faults.extend(faults);
-    findings.report(eval);
     counter.into_iter().for_each(|counter| count_down(eval, counter, following.span));
-    Ok(())
+    Ok(findings.report(eval))
 }
 
 /// The variable that counts the steps, and the scope in which the rules read it. If none does, nothing writes it,
@@ -45,25 +58,36 @@ fn counter(eval: &mut Evaluator, following: &Following) -> Grounded<(Option<VarI
     Ok((Some(variable), Scope::default().with(symbol, Value::Number(eval.out.model.read(variable)))))
 }
 
-fn narrow(eval: &mut Evaluator, choice: &Choice, taken: &[ExprId]) -> Grounded<()> {
+/// Leaves each alternative where it is `taken`, which may hold of several at once unless that `is_exclusive`.
+fn narrow(eval: &mut Evaluator, choice: &Choice, taken: &[ExprId], is_exclusive: bool) -> Grounded<()> {
     let is_drawn = matches!(eval.out.model.chance, Chance::Dtmc | Chance::Ctmc) && !eval.typed.lockstep;
     let weighed = choice.alternatives.iter().filter(|_| is_drawn);
     let weights: Vec<_> = weighed.map(|alternative| weight_of(&mut eval.out.model, alternative)).collect();
     let total = eval.exprs().sum(weights.iter().copied());
+    let left = weights
+        .iter()
+        .zip(taken)
+        .map(|(&own, &taken)| eval.exprs().ite(taken, own, ExprId::ZERO))
+        .collect_vec();
+    let left = (!is_exclusive).then(|| eval.exprs().sum(left));
     for (position, (alternative, &taken)) in choice.alternatives.iter().zip(taken).enumerate() {
         eval.out.spend_much(choice.alternatives.len(), alternative.span)?;
         let model = &mut eval.out.model;
         let mut known = Known::of(model, alternative);
         let taken = known.simplify(&mut model.exprs, taken);
         // An agent is drawn by the weight of all its moves, so those of the branch that it takes share that total.
-        let pace =
-            weights.get(position).map(|&own| [own, total].map(|sum| known.simplify(&mut model.exprs, sum)));
+        let pace = weights
+            .get(position)
+            .map(|&own| [left.unwrap_or(own), total].map(|sum| known.simplify(&mut model.exprs, sum)));
         for &command in &alternative.commands {
             let (Command { guard, weight, .. }, exprs) = (&mut model.commands[command], &mut model.exprs);
             *guard = exprs.and([*guard, taken]);
-            if let Some([own, total]) = pace {
-                let share =
-                    if alternative.commands.len() == 1 { ExprId::ONE } else { exprs.div(*weight, own) };
+            if let Some([left, total]) = pace {
+                let share = if is_exclusive && alternative.commands.len() == 1 {
+                    ExprId::ONE
+                } else {
+                    exprs.div(*weight, left)
+                };
                 *weight = exprs.mul(total, share);
             }
         }

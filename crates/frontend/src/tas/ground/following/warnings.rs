@@ -3,27 +3,20 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{
-    AgentId, Code, Diagnostic, ExprId, Fault, Map, OrderedMap, Span, VarId, Watch, WatchKind,
-};
+use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Fault, OrderedMap, Span, VarId, Watch, WatchKind};
 
-use super::choices::{Choice, listed, unfit};
+use super::bans::{Ban, bans, can_stand_apart};
+use super::choices::{Choice, is_global, listed, unfit};
 use super::fitting::Decision;
 use crate::tas::ground::eval::Evaluator;
 use crate::tas::typed::Following;
-
-/// A `without` in some result.
-struct Ban {
-    result: usize,
-    /// Where the branch of each command is barred.
-    barred: Map<usize, ExprId>,
-}
 
 pub struct Findings<'a> {
     following: &'a Following,
     /// Where the horizon is not yet passed, as far as a state tells.
     is_in_time: ExprId,
-    bans: Vec<Ban>,
+    /// By result.
+    bans: Vec<Vec<Ban>>,
     /// For each chooser, a place and the conditions.
     by_spare_rule: OrderedMap<Option<AgentId>, (Span, Vec<ExprId>)>,
     /// For each result, where a rule takes a branch that it bars.
@@ -38,18 +31,8 @@ impl<'a> Findings<'a> {
     pub fn new(eval: &mut Evaluator, following: &'a Following, counter: Option<VarId>) -> Findings<'a> {
         let model = &mut eval.out.model;
         let is_over = counter.map_or(ExprId::FALSE, |counter| model.has_value(counter, 0));
-        let mut bans = Vec::new();
-        for (result, property) in model.properties.iter().enumerate() {
-            let measures = model.exprs.modal_nodes(property.roots());
-            for objective in measures.into_iter().filter_map(|(id, _)| model.exprs.as_objective(id)) {
-                let branches = objective.seats.iter().flat_map(|seat| &seat.branches);
-                let barred: Map<_, _> = branches
-                    .filter(|branch| branch.barred != ExprId::FALSE)
-                    .flat_map(|branch| branch.commands.iter().map(|command| (command.index(), branch.barred)))
-                    .collect();
-                bans.extend((!barred.is_empty()).then_some(Ban { result, barred }));
-            }
-        }
+        let results = model.properties.iter().filter(|_| !following.is_apart);
+        let bans = results.map(|property| bans(&model.exprs, property)).collect();
         let (by_spare_rule, overruled) = Default::default();
         Findings { following, is_in_time: model.exprs.not(is_over), bans, by_spare_rule, overruled }
     }
@@ -67,31 +50,19 @@ impl<'a> Findings<'a> {
         if condition != ExprId::FALSE {
             self.by_spare_rule.entry(choice.chooser).or_insert((span, Vec::new())).1.push(condition);
         }
-        self.look_for_bans(eval, choice, decision);
-    }
-
-    /// `without` spares an agent's only branch, and a follower has no other.
-    fn look_for_bans(&mut self, eval: &mut Evaluator, choice: &Choice, decision: &Decision) {
-        let exprs = eval.exprs();
-        let all: Vec<_> = choice.alternatives.iter().zip(&decision.taken).collect();
-        for Ban { result, barred } in &self.bans {
-            for own in all.chunk_by(|a, b| a.0.branch.owner == b.0.branch.owner) {
-                let (mut free, mut defied) = (Vec::new(), Vec::new());
-                for &(alternative, &taken) in own {
-                    let barred = barred.get(&alternative.commands[0]).copied().unwrap_or(ExprId::FALSE);
-                    free.push(exprs.and_not(alternative.can_move, barred));
-                    defied.push(exprs.and([barred, taken]));
-                }
-                let parts = [choice.here, self.is_in_time, exprs.or(free), exprs.or(defied)];
-                let condition = exprs.and(parts);
+        for (result, bans) in self.bans.iter().enumerate() {
+            for ban in bans {
+                let overruled = ban.overrules(eval.exprs(), choice, &decision.taken);
+                let condition = eval.exprs().and([choice.here, overruled]);
                 if condition != ExprId::FALSE {
-                    self.overruled.entry(*result).or_default().push(condition);
+                    self.overruled.entry(result).or_default().push(condition);
                 }
             }
         }
     }
 
-    pub fn report(self, eval: &mut Evaluator) {
+    /// Returns the results that must be compiled apart.
+    pub fn report(self, eval: &mut Evaluator) -> Vec<String> {
         let watch = |kind, conditions, warning| Watch { kind, conditions, diagnostic: Arc::new(warning) };
         for (chooser, (span, conditions)) in self.by_spare_rule {
             let title = format!(
@@ -103,15 +74,20 @@ impl<'a> Findings<'a> {
             );
             eval.out.model.watches.push(watch(WatchKind::ShowIfReached, conditions, warning));
         }
+        let (mut apart, is_global) = (Vec::new(), is_global(eval, self.following));
         for (result, conditions) in self.overruled {
             let property = &eval.out.model.properties[result];
+            if can_stand_apart(&eval.out.model.exprs, property, &self.bans[result], is_global) {
+                apart.push(property.name.clone());
+                continue;
+            }
             let title = format!(
                 "the strategy takes a branch that `without` bars in `{}`, so that result includes such moves",
                 property.name
             );
-            let warning = Diagnostic::of(Code::BarredButFollowed, title).at(property.span).advise(
-                "a follower has only the branch that its rule picks, and `without` never takes the last one",
-            );
+            let warning = Diagnostic::of(Code::BarredButFollowed, title)
+                .at(property.span)
+                .advise("`without` overrules a strategy in a measure that is a query of its own");
             eval.out.model.watches.push(watch(WatchKind::IfReached, conditions, warning));
         }
         let strategy = &self.following.strategy;
@@ -122,5 +98,6 @@ impl<'a> Findings<'a> {
         };
         let note = Diagnostic::of(Code::Followed, format!("{subject} to the rules of {}", strategy.source));
         eval.out.remarks.push(note.hint(self.following.differences.clone()));
+        apart
     }
 }

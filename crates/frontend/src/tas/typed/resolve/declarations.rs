@@ -33,7 +33,7 @@ pub fn resolve(
     resolver.give_values(program);
     program.questions.iter().for_each(|question| resolver.question(question));
     resolver.select_questions(program, settings);
-    program.followed.iter().for_each(|followed| resolver.follow(followed));
+    program.followed.iter().for_each(|followed| resolver.follow(followed, settings.is_apart));
     resolver.typed.names_branches = settings.names_branches;
     let loaned = resolver.uses(loan.map_or(&[], |loan| loan.uses));
     (resolver.typed, loaned, resolver.errors)

@@ -110,11 +110,15 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub(super) fn follow(&mut self, Followed { strategy, conditions, counter, differences }: &'a Followed) {
+    pub(super) fn follow(
+        &mut self,
+        Followed { strategy, conditions, counter, differences }: &'a Followed,
+        is_apart: bool,
+    ) {
         let (span, strategy, differences) = (counter.span, strategy.clone(), differences.clone());
         let (counter, conditions) =
             self.scoped(|this| (strategy.horizon.map(|_| this.bind(counter)), this.exprs(conditions)));
-        self.typed.following = Some(Following { strategy, conditions, counter, differences, span });
+        self.typed.following = Some(Following { strategy, conditions, counter, differences, is_apart, span });
     }
 
     /// Formulas in the settings take the place of the file's own, and `only` picks among whichever there are.
