@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use trust2smv_engine::Explicit;
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{
-    BigUint, Chance, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Sources, Trace,
-    Value,
+    BigUint, Chance, Checker, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Sources,
+    Trace, Value,
 };
 
 use super::observations::Observations;
 use super::plan::{self, Job, Split};
 use super::portfolio::{Portfolio, Work};
-use super::questions::{Answered, Basics, Finding};
+use super::questions::{Answered, Basics, Finding, Questions};
 use super::source_trace::SourceTracer;
 use super::starvation::{self, Promise};
 use crate::solvers::nusmv;
@@ -54,22 +55,63 @@ impl Loaded {
     pub fn check(&self, options: &Options) -> Result<Report, Error> {
         let selected = self.select(&options.properties)?;
         self.call(options, || {
-            let mut checking = Checking {
-                loaded: self,
-                options,
-                portfolio: Portfolio::new(options, self.sources.clone()),
-                tracer: SourceTracer::new(self),
-                observations: Observations::new(&self.model),
-                outcomes: Map::default(),
-                engines: Vec::new(),
-                starving: Vec::new(),
-            };
-            checking.report(selected)
+            let mut report = Checking::new(self, options).report(selected)?;
+            self.answer_apart((&mut report.outcomes, &mut report.diagnostics), options, |own, options| {
+                own.check(options).map(|report| (report.outcomes, report.diagnostics))
+            })?;
+            Ok(report)
         })
+    }
+
+    /// Checks the properties of `slice` on the explicit engine, and hands that over. If the model has no error,
+    /// `first` has the engine before the questions do.
+    pub(crate) fn check_listed(
+        &self,
+        slice: &Slice,
+        options: &Options,
+        first: impl FnOnce(&mut Explicit),
+    ) -> Result<(Report, Explicit), Error> {
+        let (mut checking, budget, mut findings) =
+            (Checking::new(self, options), &options.budget, Vec::new());
+        let mut engine = Explicit::new(slice.model.clone(), budget, None, options.shared.as_deref())?;
+        if engine.run_to_fault()?.is_none() {
+            first(&mut engine);
+        }
+        let mut questions = Questions { checker: &mut engine, budget, traces: false };
+        let end = questions.run(&Map::default(), &mut |finding| findings.push(finding));
+        let work = Work { engine: Engine::Explicit, findings, end };
+        let basics = checking.absorb(&slice.clone().into(), work, &mut Vec::new())?;
+        checking.finish_watches(slice, std::slice::from_ref(&basics));
+        let report = Report {
+            engine: Engine::Explicit,
+            states: basics.states,
+            reduced: !plan::dropped(&self.model, slice).is_empty(),
+            diagnostics: [&self.diagnostics[..], &checking.observations.diagnostics].concat(),
+            outcomes: slice
+                .properties
+                .iter()
+                .filter_map(|position| checking.outcomes.remove(position))
+                .collect(),
+            sources: self.sources.clone(),
+        };
+        Ok((report, engine))
     }
 }
 
 impl<'a> Checking<'a> {
+    fn new(loaded: &'a Loaded, options: &'a Options) -> Checking<'a> {
+        Checking {
+            loaded,
+            options,
+            portfolio: Portfolio::new(options, loaded.sources.clone()),
+            tracer: SourceTracer::new(loaded),
+            observations: Observations::new(&loaded.model),
+            outcomes: Map::default(),
+            engines: Vec::new(),
+            starving: Vec::new(),
+        }
+    }
+
     pub fn model(&self) -> &'a Model {
         &self.loaded.model
     }
