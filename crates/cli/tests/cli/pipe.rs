@@ -114,6 +114,68 @@ fn a_verdict_line_shows_its_name_whatever_else_has_that_name() {
     );
 }
 
+/// Ann can finish only while the door is open, and Bob may open and shut it forever.
+const DOOR: &str = "local done : bool = false; local open : bool = false;
+    process Waiting = finish . 0; process Porter = swing . Porter; agent Ann : Waiting; agent Bob : Porter;
+    rule finish when Bob.open do { self.done := true; } rule swing do { self.open := not self.open; }
+    property ends = AF Ann.done; property soon = AF<=9 Ann.done; property acts = LTL[F does(Ann.finish)];
+    property dodges = not LTL[F Ann.done]; property hopes = LTL[G (EF Ann.done) and F Ann.done];";
+
+#[test]
+fn no_verdict_of_the_text_drops_fairness() {
+    for (lines, is_served) in [("", false), ("fair moves(Ann);", false), ("fair strongly moves(Ann);", true)]
+    {
+        let emitted = run_on(format!("{DOOR} {lines}"), &["-"]);
+        let output = piped(&emitted.out);
+        let verdicts: Vec<_> = verdict_lines(&output).into_iter().map(|line| (line.0, line.2)).collect();
+        let expected = [
+            ("acts", is_served),
+            ("dodges", !is_served),
+            ("ends", is_served),
+            ("hopes", is_served),
+            ("soon", false),
+        ];
+        assert_eq!((&verdicts[..], emitted.err.as_str()), (&expected[..], ""), "{lines}");
+    }
+}
+
+#[test]
+fn nusmv_shows_a_lasso_and_the_line_that_cures_starvation() {
+    let checked =
+        run_on(format!("{DOOR} fair moves(Ann);"), &["check", "-", "--engine", "nusmv", "-p", "acts"]);
+    assert!(checked.err.contains("it holds if you add `fair strongly moves(Ann);`"), "{}", checked.err);
+    assert!(checked.out.contains("Bob.swing") && !checked.out.contains("Ann.finish\n"), "{}", checked.out);
+}
+
+#[test]
+fn claims_about_every_path_are_one_ltlspec() {
+    let formula = "all(LTL[G F does(moves(a))] for a in agents) and AG (Bob.open -> LTL[F Ann.done])";
+    let text = run_on(DOOR, &["-", "-f", formula]).out;
+    assert!(text.contains("\nLTLSPEC") && !text.contains("seeking"), "{text}");
+}
+
+#[test]
+fn ltl_with_too_many_nested_formulas_is_left_out_alone() {
+    let parts: Vec<_> = (1..=9).map(|steps| format!("(F EF<={steps} Ann.done)")).collect();
+    let model = format!("{DOOR} property wide = LTL[{}];", parts.join(" and "));
+    let emitted = run_on(model.clone(), &["-"]);
+    assert!(emitted.err.contains("`wide` is not in the SMV text: for NuSMV, one LTL"), "{}", emitted.err);
+    assert_eq!(verdict_lines(&piped(&emitted.out)).len(), 5);
+    let checked = run_on(model, &["check", "-", "--engine", "nusmv", "--json"]).json();
+    assert!(
+        checked["results"][5]["verdict"].is_null() && checked["results"][4]["verdict"] == false,
+        "{checked}"
+    );
+}
+
+#[test]
+fn the_text_names_what_variables_hold() {
+    let text = |model: &str| run(&[&format!("tests/models/{model}.tas")]).out;
+    assert!(text("enums").contains("T_1.mood : {calm, wary, hostile};"));
+    assert!(text("partners").contains("S_1.client : {none, B_1_, B_2_};"));
+    assert!(text("arrays").contains("Net.busy_votes : boolean; -- Net.busy[votes]"));
+}
+
 #[test]
 fn a_property_can_still_be_asked_by_its_name() {
     let model = tempfile::NamedTempFile::new().unwrap();

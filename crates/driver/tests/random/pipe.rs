@@ -1,5 +1,7 @@
 //! The text for NuSMV alone, in each of its layouts, and the ranges that it narrows.
 
+mod liveness;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
