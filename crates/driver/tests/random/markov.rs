@@ -1,6 +1,8 @@
 //! Random Markov models on every engine that has probabilities.
 
 mod arithmetic;
+mod emitted;
+mod incentives;
 mod known;
 
 use trust2smv_driver::ir::{Chance, Goal};
