@@ -12,11 +12,12 @@ use crate::arithmetic::Arithmetic;
 use crate::commands::{Command, Module, Side};
 use crate::expression::{Binding, Printer};
 use crate::modules::Modules;
-use crate::properties::{Declared, Dialect, Properties, Vocabulary};
+use crate::names::ValueNames;
+use crate::properties::{Declared, Properties, Vocabulary};
 use crate::reserved::identifiers;
 use crate::staging::Staging;
 use crate::steps::fits_prism;
-use crate::view::View;
+use crate::view::{Dialect, View};
 
 /// Both solvers write out each use of a formula, and are hopelessly slow past this many nodes.
 const MAX_EXPANDED_NODES: u64 = 20_000_000;
@@ -72,7 +73,7 @@ pub struct Document {
     pub variables: Vec<Option<(VarId, i64)>>,
     /// As in [`Staging`].
     #[serde(skip)]
-    pub at_rest: Vec<(VarId, i32)>,
+    pub at_rest: Vec<VarId>,
 }
 
 pub fn initial(model: &Model, variable: VarId) -> i64 {
@@ -93,6 +94,7 @@ pub fn document(
     with_faults: bool,
     ask: impl FnOnce(&mut Properties) -> Answer<()>,
 ) -> Answer<Document> {
+    let source_variables = model.variables.len();
     let (staging, mut arithmetic) = (Staging::new(model, view)?, Arithmetic::default());
     let mut names = identifiers(staging.is_game() || dialect == Dialect::Prism);
     let parameters = model.parameters.iter().map(|parameter| names.fresh(&parameter.name)).collect_vec();
@@ -128,6 +130,7 @@ pub fn document(
         )));
     }
     let mut printer = Printer::new(model, &modules.totals, &roots, parameters, &mut names);
+    printer.values = ValueNames::new(model, source_variables, &mut names);
     // When it prints a state, PRISM 4.10 adds a variable's lower bound twice.
     printer.counts_from_zero = dialect == Dialect::Prism;
     let quote = |id| model.quotes.get(id).map_or("", String::as_str);
@@ -239,6 +242,8 @@ fn constants(
     }
     lines
         .extend(horizons.iter().map(|(&horizon, name)| declare(name, horizon, model.chance != Chance::Ctmc)));
+    let values = printer.values.constants.iter();
+    lines.extend(values.map(|((_, number), name)| line(&format!("int {name}"), number.to_string(), "")));
     lines
 }
 

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use trust2smv_ir::{Domain, ExprId, Identifiers, Linear, Map, Model, Num, Op, OrderedMap, Set, VarId};
 
 use crate::actions::Item;
+use crate::names::{ValueNames, is_local_state};
 
 /// A part that is used twice gets a name from this many nodes up.
 const NAME_FROM: u32 = 8;
@@ -28,6 +29,7 @@ pub struct Printer<'a> {
     pub variables: Vec<String>,
     /// Whether each variable of the text counts from 0, and not from the least value of the model's.
     pub counts_from_zero: bool,
+    pub values: ValueNames,
     /// Each after those that it uses.
     pub formulas: OrderedMap<ExprId, String>,
 }
@@ -47,9 +49,7 @@ impl<'a> Printer<'a> {
             .variables
             .iter()
             .map(|variable| match variable.domain {
-                Domain::Names(_)
-                    if variable.owner.is_some_and(|agent| model.agent_name(agent) == variable.name) =>
-                {
+                Domain::Names(_) if is_local_state(model, variable) => {
                     names.fresh(&format!("{} state", variable.name))
                 }
                 _ => names.fresh(&variable.name),
@@ -73,7 +73,15 @@ impl<'a> Printer<'a> {
         };
         let formulas =
             uses.into_iter().sorted().filter_map(stem).map(|(id, stem)| (id, names.fresh(&stem))).collect();
-        Printer { model, totals, parameters, variables, counts_from_zero: false, formulas }
+        Printer {
+            model,
+            totals,
+            parameters,
+            variables,
+            counts_from_zero: false,
+            values: ValueNames::default(),
+            formulas,
+        }
     }
 
     /// The value of the model's variable where that of the text is 0.
@@ -83,8 +91,22 @@ impl<'a> Printer<'a> {
 
     /// `(x' = ...)`.
     pub fn update(&self, variable: VarId, value: ExprId) -> String {
-        let value = plus(self.within(value, Binding::Sum), -self.origin(variable)).0;
+        let value = self
+            .by_name(variable, value)
+            .unwrap_or_else(|| plus(self.within(value, Binding::Sum), -self.origin(variable)).0);
         format!("({}' = {value})", self.variables[variable.index()])
+    }
+
+    /// A value for a variable whose values have names, if it is one of them or a choice among them.
+    fn by_name(&self, variable: VarId, value: ExprId) -> Option<String> {
+        match self.model.exprs.view(value) {
+            (Op::Number(number), _) => self.values.get(self.model, variable, number.to_i64()?).cloned(),
+            (Op::Ite, &[condition, a, b]) if !self.formulas.contains_key(&value) => {
+                let (a, b) = (self.by_name(variable, a)?, self.by_name(variable, b)?);
+                Some(format!("({} ? {a} : {b})", self.within(condition, Binding::Comparison)))
+            }
+            _ => None,
+        }
     }
 
     /// The guard and the value of a reward. PRISM refuses one that is negative or infinite anywhere: by rounding,
@@ -193,6 +215,11 @@ impl<'a> Printer<'a> {
     fn comparison(&self, a: ExprId, [relation, mirrored]: [&str; 2], b: ExprId) -> String {
         let exprs = &self.model.exprs;
         let (a, relation, b) = if exprs.as_number(a).is_some() { (b, mirrored, a) } else { (a, relation, b) };
+        if let (&Op::Var(variable), "=" | "!=") = (exprs.op(a), relation)
+            && let Some(name) = self.by_name(variable, b)
+        {
+            return format!("{} {relation} {name}", self.variables[variable.index()]);
+        }
         if let ((Op::Sum(linear), terms), Some(bound), false) =
             (exprs.view(a), exprs.as_number(b), self.formulas.contains_key(&a))
         {

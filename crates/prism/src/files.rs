@@ -5,9 +5,9 @@ use trust2smv_ir::{Answer, ExprId, Model, NoAnswer, Sources, State, VarId, comme
 use trust2smv_templates::{PRISM_MODEL, PRISM_PROPERTIES};
 
 use crate::document::{Line, document, initial, line, render};
-use crate::properties::{Dialect, Properties};
+use crate::properties::Properties;
 use crate::query::{Query, Term};
-use crate::view::View;
+use crate::view::{Dialect, View};
 
 /// A model and its properties, for a user to run.
 pub struct Files {
@@ -33,13 +33,14 @@ pub struct Asking {
     stands_for: Vec<Option<(VarId, i64)>>,
     /// Of the variables that the source lacks too.
     initial: State,
-    at_rest: Vec<(VarId, i32)>,
+    source_variables: usize,
+    at_rest: Vec<VarId>,
 }
 
 impl Asking {
     /// The state of the source at which the text starts.
     pub fn start(&self) -> State {
-        self.initial[..self.initial.len() - self.at_rest.len()].to_vec()
+        self.initial[..self.source_variables].to_vec()
     }
 
     /// The state of the source in which the variables of the text have these values. The inner `None` is for a
@@ -51,8 +52,8 @@ impl Asking {
                 state[variable.index()] = (i64::from(value) + origin).try_into().ok()?;
             }
         }
-        let is_at_rest = self.at_rest.iter().all(|&(variable, value)| state[variable.index()] == value);
-        state.truncate(state.len() - self.at_rest.len());
+        let is_at_rest = self.at_rest.iter().all(|variable| state[variable.index()] == 0);
+        state.truncate(self.source_variables);
         (values.len() == self.variables.len()).then_some(is_at_rest.then_some(state))
     }
 }
@@ -101,9 +102,12 @@ fn write(
 ) -> Option<String> {
     let stem = asker.stem.clone();
     for proviso in &query.provisos {
-        let remark =
-            format!("If this is false, some way of playing misses the goal, and {stem} has no value.");
-        lines.push(line(&asker.names.fresh(&format!("{stem}_arrives")), proviso.clone(), &remark));
+        let remark = format!("If this is false, {stem} has no value: {}.", proviso.failure);
+        lines.push(line(
+            &asker.names.fresh(&format!("{stem}_{}", proviso.suffix)),
+            proviso.text.clone(),
+            &remark,
+        ));
     }
     if query.is_direct() || asker.is_game() {
         let text = if query.is_direct() { query.terms[0].text.clone() } else { query.as_arithmetic() };
@@ -123,7 +127,7 @@ fn write(
 
 /// Each of the `measures` has this `view`.
 pub fn for_measures(model: &Model, measures: &[ExprId], view: View, dialect: Dialect) -> Answer<Asking> {
-    let is_game = view.is_game(model.chance);
+    let (is_game, source_variables) = (view.is_game(model.chance), model.variables.len());
     let (mut queries, model) = (Vec::new(), &mut model.clone());
     let mut document = document(model, (view, dialect), &[], false, |asker| {
         asker.stem = "asked".to_owned();
@@ -143,6 +147,7 @@ pub fn for_measures(model: &Model, measures: &[ExprId], view: View, dialect: Dia
             .map(|(line, id)| (line.name.clone(), id.map_or(0, |(id, origin)| initial(model, id) - origin)))
             .collect(),
         stands_for: document.variables,
+        source_variables,
         at_rest: document.at_rest,
         initial: model.sole_initial_state().unwrap_or_default(),
     })

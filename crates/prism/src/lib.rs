@@ -13,6 +13,7 @@ mod draws;
 mod expression;
 mod files;
 mod modules;
+mod names;
 pub mod output;
 mod properties;
 mod query;
@@ -23,6 +24,5 @@ mod steps;
 mod view;
 
 pub use files::{Asking, Files, Unasked, for_measures, standalone};
-pub use properties::Dialect;
-pub use query::{Query, Term};
-pub use view::View;
+pub use query::{Proviso, Query, Term};
+pub use view::{Dialect, View};

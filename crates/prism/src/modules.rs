@@ -103,7 +103,10 @@ impl Modules {
         }
         for mut module in added.iter().cloned() {
             for command in &mut module.commands {
-                command.guard = arithmetic.convert(model, command.guard)?;
+                let updates = command.branches.iter_mut().flat_map(|branch| &mut branch.updates);
+                for part in updates.map(|update| &mut update.1).chain([&mut command.guard]) {
+                    *part = arithmetic.convert(model, *part)?;
+                }
             }
             built.modules.push(module);
         }

@@ -13,7 +13,16 @@ pub struct Query {
     /// A constant of the text by which `offset` is multiplied. A text for the driver has none.
     pub(crate) offset_times: Option<String>,
     /// Unless each of these properties is true, there is no answer.
-    pub provisos: Vec<String>,
+    pub provisos: Vec<Proviso>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Proviso {
+    pub text: String,
+    /// What to add to the name of the answer, for its own.
+    pub(crate) suffix: &'static str,
+    /// What it means that it is false.
+    pub failure: String,
 }
 
 /// `factor` times the result of a property.
@@ -31,7 +40,11 @@ impl Query {
 
     /// The properties in the order in which they are asked.
     pub fn properties(&self) -> impl Iterator<Item = &str> {
-        self.provisos.iter().chain(self.terms.iter().map(|term| &term.text)).map(String::as_str)
+        self.provisos
+            .iter()
+            .map(|proviso| &proviso.text)
+            .chain(self.terms.iter().map(|term| &term.text))
+            .map(String::as_str)
     }
 
     /// Whether one property gives the answer as it is.

@@ -4,6 +4,14 @@ use trust2smv_ir::{Chance, ExprId, Goal, Measure, Model, Num, Objective, Payoff,
 
 use crate::amounts::Signs;
 
+/// Who is to read a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Both,
+    Prism,
+    Storm,
+}
+
 /// The default is the model as it stands.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct View {
@@ -14,6 +22,8 @@ pub struct View {
     pub(crate) records_picks: bool,
     /// Whether a reward keeps its negative amounts, which PRISM refuses.
     pub(crate) is_signed: bool,
+    /// The goals of the sums that are cut off instead, since PRISM is to read the text.
+    pub(crate) goals: Vec<ExprId>,
     /// Whether play may begin in any state of the source, even one that `without` keeps it from.
     pub(crate) roams: bool,
 }
@@ -28,10 +38,10 @@ pub enum Clock {
 
 impl View {
     /// For a measure in the initial state, or else in every state.
-    pub fn of(model: &mut Model, measure: ExprId, everywhere: bool) -> View {
+    pub fn of(model: &mut Model, measure: ExprId, everywhere: bool, dialect: Dialect) -> View {
         let objective = model.exprs.as_objective(measure);
         objective.map_or_else(View::default, |objective| {
-            View::for_objective(model, model.chance, objective, everywhere)
+            View::for_objective(model, model.chance, objective, everywhere, dialect)
         })
     }
 
@@ -41,6 +51,7 @@ impl View {
         chance: Chance,
         objective: Objective,
         everywhere: bool,
+        dialect: Dialect,
     ) -> View {
         let mut view = View { seats: objective.seats, ..View::default() };
         let (has_players, has_choices) = (view.has(Role::Player), view.has_choices(chance));
@@ -56,12 +67,13 @@ impl View {
                 view.records_picks |= model.steps_are_silent && has_choices && reward.on_step != ExprId::ZERO;
                 match tally {
                     Tally::Discounted(factor) => view.discounts.extend(model.exprs.as_constant(factor)),
-                    Tally::Until(_) => {
-                        view.is_signed = has_choices
-                            && !view.is_game(chance)
-                            && Signs::of(model, chance, reward) == Signs::Mixed
+                    Tally::Until(goal) if has_choices && Signs::of(model, chance, reward) == Signs::Mixed => {
+                        view.is_signed = dialect != Dialect::Prism && !view.is_game(chance);
+                        view.goals.extend(
+                            (!view.is_signed && !everywhere && !model.exprs.is_modal(goal)).then_some(goal),
+                        );
                     }
-                    Tally::Total(_) | Tally::Average => {}
+                    _ => {}
                 }
                 (tally == Tally::Average).then_some(Clock::Ticks)
             }
@@ -78,7 +90,9 @@ impl View {
             let everywhere = matches!(property.goal, Goal::Extreme(_));
             let nodes = model.exprs.modal_nodes(property.roots()).into_iter();
             let measures: Vec<_> = nodes.filter(|node| node.1.is_numeric()).map(|node| node.0).collect();
-            views.extend(measures.into_iter().map(|measure| View::of(model, measure, everywhere)));
+            views.extend(
+                measures.into_iter().map(|measure| View::of(model, measure, everywhere, Dialect::Both)),
+            );
         }
         let mut shared =
             views.iter().min_by_key(|view| (view.roams, view.is_signed)).cloned().unwrap_or_default();
@@ -90,10 +104,13 @@ impl View {
                 shared.clock = shared.clock.or(view.clock);
                 shared.records_picks |= view.records_picks;
                 shared.discounts.extend(view.discounts);
+                shared.goals.extend(view.goals);
             }
         }
         shared.discounts.sort();
         shared.discounts.dedup();
+        shared.goals.sort();
+        shared.goals.dedup();
         shared
     }
 
@@ -116,6 +133,11 @@ impl View {
         self.is_signed
     }
 
+    /// Whether a sum until a goal is taken over a fixed number of steps.
+    pub fn is_cut_off(&self) -> bool {
+        !self.goals.is_empty()
+    }
+
     /// Whether the text may lack states of the source.
     pub fn loses_states(&self) -> bool {
         self.bars_any() && !self.roams
@@ -123,7 +145,11 @@ impl View {
 
     /// Whether the text may have states that the source lacks.
     pub fn adds_states(&self) -> bool {
-        self.has(Role::Player) || self.records_picks || self.roams || !self.discounts.is_empty()
+        self.has(Role::Player)
+            || self.records_picks
+            || self.roams
+            || !self.discounts.is_empty()
+            || self.is_cut_off()
     }
 
     pub(crate) fn has(&self, role: Role) -> bool {

@@ -81,6 +81,10 @@ impl MarkovSolver {
         self.failures.get(&asked).or(at_the_start).cloned()
     }
 
+    fn dialect(&self) -> Dialect {
+        if self.program.kind == Kind::Prism { Dialect::Prism } else { Dialect::Storm }
+    }
+
     fn wrong(&self, what: &str) -> NoAnswer {
         NoAnswer::Solver(format!("{} {what}", self.program.name()))
     }
@@ -169,9 +173,8 @@ impl MarkovSolver {
         more_to_come: bool,
     ) -> Answer<Vec<Answer<Told>>> {
         self.accepts(model, &view)?;
-        let dialect = if self.program.kind == Kind::Prism { Dialect::Prism } else { Dialect::Storm };
         let measures: Vec<_> = asked.iter().map(|asked| asked.measure).collect();
-        let asking = trust2smv_prism::for_measures(model, &measures, view.clone(), dialect)?;
+        let asking = trust2smv_prism::for_measures(model, &measures, view.clone(), self.dialect())?;
         let refusal =
             |(&asked, query): (_, &Answer<Query>)| self.known_failure(asked).or(query.clone().err());
         let answers: Vec<_> = asked.iter().zip(&asking.queries).map(|each| refusal(each).map(Err)).collect();
@@ -214,8 +217,10 @@ impl Oracle for MarkovSolver {
         }
         // Each text takes a run of its own. The measures of another get no answer now, and are asked again if needed.
         let mut scratch = model.clone();
-        let views: Vec<_> =
-            asked.iter().map(|asked| View::of(&mut scratch, asked.measure, asked.everywhere)).collect();
+        let views: Vec<_> = asked
+            .iter()
+            .map(|asked| View::of(&mut scratch, asked.measure, asked.everywhere, self.dialect()))
+            .collect();
         let shares_text = |view: &View| Some(view) == views.first();
         let now: Vec<_> =
             asked.iter().zip(&views).filter(|each| shares_text(each.1)).map(|each| *each.0).collect();

@@ -8,6 +8,9 @@ use trust2smv_prism::{Asking, Query, View};
 /// What a solver's result is trusted to, relatively and absolutely.
 const ERRORS: (f64, f64) = (1e-6, 1e-9);
 
+/// The relative error of a sum over a few thousand steps, which waits for nothing to converge.
+const ROUNDING_ALONE: f64 = 1e-10;
+
 /// What a solver did that cannot be right.
 type Blunder = &'static str;
 
@@ -19,20 +22,19 @@ pub fn told(
     results: &[Results],
 ) -> Result<Answer<Told>, Blunder> {
     let payoff = model.exprs.as_objective(asked.measure).ok_or("was asked what is no measure")?.payoff;
+    let relative = if view.is_cut_off() { ROUNDING_ALONE } else { ERRORS.0 };
     let mut told = Vec::new();
     for (state, results) in by_state(asking, asked.everywhere, results)? {
         let (provisos, results) = results.split_at(query.provisos.len());
-        if provisos.contains(&0.0) {
+        if let Some((proviso, _)) = query.provisos.iter().zip(provisos).find(|(_, holds)| **holds == 0.0) {
             let place = if asked.everywhere { " in some reachable state" } else { "" };
-            return Ok(Err(NoAnswer::Unsupported(format!(
-                "this `total_until` has no value{place}, since some way of playing may never reach its goal; \
-                 widen the goal, or ask for `total` or `discounted`"
-            ))));
+            let reason = format!("this `total_until` has no value{place}, since {}", proviso.failure);
+            return Ok(Err(NoAnswer::Unsupported(reason)));
         }
         results.iter().try_for_each(|&result| check(payoff, view, result))?;
         let counts_steps = model.chance != Chance::Ctmc
             && matches!(payoff, Payoff::Plain(measured) if measured.measure == Measure::TimeUntil);
-        told.push((state, quantity(query, results, counts_steps)));
+        told.push((state, quantity(query, results, relative, counts_steps)));
     }
     Ok(Ok(told))
 }
@@ -75,7 +77,7 @@ fn check(payoff: Payoff, view: &View, result: f64) -> Result<(), Blunder> {
     }
 }
 
-fn quantity(query: &Query, results: &[f64], counts_steps: bool) -> Quantity {
+fn quantity(query: &Query, results: &[f64], relative: f64, counts_steps: bool) -> Quantity {
     let mut value = query.offset.to_f64();
     let mut radius = f64::EPSILON * value.abs();
     for (term, &result) in query.terms.iter().zip(results) {
@@ -85,7 +87,7 @@ fn quantity(query: &Query, results: &[f64], counts_steps: bool) -> Quantity {
         // The probabilities of each step are rounded, and over very many steps that adds up.
         let drift = if counts_steps { 4.0 * f64::EPSILON * result } else { 0.0 };
         let factor = term.factor.to_f64();
-        radius += ((ERRORS.0 + drift) * result.abs() + ERRORS.1) * factor.abs();
+        radius += ((relative + drift) * result.abs() + ERRORS.1) * factor.abs();
         value += factor * result;
     }
     Quantity::within(value, value - radius, value + radius)

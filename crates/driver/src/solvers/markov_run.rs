@@ -76,6 +76,10 @@ impl<'a> MarkovRun<'a> {
             ];
             let wishes: String = wishes.iter().filter(|wish| wish.0).map(|wish| wish.1).collect();
             properties.extend(query.properties().map(|text| match program.kind {
+                // Of a truth value PRISM would print only the states in which it holds.
+                Kind::Prism if everywhere && query.provisos.iter().any(|proviso| proviso.text == text) => {
+                    format!("filter(printall, ({text}) ? 1.0 : 0.0);\n")
+                }
                 Kind::Prism if everywhere => format!("filter(printall, {text});\n"),
                 Kind::Stormpy => format!("{text};{wishes}\n"),
                 _ => format!("{text};\n"),

@@ -2,10 +2,10 @@
 
 use trust2smv_ir::{Answer, Chance, ExprId, Measure, Measured, Num, Objective, Payoff, Reward, Role, Tally};
 
-use super::{Dialect, Properties, beyond_prism, unsupported};
+use super::{Properties, beyond_prism, unsupported};
 use crate::query::{Query, Term};
 use crate::rewards::Shifted;
-use crate::view::View;
+use crate::view::{Dialect, View};
 
 /// A measure is `offset` plus its operators, each times its factor.
 pub struct Operators {
@@ -69,7 +69,7 @@ impl Properties<'_> {
             );
         }
         let (payoff, maximise) = (objective.payoff, objective.maximise);
-        let needed = View::for_objective(self.model, self.staging.chance, objective, false);
+        let needed = View::for_objective(self.model, self.staging.chance, objective, false, self.dialect);
         if !self.staging.view.serves(&needed) {
             return self.needs_another_text();
         }

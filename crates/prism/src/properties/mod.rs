@@ -1,5 +1,6 @@
 //! Questions as PRISM properties, with the labels and rewards that they need.
 
+mod cutoff;
 mod formulas;
 mod measures;
 mod sums;
@@ -10,18 +11,11 @@ use trust2smv_ir::{
 
 use crate::arithmetic::Arithmetic;
 use crate::expression::number;
-use crate::query::{Query, Term};
+use crate::query::{Proviso, Query, Term};
 use crate::reserved::identifiers;
 use crate::staging::Staging;
 use crate::steps::fits_prism;
-
-/// Who is to read a property.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Both,
-    Prism,
-    Storm,
-}
+use crate::view::Dialect;
 
 fn beyond_prism<T>(reason: &str) -> Answer<T> {
     Err(NoAnswer::Unsupported(format!("{reason}; use {}", Control::Engine("explicit"))))
@@ -63,9 +57,12 @@ pub struct Properties<'a> {
     pub stem: String,
     pub declared: Declared,
     /// Those of the property in hand.
-    provisos: Vec<String>,
+    provisos: Vec<Proviso>,
     /// Whether the formula in hand is read in later states too.
     is_nested: bool,
+    /// Whether the property in hand is `highest` or `lowest`.
+    is_everywhere: bool,
+    is_for_user: bool,
 }
 
 impl<'a> Properties<'a> {
@@ -90,6 +87,8 @@ impl<'a> Properties<'a> {
             declared: Declared::default(),
             provisos: Vec::new(),
             is_nested: false,
+            is_everywhere: false,
+            is_for_user: dialect == Dialect::Both,
         }
     }
 
@@ -121,6 +120,7 @@ impl<'a> Properties<'a> {
 
     pub fn goal(&mut self, goal: Goal) -> Answer<Query> {
         self.provisos.clear();
+        self.is_everywhere = matches!(goal, Goal::Extreme(_));
         let view = &self.staging.view;
         let query = match goal {
             Goal::Extreme(Extreme { key: Some(_), .. }) => return unsupported("for a curve"),
@@ -145,15 +145,14 @@ impl<'a> Properties<'a> {
         let [Term { text, factor }] = &query.terms[..] else {
             return unsupported("for the highest or lowest sum of gains and losses");
         };
-        let at_rest =
-            self.staging.at_rest.iter().map(|&(variable, value)| self.model.has_value(variable, value));
+        let at_rest = self.staging.at_rest.iter().map(|&variable| self.model.has_value(variable, 0));
         let at_rest: Vec<_> = at_rest.collect();
         let at_rest = self.model.exprs.and(at_rest);
         let filter = self.model.exprs.and([filter, at_rest]);
         let states = self.formula(filter)?;
         self.provisos
             .iter_mut()
-            .for_each(|proviso| *proviso = format!("filter(forall, {proviso}, {states})"));
+            .for_each(|proviso| proviso.text = format!("filter(forall, {}, {states})", proviso.text));
         let kind = if highest != factor.is_negative() { "max" } else { "min" };
         let term = Term { text: format!("filter({kind}, {text}, {states})"), factor: factor.clone() };
         Ok(Query { terms: vec![term], ..query })
@@ -161,7 +160,7 @@ impl<'a> Properties<'a> {
 
     fn needs_another_text<T>(&self) -> Answer<T> {
         Err(NoAnswer::Unsupported(format!(
-            "it needs another PRISM model than this one, since each has one set of players; write that with {}",
+            "it needs a PRISM model of its own, as each set of players does; write that with {}",
             Control::Property(&self.stem)
         )))
     }

@@ -3,9 +3,11 @@
 use trust2smv_ir::{Answer, Chance, ExprId, Map, Num, Reward, Tally};
 
 use super::measures::{Operator, Operators, in_states};
-use super::{Dialect, Properties, beyond_prism, unsupported};
+use super::{Properties, beyond_prism, unsupported};
 use crate::amounts::{Signs, least, mean, scaled};
+use crate::query::Proviso;
 use crate::rewards::below;
+use crate::view::Dialect;
 
 impl Properties<'_> {
     pub(super) fn sum(&mut self, reward: Reward, tally: Tally, maximise: Option<bool>) -> Answer<Operators> {
@@ -78,16 +80,17 @@ impl Properties<'_> {
     ) -> Answer<Operators> {
         let path = format!("F {}", self.operand(goal, false)?);
         let signs = Signs::of(self.model, self.staging.chance, reward);
-        if signs == Signs::Mixed && self.model.chance == Chance::Mdp && self.dialect == Dialect::Prism {
-            return beyond_prism(
-                "PRISM has no negative rewards, and where somebody chooses, a `total_until` of gains and losses \
-                 cannot do without",
-            );
-        }
-        self.provisos.push(self.whatever_is_chosen((">=1", "<1"), &path));
+        self.provisos.push(Proviso {
+            text: self.whatever_is_chosen((">=1", "<1"), &path),
+            suffix: "arrives",
+            failure: "some way of playing may never reach its goal; widen the goal, or ask for `total` or `discounted`".to_owned(),
+        });
         // Towards a least sum, Storm would go round a losing loop for ever in the states that have no value.
         let is_negated = match signs {
             Signs::Mixed if self.model.chance != Chance::Mdp => return self.in_parts(reward, name, &path),
+            Signs::Mixed if self.dialect == Dialect::Prism => {
+                return self.cut_off(reward, name, maximise, goal);
+            }
             Signs::Mixed => maximise == Some(false),
             signs => signs == Signs::Losses,
         };
@@ -101,7 +104,7 @@ impl Properties<'_> {
     }
 
     /// `pace` times the reward, with so much added to each step that none loses. The offset is that of one step.
-    fn with_shift(
+    pub(super) fn with_shift(
         &mut self,
         reward: Reward,
         name: &str,
@@ -146,13 +149,13 @@ impl Properties<'_> {
     }
 
     /// With what a state earns over the time that a step takes.
-    fn timed(&mut self, reward: Reward) -> Reward {
+    pub(super) fn timed(&mut self, reward: Reward) -> Reward {
         Reward { in_state: self.model.exprs.mul(reward.in_state, self.staging.sojourn), ..reward }
     }
 
     /// As the text pays it, once in each step of the source: for a command if the choice of that matters, and
     /// otherwise in the state.
-    fn payable(&mut self, reward: Reward) -> Reward {
+    pub(super) fn payable(&mut self, reward: Reward) -> Reward {
         if reward.on_step != ExprId::ZERO && self.model.chance == Chance::Mdp && !self.model.steps_are_silent
         {
             return reward;

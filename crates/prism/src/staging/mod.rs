@@ -23,10 +23,12 @@ pub struct Staging {
     pub stepping: ExprId,
     /// The mean time that a step of the source takes, if the text counts steps.
     pub sojourn: ExprId,
-    /// The variables that were added, with their values in the states that stand for those of the source.
-    pub at_rest: Vec<(VarId, i32)>,
+    /// The added variables that are 0 in the states that stand for those of the source.
+    pub at_rest: Vec<VarId>,
     /// For each discount of the view, where play has ended.
     pub ended: Vec<ExprId>,
+    /// For each goal of the view, where it does not hold and has not held.
+    pub under_way: Vec<ExprId>,
     pub added: Vec<Module>,
     /// In an interleaving model with players, the action of each [`trust2smv_ir::Command::branch`].
     pub actions: Map<u32, Action>,
@@ -46,11 +48,12 @@ impl Staging {
             sojourn: ExprId::ONE,
             at_rest: Vec::new(),
             ended: Vec::new(),
+            under_way: Vec::new(),
             added: Vec::new(),
             actions: Map::default(),
             opener: Side::Players,
         };
-        let roaming = view.roams.then(|| staging.add_variable(model, "roaming", Domain::Bool, (1, 0)));
+        let roaming = view.roams.then(|| staging.add_resting(model, "roaming", Domain::Bool, 1));
         let in_force = roaming.map_or(ExprId::TRUE, |roaming| model.has_value(roaming, 0));
         let source = model.commands.clone();
         without::take_away(model, &view.seats, in_force);
@@ -61,6 +64,7 @@ impl Staging {
         }
         roaming.into_iter().for_each(|roaming| staging.let_play_begin(model, roaming));
         view.discounts.iter().for_each(|factor| staging.discount(model, factor));
+        view.goals.iter().for_each(|&goal| staging.watch(model, goal));
         Ok(staging)
     }
 
@@ -81,17 +85,10 @@ impl Staging {
         [of(Role::Player, "players"), of(Role::Opponent, opponents)]
     }
 
-    fn add_variable(&mut self, model: &mut Model, name: &str, domain: Domain, values: (i32, i32)) -> VarId {
-        let (initial, at_rest) = values;
-        let variable = model.add_variable(Variable {
-            name: name.to_owned(),
-            local_name: name.to_owned(),
-            owner: None,
-            domain,
-            initial: Some(initial),
-            span: Span::default(),
-        });
-        self.at_rest.push((variable, at_rest));
+    /// It has the value 0 in the states that stand for those of the source.
+    fn add_resting(&mut self, model: &mut Model, name: &str, domain: Domain, initial: i32) -> VarId {
+        let variable = add_variable(model, name, domain, initial);
+        self.at_rest.push(variable);
         variable
     }
 
@@ -111,7 +108,7 @@ impl Staging {
     /// Step t counts with the chance that play has not ended by then. Nothing else reads that, so other measures
     /// keep their values.
     fn discount(&mut self, model: &mut Model, factor: &Num) {
-        let ended = self.add_variable(model, &format!("ended {factor}"), Domain::Bool, (0, 0));
+        let ended = self.add_resting(model, &format!("ended {factor}"), Domain::Bool, 0);
         let outcomes = [
             (factor.clone(), Vec::new(), "the next step counts if this one does"),
             (&Num::ONE - factor, vec![(ended, ExprId::TRUE)], "no later step counts"),
@@ -122,6 +119,27 @@ impl Staging {
         self.add_module("discount", ended, vec![toss]);
         self.ended.push(model.read(ended));
     }
+
+    fn watch(&mut self, model: &mut Model, goal: ExprId) {
+        let arrived = add_variable(model, "arrived", Domain::Bool, 0);
+        let before = model.read(arrived);
+        let by_now = model.exprs.or([before, goal]);
+        let note = Command::certain(None, ExprId::TRUE, vec![(arrived, by_now)], "whether the goal has held");
+        self.add_module("goal", arrived, vec![note]);
+        self.under_way.push(model.exprs.not(by_now));
+    }
+}
+
+fn add_variable(model: &mut Model, name: &str, domain: Domain, initial: i32) -> VarId {
+    let (name, local_name) = (name.to_owned(), name.to_owned());
+    model.add_variable(Variable {
+        name,
+        local_name,
+        owner: None,
+        domain,
+        initial: Some(initial),
+        span: Span::default(),
+    })
 }
 
 /// Lets a command fire only where `condition` holds.

@@ -17,7 +17,7 @@ impl Staging {
             false => vec![Action::before_step("pick", Side::Players)],
         };
         let last = actions.len() as i32;
-        let stage = self.add_variable(model, "stage", Domain::Range { low: 0, high: last }, (0, 0));
+        let stage = self.add_resting(model, "stage", Domain::Range { low: 0, high: last }, 0);
         self.stride = i64::from(last) + 1;
         (self.between_steps, self.stepping) = (model.has_value(stage, 0), model.has_value(stage, last));
         let advance = |(action, value): (Option<Action>, i32)| {
@@ -66,7 +66,7 @@ impl Staging {
             branches.iter().map(|branch| Action::of_moves(model, branch, action.side).name).collect_vec();
         let values = ["open".to_owned()].into_iter().chain(names.iter().cloned()).collect();
         let agent = model.agent_name(agent).to_owned();
-        let pick = self.add_variable(model, &format!("{agent} pick"), Domain::Names(values), (0, 0));
+        let pick = self.add_resting(model, &format!("{agent} pick"), Domain::Names(values), 0);
         let mut commands = Vec::new();
         for ((branch, name), value) in branches.iter().zip(&names).zip(1..) {
             let moves = weight_of(model, branch.iter().copied()).1;

@@ -32,7 +32,7 @@ impl Staging {
 
         let names = parties.iter().map(|party| party.name.clone()).chain(["nobody".to_owned()]).collect_vec();
         let values = ["open".to_owned()].into_iter().chain(names.iter().cloned()).collect();
-        let turn = self.add_variable(model, "turn", Domain::Names(values), (0, 0));
+        let turn = self.add_resting(model, "turn", Domain::Names(values), 0);
         (self.stride, self.between_steps) = (2, model.has_value(turn, 0));
         self.stepping = model.exprs.not(self.between_steps);
         self.opener = if is_scheduled { Side::Opponents } else { Side::Players };

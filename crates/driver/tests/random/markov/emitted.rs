@@ -15,23 +15,34 @@ fn properties(file: &str) -> Vec<(&str, &str)> {
 }
 
 /// The results of the `properties`, by name. Truth values are 0 and 1.
-fn solve(mut solver: Command, model: &str, properties: &[(&str, &str)], context: &str) -> HashMap<String, f64> {
+fn solve(
+    mut solver: Command,
+    model: &str,
+    properties: &[(&str, &str)],
+    context: &str,
+) -> HashMap<String, f64> {
     let stem = format!("emitted-{}-{:?}", std::process::id(), std::thread::current().id());
-    let paths = ["prism", "props"].map(|kind| Path::new(env!("CARGO_TARGET_TMPDIR")).join(&stem).with_extension(kind));
+    let paths = ["prism", "props"]
+        .map(|kind| Path::new(env!("CARGO_TARGET_TMPDIR")).join(&stem).with_extension(kind));
     let lines: String = properties.iter().map(|(_, text)| format!("{text}\n")).collect();
     paths.iter().zip([model, &lines]).for_each(|(path, text)| std::fs::write(path, text).unwrap());
     let output = solver.args(&paths).output().unwrap();
     paths.iter().for_each(|path| std::fs::remove_file(path).unwrap());
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     let results = said.lines().filter_map(|line| line.strip_prefix("Result: ")?.split(' ').next());
-    let results: Vec<f64> = results.map(|word| word.parse().unwrap_or_else(|_| f64::from(word == "true"))).collect();
+    let results: Vec<f64> =
+        results.map(|word| word.parse().unwrap_or_else(|_| f64::from(word == "true"))).collect();
     assert_eq!(results.len(), properties.len(), "{said}\n{model}\n{lines}\n{context}");
     properties.iter().map(|property| property.0.to_owned()).zip(results).collect()
 }
 
 /// Works out a comment such as `-6 plus 2 times "a" minus "b"`.
 fn follow(recipe: &str, results: &HashMap<String, f64>) -> Option<f64> {
-    let number = |word: &str| Num::parse(word).map(|number| number.to_f64()).or_else(|| results.get(word.trim_matches('"')).copied());
+    let number = |word: &str| {
+        Num::parse(word)
+            .map(|number| number.to_f64())
+            .or_else(|| results.get(word.trim_matches('"')).copied())
+    };
     let product = |term: &str| term.split(" times ").map(number).product::<Option<f64>>();
     recipe.replace(" minus ", " plus -1 times ").split(" plus ").map(product).sum()
 }
@@ -42,9 +53,11 @@ fn compare(
     solver: Command,
     reads: impl Fn(&str, &str) -> bool,
 ) -> usize {
-    let emitted = loaded.to_prism(&options(Engine::Auto, true)).unwrap_or_else(|error| panic!("{error}\n{context}"));
+    let emitted =
+        loaded.to_prism(&options(Engine::Auto, true)).unwrap_or_else(|error| panic!("{error}\n{context}"));
     let file = emitted.properties.unwrap();
-    let asked: Vec<_> = properties(&file).into_iter().filter(|property| reads(&emitted.text, property.1)).collect();
+    let asked: Vec<_> =
+        properties(&file).into_iter().filter(|property| reads(&emitted.text, property.1)).collect();
     if asked.is_empty() {
         return 0;
     }
@@ -52,12 +65,19 @@ fn compare(
     for (property, expected) in loaded.model.properties.iter().zip(expected) {
         let (name, comment) = (&property.name, format!("// {}: it is ", property.name));
         let recipe = file.lines().find_map(|line| line.strip_prefix(&comment));
-        let Some(found) = recipe.map_or(results.get(name).copied(), |recipe| follow(recipe, &results)) else { continue };
+        let Some(found) = recipe.map_or(results.get(name).copied(), |recipe| follow(recipe, &results)) else {
+            continue;
+        };
+        if results.get(&format!("{name}_ends_in_time")) == Some(&0.0) {
+            continue;
+        }
         let has_value = results.get(&format!("{name}_arrives")) != Some(&0.0);
         let is_right = match expected {
             Value::Verdict(holds) => has_value && found == f64::from(*holds),
             Value::Number(Some(value)) => {
-                has_value && (found == value.to_f64() || (found - value.to_f64()).abs() < 2e-4 * found.abs().max(1.0))
+                has_value
+                    && (found == value.to_f64()
+                        || (found - value.to_f64()).abs() < 2e-4 * found.abs().max(1.0))
             }
             _ => !has_value,
         };
@@ -90,7 +110,9 @@ fn prism_agrees_when_it_runs_them() {
             let is_for_storm = model.contains("\nmdp\n") && property.contains("[ S ]");
             !is_for_storm && (prism.version.contains("PRISM-games") || !model.contains("\nsmg\n"))
         };
-        compared += compare((loaded, expected, context), solver, |model, property| !model.contains("--exact") && reads(model, property));
+        compared += compare((loaded, expected, context), solver, |model, property| {
+            !model.contains("--exact") && reads(model, property)
+        });
     });
     assert!(compared >= 30, "only {compared} results were compared");
 }

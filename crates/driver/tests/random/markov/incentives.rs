@@ -7,7 +7,8 @@ use crate::dice::Dice;
 use crate::seeds;
 
 const MODES: [&str; 5] = ["dtmc", "mdp", "lockstep dtmc", "ctmc", "lockstep mdp"];
-const AGING: &str = "model Aging() { scores 1; local threshold = 0; local age : 0..1 = 0; def trust(i, j) = i.age;
+const AGING: &str =
+    "model Aging() { scores 1; local threshold = 0; local age : 0..1 = 0; def trust(i, j) = i.age;
     on step do { B.age := 1 - B.age; } } trust aging = Aging(); bound 1;";
 const MEASURES: [&str; 14] = [
     "total$M($r, $T)",
@@ -42,7 +43,9 @@ fn fill(dice: &mut Dice, mode: &str, kind: char) -> String {
         'c' => &["$A.x = 2", "$A.x != 1", "A.x > B.x", "A.mood = wary", "A.x + B.x >= 3", "C.x = 0"],
         'g' => &["$c", "$c or $c", "A.x + B.x + C.x != 1", "deadlock or $c"],
         'n' => &["1", "-2", "0.5", "$A.x", "-$A.x", "A.x - B.x", "1 / (1 + $A.x)", "($c ? 3 : -1)"],
-        's' => &["$A.$a", "$A.$a", "_.$a", "$A.$a or $A.$a", "moves($A)", "not _.$a", "_.$a and not $A._", "any"],
+        's' => {
+            &["$A.$a", "$A.$a", "_.$a", "$A.$a or $A.$a", "moves($A)", "not _.$a", "_.$a and not $A._", "any"]
+        }
         'e' => &["on $s earn $n;", "on $s earn $n;", "earn $n;", "on $s earn 2;"],
         'p' if is_lockstep => &["$a", "($a, $W)", "tau"],
         'p' => &["$a", "($a, $W)", "($a, $W)", "tau", "(give, $W)"],
@@ -52,7 +55,9 @@ fn fill(dice: &mut Dice, mode: &str, kind: char) -> String {
         'Q' => &["$B + take . P", "$B + $B", "$p . 0 + take . Q"],
         'w' => &["", "", " without _.$a", " without $A.$a or tau"],
         'G' if mode.ends_with("mdp") => &["", "", "<<without _.$a>>", "<<$A$w>>", "<<A, B$w>>"],
-        'G' => &["", "<<without _.$a>>", "<<$A$w>>", "<<A, B$w>>", "<<A against B$w>>", "<<C against A, B$w>>"],
+        'G' => {
+            &["", "<<without _.$a>>", "<<$A$w>>", "<<A, B$w>>", "<<A against B$w>>", "<<C against A, B$w>>"]
+        }
         _ => &MEASURES,
     };
     dice.expand(patterns, |dice, kind| fill(dice, mode, kind))
@@ -75,13 +80,18 @@ pub fn model(seed: u64) -> String {
         process R = (up . R +[0.3] wait . R) + when(A.x > 0) down . R;
         reward gain { $e $e $e }\n",
     );
-    text += &expand(if seed.is_multiple_of(3) { "reward other { on $s earn trust(B, A); }\n" } else { "reward other { $e }\n" });
-    
+    text += &expand(if seed.is_multiple_of(3) {
+        "reward other { on $s earn trust(B, A); }\n"
+    } else {
+        "reward other { $e }\n"
+    });
+
     let players = expand("$G");
     let has_clock = mode != "ctmc" || players.is_empty() || players.starts_with("<<without");
     let mut measure = || loop {
         let measure = expand("$?");
-        let is_timed = ["total_m", "expected"].iter().any(|name| measure.starts_with(name)) || measure.contains("<=");
+        let is_timed =
+            ["total_m", "expected"].iter().any(|name| measure.starts_with(name)) || measure.contains("<=");
         if (has_clock || !is_timed) && !(mode == "ctmc" && measure.starts_with("discounted")) {
             return format!("{players} {measure}");
         }
@@ -109,7 +119,9 @@ pub fn each_model(count: u64, mut compare: impl FnMut(&Loaded, &[Value], &str)) 
 fn agrees_with_the_explicit_engine(engine: Engine, count: u64, excuses: &[&str]) {
     let (mut compared, mut all) = (0, 0);
     each_model(count, |loaded, expected, context| {
-        for ((property, found), expected) in loaded.model.properties.iter().zip(values(loaded, engine, context)).zip(expected) {
+        for ((property, found), expected) in
+            loaded.model.properties.iter().zip(values(loaded, engine, context)).zip(expected)
+        {
             let is_right = match (&found, expected) {
                 (Value::Unsupported(_), Value::Unsupported(_)) => true,
                 (Value::Unsupported(reason), _) => excuses.iter().any(|excuse| reason.contains(excuse)),
@@ -124,14 +136,24 @@ fn agrees_with_the_explicit_engine(engine: Engine, count: u64, excuses: &[&str])
 
 #[test]
 fn storm_agrees() {
-    agrees_with_the_explicit_engine(Engine::Storm, 15, &["no game of two", "no value in some reachable state"]);
+    agrees_with_the_explicit_engine(
+        Engine::Storm,
+        15,
+        &["no game of two", "no value in some reachable state"],
+    );
 }
 
 #[test]
 #[ignore = "needs PRISM"]
 fn prism_agrees() {
     let is_games = find_prism().expect("PRISM is installed").version.contains("PRISM-games");
-    let mut excuses = vec!["no long-run", "no negative rewards", "can loop", "no value in some reachable state"];
+    let mut excuses = vec![
+        "no long-run",
+        "no negative rewards",
+        "may last longer",
+        "can loop",
+        "no value in some reachable state",
+    ];
     excuses.extend((!is_games).then_some("needs PRISM-games"));
     agrees_with_the_explicit_engine(Engine::Prism, 100, &excuses);
 }
