@@ -59,7 +59,13 @@ impl Loaded {
                 )
                 .at(property.span)
             });
-            let diagnostics = self.diagnostics.iter().cloned().chain(left_out).collect();
+            let diagnostics = self
+                .diagnostics
+                .iter()
+                .cloned()
+                .chain(left_out)
+                .chain(self.warnings_of_bans(&selected))
+                .collect();
             Ok(Emitted { text: files.model, properties: Some(files.properties), diagnostics })
         })
     }
