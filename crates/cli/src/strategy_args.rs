@@ -15,10 +15,10 @@ pub struct PlayFlags {
     /// Write the rules, a typical run, and a plot of trust and gain as one HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
-    /// How many rules count as short [default: 6]
+    /// The most rules of the short strategy [default: half of the exact ones, at most 6]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=100))]
     pub max_rules: Option<u8>,
-    /// The most steps of the typical run and the plot [default: 40]
+    /// The most steps of the typical run and the plot [default: 15; with --report or --json, 60]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=10_000))]
     pub steps: Option<u16>,
 }

@@ -25,6 +25,7 @@ mod report;
 mod simulation;
 mod solvers;
 mod stored;
+mod strategy;
 mod sweep;
 
 pub use attacks::{AttackReport, AttackResult, Leverage, Play};
@@ -44,6 +45,7 @@ pub use stored::{
     Batch, BatchFormat, JSON_SCHEMA, Journal, JournalMode, OutputClaim, ToJson, check_outputs, read_strategy,
     replace_file, save_strategy,
 };
+pub use strategy::{RuleGroup, ShortStrategy, StrategyOptions, StrategyReport};
 pub use sweep::{Axis, Grid, Sweep};
 pub use trust2smv_engine::SharedSpaces;
 pub use trust2smv_engine::lts::Relation;

@@ -8,6 +8,7 @@ mod lasso;
 pub mod lts;
 mod markov;
 mod sample;
+pub mod strategy;
 mod symbolic;
 mod ties;
 

@@ -9,6 +9,7 @@ mod leverage;
 mod manual;
 mod members;
 mod simulate;
+mod strategy;
 
 use trust2smv_driver::Error;
 
@@ -26,10 +27,10 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         (Some(Command::Doctor(_)), _) => doctor::run(console),
         (Some(Command::Members(arguments)), _) => members::run(&arguments, console),
         (Some(Command::Simulate(arguments)), _) => simulate::run(&arguments, console),
+        (Some(Command::Strategy(arguments)), _) => strategy::run(&arguments, console),
         (Some(Command::Completions { shell }), _) => manual::completions(shell, console),
         (Some(Command::Manual), _) => manual::page(console),
         (Some(Command::Sweep(arguments)), _) => sweep::run(&arguments, console),
-        (Some(_), _) => Err(usage("this command is not available")),
         (None, Some(model)) => {
             emit::run(&Emit { model, target: Target::default(), common: cli.common }, console)
         }

@@ -17,13 +17,16 @@ use crate::text::coloured;
 
 /// More are only counted.
 const MOST_PRINTED: usize = 30;
+/// A longer run would push the rules out of sight.
+const STEPS_ON_SCREEN: usize = 15;
 
 pub fn run(arguments: &FindStrategy, console: &Console) -> Result<Status, Error> {
     let FindStrategy { model, play, engine, common } = arguments;
     let (mut options, mut wanted) = (common.options(console), StrategyOptions::default());
     options.engine = (*engine).into();
-    wanted.most_rules = play.max_rules.map_or(wanted.most_rules, usize::from);
-    wanted.steps = play.steps.map_or(wanted.steps, usize::from);
+    wanted.most_rules = play.max_rules.map(usize::from);
+    let is_for_screen = !console.json && play.report.is_none();
+    wanted.steps = play.steps.map_or(if is_for_screen { STEPS_ON_SCREEN } else { wanted.steps }, usize::from);
     let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
     let targets = [&play.save, &play.save_short, &play.report].into_iter().filter_map(Option::as_deref);
     check_outputs(&targets.collect::<Vec<&Path>>(), &loaded.sources)?;
@@ -41,7 +44,7 @@ pub fn run(arguments: &FindStrategy, console: &Console) -> Result<Status, Error>
     if console.json {
         console.print_json(&found)?;
     } else {
-        console.print(|out| write(out, &found, wanted.most_rules.max(MOST_PRINTED)))?;
+        console.print(|out| write(out, &found, wanted.most_rules.unwrap_or(0).max(MOST_PRINTED)))?;
     }
     console.diagnose(&found.report.diagnostics, &found.report.sources);
     Ok(Status::Holds)

@@ -16,7 +16,12 @@ const MOST_SOURCE_BYTES: usize = 200_000;
 impl Loaded {
     /// The results of checking this model, with their traces and curves, as one page that needs no other file.
     pub fn html(&self, report: &Report) -> Result<String, Error> {
-        let (mut traces, mut rows) = (Vec::new(), Vec::new());
+        self.page(report, Vec::new(), Json::Null)
+    }
+
+    /// The same with further `traces`, and with the `play` of a strategy unless that is null.
+    pub(super) fn page(&self, report: &Report, mut traces: Vec<Json>, play: Json) -> Result<String, Error> {
+        let mut rows = Vec::new();
         for outcome in &report.outcomes {
             rows.push(row(self, outcome, outcome.trace.as_ref().map(|_| traces.len() + 1)));
             let all = std::iter::successors(outcome.trace.as_ref(), |trace| trace.detour.as_deref());
@@ -37,7 +42,8 @@ impl Loaded {
             "version": env!("CARGO_PKG_VERSION"),
             "method": format!("Engine {}{}", report.engine.name(), phrases::states(report)),
             "settings": settings(&self.origin.1),
-        "json": Control::Json.to_string(),
+            "json": Control::Json.to_string(),
+            "play": play,
             "rows": rows,
             "notes": notes(&report.diagnostics, &report.sources),
             "curves": has_curves.then(|| self.plot(report)).transpose()?,
@@ -55,7 +61,12 @@ impl Loaded {
 
 fn settings(settings: &Settings) -> String {
     let defines = settings.defines.iter().map(|(key, value)| format!("{}={value}", Control::Define(key)));
-    let named = [(Control::Trust, &settings.trust), (Control::Attack, &settings.attack)];
+    let followed = settings.follow.as_ref().map(|strategy| strategy.source.clone());
+    let named = [
+        (Control::Trust, &settings.trust),
+        (Control::Attack, &settings.attack),
+        (Control::Follow, &followed),
+    ];
     defines
         .chain(
             named.into_iter().filter_map(|(control, value)| Some(format!("{control} {}", value.as_ref()?))),
@@ -93,7 +104,7 @@ fn arrows(deed: &Deed, agents: &OrderedSet<&String>) -> Vec<Json> {
     }
 }
 
-fn diagram(title: String, trace: &Trace) -> Result<Json, Error> {
+pub(super) fn diagram(title: String, trace: &Trace) -> Result<Json, Error> {
     let mut room = MOST_DEEDS;
     let steps = trace
         .steps

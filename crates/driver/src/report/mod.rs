@@ -4,6 +4,8 @@ mod attacks;
 mod html;
 pub mod phrases;
 mod plot;
+mod strategy;
+mod strategy_plot;
 mod sweep_results;
 mod sweep_table;
 

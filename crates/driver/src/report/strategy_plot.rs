@@ -24,7 +24,7 @@ pub fn chart(found: &StrategyReport) -> Result<Option<String>, Error> {
     };
     let all = [
         ("mean trust", &means.trusts[..]),
-        ("gain so far", &gains),
+        (&format!("{} so far", found.reward), &gains),
         ("mean of what the rules read", &means.others),
     ];
     let panels: Vec<_> = all.into_iter().filter_map(panel).collect();

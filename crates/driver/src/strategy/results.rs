@@ -12,15 +12,16 @@ use crate::Report;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct StrategyOptions {
-    /// If the value takes more rules than this, a short strategy is looked for too.
-    pub most_rules: usize,
+    /// If the value takes more rules than this, a short strategy is looked for too. `None` looks for one from
+    /// four rules on, with half as many and at most six.
+    pub most_rules: Option<usize>,
     /// The most steps of the typical run.
     pub steps: usize,
 }
 
 impl Default for StrategyOptions {
     fn default() -> StrategyOptions {
-        StrategyOptions { most_rules: 6, steps: 40 }
+        StrategyOptions { most_rules: None, steps: 60 }
     }
 }
 
@@ -46,6 +47,8 @@ pub struct StrategyReport {
     pub solving: Duration,
     /// The time for all else: the rules, their check, the short strategy and the runs.
     pub extracting: Duration,
+    /// The reward as it was written, or a word for it.
+    pub(crate) reward: String,
     pub(crate) means: Means,
     /// Whether one scheduler picks the agent as well as its branch.
     pub(crate) is_scheduled: bool,

@@ -68,6 +68,10 @@ impl Loaded {
         let objective = slice.model.exprs.as_objective(measure).ok_or_else(no_measure)?;
         let choosers = Choosers::new(&self.annex, &model, &objective);
         let labels = choosers.labels(&mut slice, &objective);
+        let earned = if let Payoff::Earned(reward, _) = objective.payoff { Some(reward) } else { None };
+        let node = earned.map(|reward| slice.model.exprs.reward_node(reward));
+        let reward =
+            node.and_then(|node| slice.model.quotes.get(&node).cloned()).unwrap_or("gain".to_owned());
         let Answered { report, mut engine, solved, value } = self.answer(&slice, measure, options)?;
         let solving = started.elapsed();
 
@@ -107,10 +111,9 @@ impl Loaded {
             value: reached.clone(),
             loss: distance(&value, reached),
         });
-        let gains =
-            if let Payoff::Earned(reward, _) = objective.payoff { Some(teller.gains(reward)) } else { None };
+        let gains = earned.map(|reward| teller.gains(reward));
         let mut run = SourceTracer::new(self).trace(&slice, &found.illustration.run.clone().into(), None)?;
-        teller.annotate(&mut run, gains.as_deref());
+        teller.annotate(&mut run, gains.as_deref(), &reward);
         Ok(StrategyReport {
             strategy: strategy(&found.rules, &value),
             means: teller.means(),
@@ -122,6 +125,7 @@ impl Loaded {
             short,
             run,
             gains,
+            reward,
             solving,
         })
     }

@@ -56,7 +56,7 @@ impl Teller<'_> {
     }
 
     /// Adds to each step of the typical run the rules that apply, and what is gained.
-    pub fn annotate(&self, trace: &mut Trace, gains: Option<&[f64]>) {
+    pub fn annotate(&self, trace: &mut Trace, gains: Option<&[f64]>, reward: &str) {
         let brief = |amount: f64| {
             Num::from_f64((amount * 1e9).round() / 1e9).map_or(amount.to_string(), |amount| amount.rounded())
         };
@@ -67,7 +67,7 @@ impl Teller<'_> {
             if let Some(&[before, after]) =
                 gains.map(|gains| &gains[position..position + 2]).filter(|pair| pair[0] != pair[1])
             {
-                step.notes.push(format!("gain: {} -> {}", brief(before), brief(after)));
+                step.notes.push(format!("{reward} so far: {} -> {}", brief(before), brief(after)));
             }
         }
         if !self.found.illustration.is_complete {

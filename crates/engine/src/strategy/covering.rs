@@ -18,6 +18,12 @@ pub enum Preference {
     Widest,
     /// The one that leaves the least to do for its label.
     Finishing,
+    /// That of the label which is needed least, so that the rules are exceptions to the last one.
+    Rarest,
+}
+
+impl Preference {
+    pub const ALL: [Preference; 3] = [Preference::Rarest, Preference::Finishing, Preference::Widest];
 }
 
 pub struct Coverer<'a> {
@@ -44,6 +50,14 @@ impl Coverer<'_> {
                 let Some((tests, taken, all)) = self.grow(&left, label) else { continue };
                 let merit = match preference {
                     _ if tests.is_empty() => 1e12 * taken,
+                    Preference::Rarest if rules.last().is_some_and(|last: &Rule| last.label == label) => 1e6,
+                    Preference::Rarest => {
+                        if all < 0.25 {
+                            all * 1e-9
+                        } else {
+                            1.0 / all
+                        }
+                    }
                     Preference::Widest => taken / (tests.len() as f64).sqrt(),
                     Preference::Finishing => taken / all / (tests.len() as f64).sqrt(),
                 };

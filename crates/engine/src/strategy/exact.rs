@@ -55,15 +55,17 @@ fn within(field: Field, ties: &Ties) -> Answer<Rules> {
     let mut play = Play::new(field, ties);
     let samples = play.samples(Policy::Any)?;
     let mut rules = Rules::new(from_trees(&play, &samples)?);
-    if !samples.iter().all(|sample| play.serves(&rules, sample)) {
+    if !play.missed(&rules, &samples).is_empty() {
         return Err(NoAnswer::Internal("the rules make a choice that is not the best".to_owned()));
     }
     let is_small = field.game.arena.matrix.size() < SMALL;
-    for preference in [Preference::Finishing, Preference::Widest] {
-        let (count, tests) = rules.size();
-        if tests + count > 1 && (is_small || count <= WORTH_SHORTENING) {
-            let shorter = shortened(&mut play, preference, count.min(WORTH_SHORTENING))?;
-            rules = shorter.filter(|shorter| shorter.size() < (count, tests)).unwrap_or(rules);
+    let seeds = if is_small { play.samples(Policy::First)? } else { thinned(&samples, NEW_SAMPLES) };
+    for preference in Preference::ALL {
+        let count = rules.list.len();
+        if count > 1 && (is_small || count <= WORTH_SHORTENING) {
+            let lessons = (&seeds[..], Some(&samples[..]).filter(|_| !is_small));
+            let shorter = shortened(&mut play, lessons, preference, count.min(WORTH_SHORTENING))?;
+            rules = shorter.filter(|shorter| shorter.burden() < rules.burden()).unwrap_or(rules);
         }
     }
     Ok(rules)
@@ -80,13 +82,18 @@ fn by_chooser(play: &Play, samples: &[Sample]) -> impl Iterator<Item = Vec<Sampl
     choosers.map(move |own| samples.iter().copied().filter(|sample| chooser(sample.case) == own).collect())
 }
 
-/// Learns from a few samples, and adds those that the rules meet and do not serve, until there are none. So the
-/// rules need not serve what only other ties lead to.
-fn shortened(play: &mut Play, preference: Preference, most: usize) -> Answer<Option<Rules>> {
-    let (mut samples, mut most_work) = (thinned(&play.samples(Policy::First)?, NEW_SAMPLES), SHORTENING_WORK);
+/// Learns from a few `seeds`, and adds the samples that the rules meet and do not serve, until there are none. So
+/// the rules need not serve what only other ties lead to, unless `all` is given to spare the walks.
+fn shortened(
+    play: &mut Play,
+    (seeds, all): (&[Sample], Option<&[Sample]>),
+    preference: Preference,
+    most: usize,
+) -> Answer<Option<Rules>> {
+    let (mut samples, table) = (thinned(seeds, NEW_SAMPLES), play.field.table);
+    let mut most_work = if all.is_some() { SHORTENING_WORK / 4 } else { SHORTENING_WORK };
     for _ in 0..ROUNDS {
-        let mut coverer =
-            Coverer { cases: &play.cases, splitter: Splitter::new(play.field.table), most_work };
+        let mut coverer = Coverer { cases: &play.cases, splitter: Splitter::new(table), most_work };
         let mut list = Vec::new();
         for own in by_chooser(play, &samples) {
             let Some(rules) = coverer.rules(&own, preference, 2 * most)? else { return Ok(None) };
@@ -94,26 +101,24 @@ fn shortened(play: &mut Play, preference: Preference, most: usize) -> Answer<Opt
         }
         most_work = most_work.saturating_sub(coverer.splitter.work);
         let rules = Rules::new(list);
-        let mut met = play.samples(Policy::Ruled(&rules))?;
-        let missed = met.iter().copied().filter(|sample| !play.serves(&rules, sample)).collect_vec();
+        let met = if all.is_some() { Vec::new() } else { play.samples(Policy::Ruled(&rules))? };
+        let missed = play.missed(&rules, all.unwrap_or(&met));
         if missed.is_empty() {
-            // Some of the samples were met only by earlier rules.
-            most_work = if met.len() <= 8 * NEW_SAMPLES { SHORTENING_WORK } else { 0 };
-            let splitter = Splitter::new(play.field.table);
-            let fewer =
-                Coverer { cases: &play.cases, splitter, most_work }.pruned(rules.list.clone(), &met)?;
-            if fewer == rules.list {
-                return Ok(Some(rules));
-            }
-            let fewer = Rules::new(fewer);
-            met = play.samples(Policy::Ruled(&fewer))?;
-            return Ok(Some(if met.iter().all(|sample| play.serves(&fewer, sample)) {
-                fewer
-            } else {
-                rules
-            }));
+            return Ok(Some(if all.is_some() { rules } else { trimmed(play, rules, &met)? }));
         }
         samples.extend(thinned(&missed, NEW_SAMPLES));
     }
     Ok(None)
+}
+
+/// Without what served only the samples that earlier rules led to. `met` are those that these lead to.
+fn trimmed(play: &mut Play, rules: Rules, met: &[Sample]) -> Answer<Rules> {
+    let splitter = Splitter::new(play.field.table);
+    let mut coverer = Coverer { cases: &play.cases, splitter, most_work: SHORTENING_WORK };
+    let fewer = Rules::new(coverer.pruned(rules.list.clone(), met)?);
+    if fewer.list == rules.list {
+        return Ok(rules);
+    }
+    let met = play.samples(Policy::Ruled(&fewer))?;
+    Ok(if play.missed(&fewer, &met).is_empty() { fewer } else { rules })
 }

@@ -14,6 +14,10 @@ use crate::markov::{Effort, Game, Guidance};
 /// Values so close, relatively, differ only by rounding.
 const SAME_VALUE: f64 = 1e-10;
 
+/// Unless a number is given, more rules than the first get a short strategy of half as many, up to the second.
+const READABLE: usize = 3;
+const SHORT: usize = 6;
+
 /// A measure whose best choices are known.
 pub struct Solved {
     game: Game,
@@ -26,7 +30,7 @@ pub struct Brief {
     /// Together they must tell all states apart. Where two serve equally well, the earlier is used.
     pub terms: Vec<Term>,
     /// With more rules than this, a short strategy is looked for too.
-    pub most_rules: usize,
+    pub most_rules: Option<usize>,
     pub run_length: usize,
 }
 
@@ -57,8 +61,9 @@ impl Solved {
         let (field, effort) =
             (Field { game, guidance, menus, table: &table }, &mut Effort::new(engine.budget(), u64::MAX));
         let mut rules = exact::rules(field, value, effort)?;
-        let is_long = rules.list.len() > *most_rules;
-        let mut short = if is_long { short::rules(field, &rules, *most_rules, effort)? } else { None };
+        let count = rules.list.len();
+        let most = most_rules.unwrap_or(if count > READABLE { (count / 2).min(SHORT) } else { count });
+        let mut short = if count > most { short::rules(field, most, effort)? } else { None };
         short = short.filter(|(short, _)| short.list.len() < rules.list.len());
         // An opponent's mistakes, or a bound that is hardly ever met, can leave room for choices that are not best.
         if let Some((lossless, _)) = short.take_if(|(_, reached)| is_same(reached, value)) {

@@ -23,27 +23,43 @@ pub struct Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    /// Puts the rule that saves most in front, as long as there is room, and fits each again given the others.
-    pub fn rules(&mut self, most: usize) -> Answer<Vec<Rule>> {
-        let mut rules = self.last_resorts();
-        let resorts = rules.len();
-        while rules.len() < most.max(resorts + 1) {
-            let loss = self.loss(&rules);
-            let Some((_, rule)) = self.best_rule(&rules, 0)?.filter(|best| best.0 > WORTHWHILE * loss) else {
+    /// Improves on `start`. There are more than `most` rules only if so many are needed to fit everywhere.
+    pub fn rules(&mut self, mut rules: Vec<Rule>, most: usize) -> Answer<Vec<Rule>> {
+        let resorts = self.last_resorts();
+        let most = most.max(resorts.len() + 1);
+        rules.retain(|rule| !rule.tests.is_empty());
+        rules.truncate(most - resorts.len());
+        rules.extend(resorts.iter().cloned());
+        self.fill(&mut rules, most)?;
+        self.refit(&mut rules, resorts.len())?;
+        self.fill(&mut rules, most)?;
+        Ok(rules)
+    }
+
+    /// Puts the rule that saves most in front, as long as there is room.
+    fn fill(&mut self, rules: &mut Vec<Rule>, most: usize) -> Answer<()> {
+        while rules.len() < most {
+            let loss = self.loss(rules);
+            let Some((_, rule)) = self.best_rule(rules, 0)?.filter(|best| best.0 > WORTHWHILE * loss) else {
                 break;
             };
             rules.insert(0, rule);
         }
+        Ok(())
+    }
+
+    /// Fits each rule again given the others, but for the last `resorts`.
+    fn refit(&mut self, rules: &mut Vec<Rule>, resorts: usize) -> Answer<()> {
         for position in (0..rules.len() - resorts).rev() {
-            let (loss, old) = (self.loss(&rules), rules.remove(position));
-            let needed = self.loss(&rules) - loss;
-            let better = self.best_rule(&rules, position)?.filter(|best| best.0 > needed * (1.0 + 1e-6));
+            let (loss, old) = (self.loss(rules), rules.remove(position));
+            let needed = self.loss(rules) - loss;
+            let better = self.best_rule(rules, position)?.filter(|best| best.0 > needed * (1.0 + 1e-6));
             let (saving, rule) = better.unwrap_or((needed, old));
             if saving > WORTHWHILE * loss {
                 rules.insert(position, rule);
             }
         }
-        Ok(rules)
+        Ok(())
     }
 
     /// Rules without tests, so that one fits each sample: first the label that costs least.
@@ -95,31 +111,48 @@ impl Fitter<'_> {
                 options.iter().find(|option| option.0 == label).map_or(0.0, |option| fit.1 - option.1)
             };
             let savings = self.costs.iter().zip(&fits).map(saving).collect_vec();
-            let mut inside =
+            let useful =
                 open.iter().copied().filter(|sample| savings[sample.case as usize] != 0.0).collect_vec();
-            let hope: f64 = inside.iter().map(|sample| savings[sample.case as usize].max(0.0)).sum();
-            let mut tests = Vec::new();
-            while hope > best.score {
-                let saved: f64 = inside.iter().map(|sample| savings[sample.case as usize]).sum();
-                best.offer(
-                    saved * (1.0 - WORTHWHILE).powi(tests.len() as i32),
-                    (saved, Rule { tests: tests.clone(), label }),
-                );
-                let Some(test) = (tests.len() < MOST_TESTS)
-                    .then(|| self.best_test(&inside, &savings, tests.len()))
-                    .flatten()
-                else {
-                    break;
-                };
-                inside.retain(|&sample| self.splitter.table.split(sample, &test)[0].is_some());
-                tests.push(test);
+            let hope: f64 = useful.iter().map(|sample| savings[sample.case as usize].max(0.0)).sum();
+            if hope > best.score {
+                let (merit, saved, tests) = self.best_tests(&useful, &savings);
+                best.offer(merit, (saved, Rule { tests, label }));
             }
         }
         Ok(best.found)
     }
 
-    /// Harm counts for less while later tests can still shut it out.
-    fn best_test(&mut self, samples: &[Sample], savings: &[f64], made: usize) -> Option<Test> {
+    /// Grows a list of tests, and then tries to drop or replace each. Gives its merit and what it saves too.
+    fn best_tests(&mut self, samples: &[Sample], savings: &[f64]) -> (f64, f64, Vec<Test>) {
+        let table = self.splitter.table;
+        let passing = |tests: &[Test]| {
+            samples.iter().filter_map(|&sample| table.passing(sample, tests, drop)).collect_vec()
+        };
+        let judged = |tests: Vec<Test>| {
+            let saved: f64 = passing(&tests).iter().map(|sample| savings[sample.case as usize]).sum();
+            (saved - WORTHWHILE * saved.abs() * tests.len() as f64, saved, tests)
+        };
+        let (mut best, mut grown) = (judged(Vec::new()), Vec::new());
+        while grown.len() < MOST_TESTS {
+            let is_last = grown.len() + 1 == MOST_TESTS;
+            let Some(test) = self.best_test(&passing(&grown), savings, is_last) else { break };
+            grown.push(test);
+            best = Some(judged(grown.clone())).filter(|longer| longer.0 > best.0).unwrap_or(best);
+        }
+        for position in (0..best.2.len()).rev() {
+            let mut others = best.2.clone();
+            others.remove(position);
+            let test = self.best_test(&passing(&others), savings, true);
+            let replaced = test.map(|test| [&others[..], &[test]].concat());
+            for changed in replaced.into_iter().chain([others]).map(judged) {
+                best = if changed.0 > best.0 { changed } else { best };
+            }
+        }
+        best
+    }
+
+    /// Unless it `is_last`, harm counts for less, since later tests can still shut it out.
+    fn best_test(&mut self, samples: &[Sample], savings: &[f64], is_last: bool) -> Option<Test> {
         let add = |position: usize, sums: &mut [f64]| {
             let saving = savings[samples[position].case as usize];
             sums[usize::from(saving < 0.0)] += saving.abs();
@@ -127,8 +160,10 @@ impl Fitter<'_> {
         let mut best = Best::above(0.0);
         self.splitter.sweep(samples, (2, add), |tests, sides| {
             for (test, side) in tests.into_iter().zip(sides).filter(|(_, side)| side[0] > 1e-12) {
-                let promise = side[0] * side[0] / (side[0] + side[1]);
-                best.offer(if made + 1 < MOST_TESTS { promise } else { side[0] - side[1] }, test);
+                best.offer(
+                    if is_last { side[0] - side[1] } else { side[0] * side[0] / (side[0] + side[1]) },
+                    test,
+                );
             }
         });
         best.found

@@ -11,8 +11,8 @@ use crate::Explicit;
 use crate::markov::Task;
 
 /// The steps of all runs together, and the fewest and the most runs.
-const STEPS: usize = 1 << 15;
-const RUNS: (usize, usize) = (5, 501);
+const STEPS: usize = 1 << 14;
+const RUNS: (usize, usize) = (5, 301);
 
 pub struct Illustration {
     /// The median, by what it gains, or else by whether and how soon it ends.
@@ -39,7 +39,7 @@ impl Illustration {
         let mut scores = Vec::new();
         for seed in 0..runs as u64 {
             checkpoint()?;
-            let (mut strides, mut state, mut gain, mut made) = (run(field, rules, seed), 0, 0.0, 0.0);
+            let (mut strides, mut state, mut gain, mut made) = (run(field, rules, (seed, 0.0)), 0, 0.0, 0.0);
             for step in 0..=length {
                 mean_gains[step] += gain / runs as f64;
                 for ((means, values), &rank) in
@@ -62,7 +62,8 @@ impl Illustration {
             scores.push((score, seed));
         }
         scores.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let moving = run(field, rules, scores[runs / 2].1).take_while(|stride| !stride.fired.is_empty());
+        let moving =
+            run(field, rules, (scores[runs / 2].1, 0.0)).take_while(|stride| !stride.fired.is_empty());
         let mut strides = moving.take(length + 1).collect_vec();
         let is_complete = strides.len() <= length;
         strides.truncate(length);

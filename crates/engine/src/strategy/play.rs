@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::platform::checkpoint_now_and_then;
+use trust2smv_ir::platform::{self, checkpoint_now_and_then};
 use trust2smv_ir::{Answer, Map, OrderedSet, Quantity};
 
 use super::menus::{Menu, Menus};
@@ -27,6 +27,11 @@ pub struct Field<'a> {
 impl<'a> Field<'a> {
     pub fn menu(&self, node: usize) -> Option<&'a Menu> {
         self.menus.of_node[node].map(|menu| &self.menus.all[menu as usize])
+    }
+
+    /// Whether rules choose its row.
+    pub fn is_ours(&self, node: usize) -> bool {
+        self.menu(node).is_some_and(|menu| !menu.rows.is_empty())
     }
 
     pub fn rows(&self, node: usize) -> Range<usize> {
@@ -71,8 +76,8 @@ impl<'a> Field<'a> {
         cuts.sort_unstable();
         cuts.dedup();
         let row = |node, steps| {
-            self.menu(node).filter(|menu| !menu.rows.is_empty())?;
-            Some(self.ruled_row(rules, node, steps).0.unwrap_or_else(|| self.best_row(node, steps)) as u32)
+            let ruled = || self.ruled_row(rules, node, steps).0.unwrap_or_else(|| self.best_row(node, steps));
+            self.is_ours(node).then(|| ruled() as u32)
         };
         let nodes = self.menus.of_node.len();
         let rows: Vec<Vec<_>> =
@@ -107,8 +112,15 @@ impl<'a> Play<'a> {
         Play { field, ties, cases: OrderedSet::default(), known: Map::default() }
     }
 
-    pub fn serves(&self, rules: &Rules, sample: &Sample) -> bool {
-        rules.serve(self.field.table, sample, &self.cases[sample.case as usize])
+    /// The samples that `rules` do not serve.
+    pub fn missed(&self, rules: &Rules, samples: &[Sample]) -> Vec<Sample> {
+        let (chunks, table, cases) =
+            (samples.chunks(1 << 14).collect::<Vec<_>>(), self.field.table, &self.cases);
+        let is_missed = |sample: &Sample| !rules.serve(table, sample, &cases[sample.case as usize]);
+        platform::map(chunks.len(), |chunk| {
+            chunks[chunk].iter().copied().filter(is_missed).collect::<Vec<_>>()
+        })
+        .concat()
     }
 
     /// Every choice that `policy` can meet. Rules that serve all those that they meet take only rows that will do.
@@ -170,7 +182,7 @@ impl<'a> Play<'a> {
     fn taken(&self, node: usize, (low, mut high): (Steps, Steps), policy: Policy, taken: &mut Vec<usize>) {
         let rows = self.field.rows(node);
         taken.clear();
-        if self.field.menu(node).is_none_or(|menu| menu.rows.is_empty()) {
+        if !self.field.is_ours(node) {
             return taken.extend(rows);
         }
         while let Some((set, from)) = self.ties.at(node, high).filter(|_| high >= low) {

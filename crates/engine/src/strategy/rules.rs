@@ -75,9 +75,12 @@ impl Rules {
         Rules { list, shared, skips }
     }
 
-    /// Fewer rules are better, and then fewer tests.
-    pub fn size(&self) -> (usize, usize) {
-        (self.list.len(), self.skips.items.len())
+    /// How hard they are to read. Rules count most; then tests, and each change from one label to another.
+    pub fn burden(&self) -> usize {
+        let tests = self.list.iter().flat_map(|rule| &rule.tests);
+        let denials = tests.filter(|test| test.comparison == Comparison::IsNot).count();
+        let changes = self.list.windows(2).filter(|pair| pair[0].label != pair[1].label).count();
+        8 * self.list.len() + 2 * self.skips.items.len() + denials + 3 * changes
     }
 
     /// The first rule that fits, and the fewest steps left for which it is sure to be the same.

@@ -8,7 +8,7 @@ use super::rules::Rules;
 use crate::ties::Steps;
 
 /// A row that was taken at a node.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Turn {
     pub node: usize,
     pub row: usize,
@@ -30,16 +30,24 @@ impl Stride<'_> {
 }
 
 /// From the initial state until nothing counts any more. Where no rule fits, the best row is taken.
-pub fn run<'a>(field: Field<'a>, rules: &'a Rules, seed: u64) -> impl Iterator<Item = Stride<'a>> {
+/// The players make the share `slips` of their choices at random.
+pub fn run<'a>(
+    field: Field<'a>,
+    rules: &'a Rules,
+    (seed, slips): (u64, f64),
+) -> impl Iterator<Item = Stride<'a>> {
     let (arena, mut rng, mut node) = (&*field.game.arena, Rng::with_seed(seed), 0);
     (0..).map_while(move |made| {
         let steps_left = field.steps_left(made).filter(|_| !field.game.is_settled(node))?;
         let (mut turns, mut fired) = ([None; 2], &[][..]);
         for turn in &mut turns {
-            let row = field
-                .ruled_row(rules, node, steps_left)
-                .0
-                .unwrap_or_else(|| field.best_row(node, steps_left));
+            let row = match slips > 0.0 && field.is_ours(node) && rng.f64() < slips {
+                true => rng.usize(field.rows(node)),
+                false => field
+                    .ruled_row(rules, node, steps_left)
+                    .0
+                    .unwrap_or_else(|| field.best_row(node, steps_left)),
+            };
             *turn = Some(Turn { node, row, steps_left });
             let mut draw = rng.f64();
             for ((target, chance), step) in arena.matrix.entries(row).zip(arena.steps(row)) {

@@ -11,26 +11,24 @@ use super::fitting::{Fitter, RUINOUS};
 use super::play::{Field, Play, Policy};
 use super::rules::{Case, Label, Rule, Rules};
 use super::runs::{Turn, run};
-use super::splits::{Splitter, thinned};
+use super::splits::Splitter;
 use super::table::Sample;
 use crate::markov::{Effort, Span, Task};
 use crate::ties::Ties;
 
-const ROUNDS: u64 = 3;
-/// In each round, the steps of all runs together and of one, and the choices that are kept.
-const STEPS: usize = 1 << 15;
+const ROUNDS: u64 = 6;
+/// In each round, the steps of all runs together, the fewest runs, the most steps of one, and the choices that are kept.
+const STEPS: usize = 1 << 13;
+const FEWEST_RUNS: u64 = 16;
 const LONGEST_RUN: usize = 1 << 10;
-const KEPT: usize = 1500;
+const KEPT: usize = 600;
+/// The share of random choices in the first runs, which show where mistakes lead.
+const SLIPS: f64 = 0.15;
 /// The regret of a tie that may go round for ever, as a share of the greatest.
 const DAWDLING: f64 = 1e-3;
 
 /// At most `most` rules, unless more are needed to fit everywhere, and what they guarantee.
-pub fn rules(
-    field: Field,
-    exact: &Rules,
-    most: usize,
-    effort: &mut Effort,
-) -> Answer<Option<(Rules, Quantity)>> {
+pub fn rules(field: Field, most: usize, effort: &mut Effort) -> Answer<Option<(Rules, Quantity)>> {
     let (game, matrix) = (field.game, &field.game.arena.matrix);
     // The induction stopped early, and might not for other rules.
     if game.horizon().is_some_and(|horizon| horizon > 16 * u64::from(field.guidance.last) + 1000) {
@@ -39,17 +37,20 @@ pub fn rules(
     let advancing = game.advancing_ties(field.guidance, effort)?;
     let mut lessons = Lessons { field, advancing, samples: Vec::new(), regrets: Vec::new() };
     let mut candidates: Vec<(f64, Rules)> = Vec::new();
-    lessons.learn_from(exact, 0);
+    for slips in [0.0, SLIPS] {
+        lessons.learn_from(&Rules::new(Vec::new()), (0, slips));
+    }
     for round in 1..=ROUNDS {
-        let rules = Rules::new(lessons.fitted(most)?);
+        let start = candidates.first().filter(|_| round % 3 != 1).map_or(&[][..], |best| &best.1.list);
+        let rules = Rules::new(lessons.fitted(start, most)?);
         if candidates.iter().all(|known| known.1.list != rules.list) {
-            candidates.push((lessons.learn_from(&rules, round), rules));
+            candidates.push((lessons.learn_from(&rules, (round, 0.0)), rules));
+            candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
     }
-    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
     let anything = Ties::lasting(matrix.states(), |node| matrix.rows(node).map(|_| true));
     let (mut play, mut best) = (Play::new(field, &anything), None::<(Rules, Quantity)>);
-    for (_, rules) in candidates {
+    for (_, rules) in candidates.into_iter().take(3) {
         let Some(rules) = completed(&mut play, rules)? else { continue };
         let value = match field.value_of(&rules, effort) {
             Err(NoAnswer::Limit(_) | NoAnswer::Unsupported(_)) if effort.budget.check().is_ok() => continue,
@@ -75,13 +76,13 @@ fn completed(play: &mut Play, mut rules: Rules) -> Answer<Option<Rules>> {
         case.options.iter().all(|option| option.1) && rules.list.iter().any(is_last_resort)
     };
     while !play.field.menus.all.iter().flat_map(|menu| &menu.cases).all(|case| is_caught(&rules, case)) {
-        let mut missed = play.samples(Policy::Ruled(&rules))?;
-        missed.retain(|sample| !play.serves(&rules, sample));
+        let met = play.samples(Policy::Ruled(&rules))?;
+        let missed = play.missed(&rules, &met);
         if missed.is_empty() {
             break;
         }
         rules = Rules::new([rules.list, from_trees(play, &missed)?].concat());
-        if !missed.iter().all(|sample| play.serves(&rules, sample)) {
+        if !play.missed(&rules, &missed).is_empty() {
             return Ok(None);
         }
     }
@@ -99,32 +100,36 @@ struct Lessons<'a> {
 
 impl Lessons<'_> {
     /// Adds the choices on some runs of `rules`, and returns about what they lose.
-    fn learn_from(&mut self, rules: &Rules, round: u64) -> f64 {
+    fn learn_from(&mut self, rules: &Rules, (round, slips): (u64, f64)) -> f64 {
         let Field { game, guidance, .. } = self.field;
         let discount =
             if let Task::Earned(_, Span::Discounted(factor)) = &game.task { factor.to_f64() } else { 1.0 };
         let (mut met, mut steps, mut runs, mut loss) = (Vec::new(), 0, 0, 0.0);
-        while steps < STEPS {
+        while steps < STEPS || runs < FEWEST_RUNS {
             let weights = std::iter::successors(Some(1.0), |weight| {
                 Some(weight * discount).filter(|&weight| weight > 1e-3)
             });
-            for (stride, weight) in run(self.field, rules, round << 32 | runs).zip(weights).take(LONGEST_RUN)
+            for (stride, weight) in
+                run(self.field, rules, (round << 32 | runs, slips)).zip(weights).take(LONGEST_RUN)
             {
                 for turn in stride.turns().filter(|turn| self.field.menu(turn.node).is_some()) {
                     loss += weight * guidance.regret(turn.row, turn.steps_left).min(f32::MAX.into());
-                    met.push(((turn.node, turn.row, turn.steps_left), weight));
+                    met.push((turn, weight));
                 }
                 steps += 1;
             }
             (steps, runs) = (steps + 1, runs + 1);
         }
-        let mut merged = OrderedMap::<_, f64>::default();
-        met.iter().for_each(|&(turn, weight)| *merged.entry(turn).or_default() += weight);
-        let merged = merged.into_iter().collect_vec();
-        let scale = merged.len().max(KEPT) as f64 / runs as f64;
-        for ((node, row, steps_left), weight) in thinned(&merged, KEPT) {
-            self.add(Turn { node, row, steps_left }, weight * scale);
+        // Choices are kept in proportion to their weight, at even distances.
+        let distance = met.iter().map(|(_, weight)| weight).sum::<f64>() / KEPT as f64;
+        let (mut kept, mut passed) = (OrderedMap::<_, f64>::default(), 0.0);
+        for (turn, weight) in met {
+            passed += weight;
+            if passed >= distance {
+                *kept.entry(turn).or_default() += std::mem::take(&mut passed) / runs as f64;
+            }
         }
+        kept.into_iter().for_each(|(turn, weight)| self.add(turn, weight));
         loss / runs as f64
     }
 
@@ -154,7 +159,8 @@ impl Lessons<'_> {
         }
     }
 
-    fn fitted(&self, most: usize) -> Answer<Vec<Rule>> {
+    /// `start` is what to improve on, and may be empty.
+    fn fitted(&self, start: &[Rule], most: usize) -> Answer<Vec<Rule>> {
         let all = || self.regrets.iter().flatten();
         let greatest = |size: fn(f64) -> f64| {
             let sizes = all().map(|option| size(option.1)).filter(|size| size.is_finite() && *size > 0.0);
@@ -162,15 +168,17 @@ impl Lessons<'_> {
         };
         let (worst, longest) = (greatest(|regret| regret), greatest(|regret| -regret));
         let labels = all().map(|option| option.0).sorted().dedup().collect_vec();
+        let place = |label| labels.partition_point(|&other| other < label) as Label;
         let cost = |&(label, regret): &(Label, f64)| {
             let cost =
                 if regret < 0.0 { DAWDLING * -regret / longest } else { (regret / worst).min(RUINOUS) };
-            (labels.partition_point(|&other| other < label) as Label, cost)
+            (place(label), cost)
         };
         let costs = self.regrets.iter().map(|options| options.iter().map(cost).collect()).collect();
         let splitter = Splitter::new(self.field.table);
+        let start = start.iter().map(|rule| Rule { label: place(rule.label), ..rule.clone() }).collect();
         let mut rules =
-            Fitter { samples: &self.samples, costs, labels: labels.len(), splitter }.rules(most)?;
+            Fitter { samples: &self.samples, costs, labels: labels.len(), splitter }.rules(start, most)?;
         rules.iter_mut().for_each(|rule| rule.label = labels[rule.label as usize]);
         Ok(rules)
     }

@@ -21,15 +21,22 @@ pub struct Advice {
     /// The regrets with 1, 2, .. steps left. The last holds for any more, and without a bound.
     levels: Vec<Vec<f32>>,
     /// Under a bound, the first row of each node.
+    #[cfg(test)]
     picks: Vec<u32>,
 }
 
 impl Advice {
+    #[cfg_attr(not(test), expect(unused_variables, reason = "only tests play its picks"))]
     fn new(board: &Board<f64>, picks: Vec<u32>) -> Advice {
         let mut slots = vec![0; board.matrix.row_count()];
         let choices = (0..board.nodes()).map(|node| board.matrix.rows(node)).filter(|rows| rows.len() > 1);
         choices.flatten().zip(1..).for_each(|(row, slot)| slots[row] = slot);
-        Advice { slots, levels: Vec::new(), picks }
+        Advice {
+            slots,
+            levels: Vec::new(),
+            #[cfg(test)]
+            picks,
+        }
     }
 
     fn push_level(&mut self, regrets: Vec<f64>) {
@@ -52,6 +59,7 @@ impl Advice {
     }
 
     /// Together these are a best strategy for either side.
+    #[cfg(test)]
     pub fn pick(&self, node: usize, steps_left: u64) -> usize {
         let first = self.picks[node] as usize;
         (first..self.slots.len()).find(|&row| self.is_optimal(row, steps_left)).unwrap_or(first)

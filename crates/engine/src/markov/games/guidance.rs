@@ -9,6 +9,9 @@ use crate::markov::effort::Effort;
 use crate::ties::{Steps, Ties};
 use countdown::Countdown;
 
+/// Under a bound, the regrets of every step are kept until they are so many.
+const DENSE_REGRETS: usize = 1 << 21;
+
 pub struct Guidance {
     /// The rows that floats cannot tell from the best. Without a bound, they may still go round for ever.
     pub ties: Ties,
@@ -43,11 +46,10 @@ impl Game<f64> {
         };
         let (board, open) = (self.board(), self.unsettled());
         let mut induction = self.induction(&board, &open);
-        let cancels = matches!(&self.task, Task::Earned(gains, _) if gains.sole_sign().is_none());
-        let Countdown { ties, regrets } =
-            Countdown::new((&board, &open), &mut induction, (steps, cancels), effort)?;
+        let dense = DENSE_REGRETS / board.matrix.row_count();
+        let Countdown { ties, regrets } = Countdown::new(&open, &mut induction, (steps, dense), effort)?;
         let last = regrets.last().map_or(1, |level| level.0);
-        induction.steps = steps;
+        induction.hasten(steps, effort)?;
         Ok((self.values_after(induction, steps).into(), Guidance { ties, last, regrets, picks: None }))
     }
 
