@@ -20,6 +20,8 @@ def run(lab: Lab) -> None:
              "rules of the authors' model in the PRISM-games examples, and *theirs* is what PRISM-games 3.2.5 gives "
              "on that model.")
     points = lab.sweep(f"{MODEL} -D penalty=10,1,2 -D services=1..7", "user_centric", built_in=True)
+    if lab.quick:
+        lab.sweep(f"{MODEL} -D penalty=10,1,2 -D services=7", markov=True)
     rows = []
     for penalty, published in PUBLISHED.items():
         for query, theirs in published.items():

@@ -48,12 +48,15 @@ fn shell(line: &str) -> Output {
 fn sessions_print_what_is_shown() {
     let (mut sessions, mut misfits) = (0, Vec::new());
     for (path, page) in pages() {
+        // What a page's commands write is there for its later ones, and stays out of the repository.
+        let folder = tempfile::tempdir().unwrap();
+        command("sh", &["-c", "ln -s \"$PWD\"/* \"$0\""]).arg(folder.path()).assert().success();
         for session in blocks(&page, "console")
             .into_iter()
             .flat_map(|block| block.trim_start_matches("$ ").split("\n$ "))
         {
             let lines: Vec<&str> = session.lines().collect();
-            let output = shell(lines[0]);
+            let output = shell_in(folder.path(), lines[0]);
             if !fits(&lines[1..], &output.out.lines().collect::<Vec<_>>()) {
                 misfits.push(format!("{path:?}: {}\n{}{}", lines[0], output.out, output.err));
             }
@@ -91,7 +94,7 @@ fn the_tutorial_on_cheating_quotes_its_model_and_draws_no_warning() {
     for line in blocks(&page, "").into_iter().flat_map(str::lines) {
         assert!(model.contains(line), "{line}");
     }
-    for trust in ["record", "last_parcel"] {
+    for trust in ["record", "recent"] {
         assert_eq!(shell(&format!("trust2smv check examples/cheating.tas --trust {trust}")).err, "");
     }
 }

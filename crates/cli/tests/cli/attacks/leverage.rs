@@ -146,4 +146,7 @@ fn the_table_and_the_page_point_to_commands_that_give_their_values() {
     assert!(!page.contains("<b>"));
     let commands: Vec<_> = text.lines().filter(|line| line.contains("trust2smv strategy")).collect();
     assert_eq!(commands.len(), 2, "{text}");
+    for (line, value) in commands.into_iter().zip([0.2, 0.28]) {
+        assert_near(&shell(&format!("{line} --json")).json(), value, line);
+    }
 }
