@@ -64,3 +64,18 @@ fn whitewashing_resets_each_cell_that_the_agent_indexes() {
     let report = loaded.check(&options(Engine::Explicit, true)).unwrap();
     assert_eq!(answers(&report), ["got 2", "owed 5", "only_hers true"]);
 }
+
+#[test]
+fn whitewashing_needs_no_trust_model() {
+    let text = "local knows[agents] : bool = false; local last : agents or none = none;
+        rule meet do { self.knows[j] := true for j in agents; self.last := Eve; }
+        process Idle = 0;
+        agent Ann : meet . 0; agent Eve : Idle;
+        property forgets_her = EF (Ann.last = Eve and not Ann.knows[Eve]);
+        property forgets_more = EF (Ann.knows[Ann] != (Ann.last = Eve));";
+    let mut settings = Settings::default();
+    settings.attack = Some("whitewash(by = Eve)".to_owned());
+    let loaded = Input::text("m", text, Language::Tas).load(&settings).unwrap();
+    let report = loaded.check(&options(Engine::Explicit, true)).unwrap();
+    assert_eq!(answers(&report), ["forgets_her true", "forgets_more false"]);
+}

@@ -110,7 +110,8 @@ fn targets(eval: &mut Evaluator, target: Expr, scope: &Scope) -> Grounded<Vec<(E
 
 /// Erases all that anyone holds about `agent`.
 pub fn whitewash(eval: &mut Evaluator, agent: AgentId, span: Span) -> Grounded<Vec<Write>> {
-    let (mut slots, scores, typed) = (Vec::new(), eval.score_list(span)?.len(), eval.typed);
+    let (mut slots, typed) = (Vec::new(), eval.typed);
+    let scores = if typed.trust.is_some() { eval.score_list(span)?.len() } else { 0 };
     for holder in eval.world.population.agent_ids() {
         slots.extend((0..scores).map(|score| Slot::Opinion(holder, agent, score)));
         slots.push(Slot::Pending(holder, agent));

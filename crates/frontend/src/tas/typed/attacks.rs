@@ -23,7 +23,8 @@ pub fn apply_attack(typed: &mut Typed, is_control: bool) -> Result<(), Diagnosti
         if is_control && brings_outsiders {
             continue;
         }
-        if typed.trust.is_none() {
+        // A model may keep its reputations in arrays of its own.
+        if typed.trust.is_none() && !matches!(part.kind, AttackKind::Whitewash) {
             let title = "an attack needs a trust model to bend, and none is in use".to_owned();
             return Err(Diagnostic { title, ..no_trust_model(part.span) });
         }
