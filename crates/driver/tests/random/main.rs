@@ -12,6 +12,7 @@ mod naive;
 mod pipe;
 mod protocol_tests;
 mod protocols;
+mod rules;
 mod simulation;
 #[path = "../support/mod.rs"]
 mod support;
