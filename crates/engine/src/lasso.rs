@@ -31,7 +31,8 @@ pub trait Paths {
         false
     }
 
-    /// The first of the shortest paths of one step or more, with the point that each step enters.
+    /// The first of the shortest paths of one step or more, with the point that each step enters. Any
+    /// other path also gives a fair lasso, though not the same one on every engine.
     fn shortest(&mut self, from: &Self::Point, goal: Goal<Self::Point>) -> Answer<Option<Path<Self>>>;
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Output, run, run_on};
+use crate::{Output, repository, run, run_on};
 
 const ENGINES: [&str; 2] = ["explicit", "symbolic"];
 
@@ -85,6 +85,19 @@ fn a_fair_lasso_is_shown_saved_and_replayed() {
             let refused = run_on(saved.out.clone(), &["simulate", &strong, "--replay", "-"]);
             assert!(refused.code == 2 && refused.err.contains("rules out its loop"), "{}", refused.err);
         }
+    }
+}
+
+#[test]
+fn a_lasso_among_many_agents_stays_short() {
+    let model = std::fs::read_to_string(repository().join("scripts/models/philosophers.tas")).unwrap();
+    let formulas = ["AG (at(P[2], Hungry) -> AF at(P[2], Eating))", "LTL[G F does(P[2].put_down)]"];
+    let report = check(&model, &formulas, &["-Dn=30", "--engine=symbolic"]).json();
+    for result in report["results"].as_array().unwrap() {
+        let (start, steps) = (result["trace"]["loop"].as_u64().unwrap(), &result["trace"]["steps"]);
+        let cycle = &steps.as_array().unwrap()[start as usize..];
+        let eats = |i: &u32| cycle.iter().any(|step| step["label"] == format!("P[{i}].put_down"));
+        assert!(!eats(&2) && (1..=30).filter(eats).count() >= 10 && cycle.len() < 300, "{result}");
     }
 }
 

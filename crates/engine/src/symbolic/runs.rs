@@ -106,7 +106,7 @@ impl Core {
     }
 
     /// The first step into each of `layers` in turn.
-    fn walk(&mut self, start: &Point, layers: &[Bdd], keep: &Steps, last: &Steps) -> Answer<Path> {
+    pub(super) fn walk(&mut self, start: &Point, layers: &[Bdd], keep: &Steps, last: &Steps) -> Answer<Path> {
         let mut path = Path::new();
         for layer in layers {
             self.check()?;

@@ -124,6 +124,38 @@ impl Core {
         }
     }
 
+    /// Ever larger sets within `region`, from `states` up to one that holds `point`, if any does. What each adds
+    /// has one of `steps` into the set before it.
+    pub(super) fn widening_to(
+        &self,
+        point: &[bool],
+        steps: &Steps,
+        states: Bdd,
+        region: &Bdd,
+    ) -> Answer<Option<Vec<Bdd>>> {
+        let products = steps.cases.iter().flat_map(|case| {
+            let products = &case.relation.products;
+            products.iter().rev().chain(products).map(|product| (product, &case.targets))
+        });
+        let mut layers = vec![states];
+        loop {
+            let known = layers.len();
+            for (product, targets) in products.clone() {
+                self.check()?;
+                let widest = &layers[layers.len() - 1];
+                if widest.contains(point) {
+                    return Ok(Some(layers));
+                }
+                let wider = widest | &product.before(&(&steps.promising(widest) & targets), region);
+                layers.extend((wider != *widest).then_some(wider));
+            }
+            if layers.len() == known {
+                self.check()?;
+                return Ok(layers[known - 1].contains(point).then_some(layers));
+            }
+        }
+    }
+
     /// The states with a path of `bound` of `steps`.
     pub(super) fn going_on(&self, steps: &Steps, bound: u64) -> Answer<Bdd> {
         let mut alive = self.reachable.clone();
