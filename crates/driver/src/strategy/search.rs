@@ -48,7 +48,10 @@ impl Loaded {
     fn with_words(&self) -> Result<Loaded, Error> {
         let (input, mut settings) = (*self.origin).clone();
         settings.names_branches = true;
-        Loaded { origin: (input, settings).into(), ..self.clone() }.recompile(Parameters::Fixed)
+        let loaded =
+            Loaded { origin: (input, settings).into(), ..self.clone() }.recompile(Parameters::Fixed)?;
+        // Each `def` was tried with arguments that the user never gave it.
+        Ok(Loaded { diagnostics: self.diagnostics.clone(), ..loaded })
     }
 
     fn search(

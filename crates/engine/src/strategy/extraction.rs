@@ -64,11 +64,13 @@ impl Solved {
         let count = rules.list.len();
         let most = most_rules.unwrap_or(if count > READABLE { (count / 2).min(SHORT) } else { count });
         let mut short = if count > most { short::rules(field, most, effort)? } else { None };
-        short = short.filter(|(short, _)| short.list.len() < rules.list.len());
+        short = short.filter(|(short, _)| short.list.len() < count);
         // An opponent's mistakes, or a bound that is hardly ever met, can leave room for choices that are not best.
         if let Some((lossless, _)) = short.take_if(|(_, reached)| is_same(reached, value)) {
             rules = lossless;
         }
+        // Beside a list that is short itself, one that is hardly shorter only distracts.
+        short = short.filter(|(short, _)| short.list.len() <= most || count > SHORT);
         let by_chooser = |mut list: Vec<Rule>| {
             list.sort_by_key(|rule| labels.choosers[rule.label as usize]);
             list
