@@ -6,6 +6,7 @@ line of a property has the comment `// in every state`. Other comments are `// i
 `// with more digits`. Without arguments it prints the version.
 """
 
+import functools
 import json
 import math
 import os
@@ -21,9 +22,18 @@ MOST_STATES_IN_FRACTIONS = 1000
 MORE_DIGITS = 1e-11
 
 
-def is_small_and_stiff(model: Any) -> bool:
+def wants_fractions(model: Any, line: str) -> bool:
+    if re.search(r"[CFU]<=|I=", line):
+        return False
+    if "// in fractions" in line:
+        return True
     if model.nr_states > MOST_STATES_IN_FRACTIONS:
         return False
+    # Storm's sound iteration may never settle a long-run reward, as where that is 0.
+    return "[ S ]" in line or is_stiff(model)
+
+
+def is_stiff(model: Any) -> bool:
     weights = [entry.value for entry in model.transition_matrix if entry.value > 0]
     return bool(max(weights) >= STIFF_FROM * min(weights))
 
@@ -48,9 +58,9 @@ def in_fractions(model: Any, program: Any, options: Any) -> Any:
 
 
 def check(model: Any, exact: Any, query: Any, line: str) -> Any:
-    if exact is not None and not re.search(r"[CFU]<=|I=", line):
+    if exact is not None:
         return stormpy.model_checking(exact, query)
-    if "// in fractions" in line:
+    if "// in fractions" in line and wants_fractions(model, line):
         raise RuntimeError("Storm cannot build this model in fractions, which negative rewards need")
     environment = stormpy.environments.sound()
     if "// with more digits" in line:
@@ -73,8 +83,7 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     options.set_build_all_reward_models()
     options.set_build_state_valuations(bool(variables))
     model = stormpy.build_model(program, options=options)
-    wants_fractions = any("// in fractions" in line for line in lines) or is_small_and_stiff(model)
-    exact = in_fractions(model, program, options) if wants_fractions else None
+    exact = functools.cache(lambda: in_fractions(model, program, options))
     initial = dict(variable.split("=") for variable in variables)
     tuples = []
     for state in range(model.nr_states if variables else 0):
@@ -84,7 +93,7 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     print("States:", model.nr_states, file=output, flush=True)
     for line in lines:
         [query] = stormpy.parse_properties(line.split("//")[0], program)
-        result = check(model, exact, query, line)
+        result = check(model, exact() if wants_fractions(model, line) else None, query, line)
         if result is None:
             raise RuntimeError("Storm cannot check this property")
         value = getattr(result, "get_value", result.__getitem__)

@@ -70,6 +70,9 @@ pub fn mean(model: &mut Model, amount: ExprId, known: &mut Map<ExprId, ExprId>) 
 
 fn mean_of_cases(model: &mut Model, cases: Cases, known: &mut Map<ExprId, ExprId>) -> ExprId {
     let (total, moves) = weight_of(model, model.blocks[cases.block].command_ids());
+    let mover = model.blocks[cases.block].owner.map_or("all", |agent| model.agent_name(agent)).to_owned();
+    model.quotes.entry(total).or_insert_with(|| format!("weight of {mover}"));
+    model.quotes.entry(moves).or_insert_with(|| format!("a move of {mover}"));
     let others = model.blocks[cases.block].command_ids();
     let others =
         others.filter(|id| !cases.by_commands.values().any(|commands| commands.contains(id))).collect();

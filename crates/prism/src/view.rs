@@ -22,8 +22,10 @@ pub struct View {
     pub(crate) records_picks: bool,
     /// Whether a reward keeps its negative amounts, which PRISM refuses.
     pub(crate) is_signed: bool,
-    /// The goals of the sums that are cut off instead, since PRISM is to read the text.
-    pub(crate) goals: Vec<ExprId>,
+    /// Whether such a sum is taken over a fixed number of steps instead, since PRISM is to read the text.
+    is_cut_off: bool,
+    /// The conditions of which the text remembers whether they have held.
+    pub(crate) watched: Vec<ExprId>,
     /// Whether play may begin in any state of the source, even one that `without` keeps it from.
     pub(crate) roams: bool,
 }
@@ -57,10 +59,19 @@ impl View {
         let (has_players, has_choices) = (view.has(Role::Player), view.has_choices(chance));
         view.roams = everywhere && view.bars_any();
         view.records_picks = model.steps_are_silent && has_players;
+        let mut watched = None;
         let clock = match objective.payoff {
             Payoff::Plain(measured) => match measured.measure {
                 Measure::Next => Some(Clock::Moves),
                 Measure::Steady => Some(Clock::Ticks),
+                Measure::Until
+                    if view.is_game(chance)
+                        && measured.horizon.is_some()
+                        && measured.hold != ExprId::TRUE =>
+                {
+                    watched = Some(model.exprs.not(measured.hold));
+                    None
+                }
                 _ => None,
             },
             Payoff::Earned(reward, tally) => {
@@ -69,15 +80,15 @@ impl View {
                     Tally::Discounted(factor) => view.discounts.extend(model.exprs.as_constant(factor)),
                     Tally::Until(goal) if has_choices && Signs::of(model, chance, reward) == Signs::Mixed => {
                         view.is_signed = dialect != Dialect::Prism && !view.is_game(chance);
-                        view.goals.extend(
-                            (!view.is_signed && !everywhere && !model.exprs.is_modal(goal)).then_some(goal),
-                        );
+                        view.is_cut_off = !view.is_signed;
+                        watched = view.is_cut_off.then_some(goal);
                     }
                     _ => {}
                 }
                 (tally == Tally::Average).then_some(Clock::Ticks)
             }
         };
+        view.watched.extend(watched.filter(|&condition| !everywhere && !model.exprs.is_modal(condition)));
         view.clock = clock.filter(|_| chance == Chance::Ctmc && has_players);
         view
     }
@@ -104,13 +115,13 @@ impl View {
                 shared.clock = shared.clock.or(view.clock);
                 shared.records_picks |= view.records_picks;
                 shared.discounts.extend(view.discounts);
-                shared.goals.extend(view.goals);
+                shared.watched.extend(view.watched);
             }
         }
         shared.discounts.sort();
         shared.discounts.dedup();
-        shared.goals.sort();
-        shared.goals.dedup();
+        shared.watched.sort();
+        shared.watched.dedup();
         shared
     }
 
@@ -135,7 +146,7 @@ impl View {
 
     /// Whether a sum until a goal is taken over a fixed number of steps.
     pub fn is_cut_off(&self) -> bool {
-        !self.goals.is_empty()
+        self.is_cut_off
     }
 
     /// Whether the text may lack states of the source.
@@ -149,7 +160,7 @@ impl View {
             || self.records_picks
             || self.roams
             || !self.discounts.is_empty()
-            || self.is_cut_off()
+            || !self.watched.is_empty()
     }
 
     pub(crate) fn has(&self, role: Role) -> bool {

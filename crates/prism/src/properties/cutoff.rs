@@ -21,19 +21,19 @@ impl Properties<'_> {
         maximise: Option<bool>,
         goal: ExprId,
     ) -> Answer<Operators> {
-        let mut watched = self.staging.view.goals.iter().zip(&self.staging.under_way);
-        let under_way = watched.find(|(known, _)| **known == goal).map(|(_, &under_way)| under_way);
         let timed = self.timed(reward);
         let sizes = [1, -1].map(|sign| {
             let signed = scaled(&mut self.model.exprs, timed, &Num::int(sign));
             least(self.model, signed).map(|low| low.abs())
         });
-        let (Some(under_way), [Some(loss), Some(gain)], false) = (under_way, sizes, self.is_everywhere) else {
+        let (Some(arrived), [Some(loss), Some(gain)]) = (self.has_held(goal), sizes) else {
             return beyond_prism(
                 "PRISM has no negative rewards, so where somebody chooses, a `total_until` of gains and losses \
                  needs bounded amounts and a plain goal, and is asked only at the start",
             );
         };
+        let by_now = self.model.exprs.or([arrived, goal]);
+        let under_way = self.model.exprs.not(by_now);
         let (steps, constant) = self.cutoff_steps();
         self.model.quotes.entry(under_way).or_insert_with(|| format!("{} under way", self.stem));
         let [indicator, in_state, on_step] = [ExprId::ONE, reward.in_state, reward.on_step]

@@ -118,6 +118,17 @@ impl Properties<'_> {
             Measure::Until if hold == ExprId::TRUE => {
                 format!("F{} {}", self.within(horizon)?, self.operand(operand, false)?)
             }
+            // With a bound, PRISM-games 3.2 reads `f U g` as `F g`.
+            Measure::Until if horizon.is_some() && self.is_game() => {
+                let fails = self.model.exprs.not(hold);
+                let Some(has_failed) = self.has_held(fails) else {
+                    return beyond_prism(
+                        "PRISM-games gets a bounded `U` right only at the start, with a plain left side",
+                    );
+                };
+                let operand = self.model.exprs.and_not(operand, has_failed);
+                return self.plain(Measured { hold: ExprId::TRUE, operand, ..measured });
+            }
             Measure::Until => {
                 let within = self.within(horizon)?;
                 format!("{} U{within} {}", self.operand(hold, true)?, self.operand(operand, false)?)

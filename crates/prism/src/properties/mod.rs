@@ -158,6 +158,11 @@ impl<'a> Properties<'a> {
         Ok(Query { terms: vec![term], ..query })
     }
 
+    /// Where `condition` held earlier, if the text remembers that and the property counts from the start.
+    fn has_held(&self, condition: ExprId) -> Option<ExprId> {
+        self.staging.has_held.get(&condition).copied().filter(|_| !self.is_everywhere && !self.is_nested)
+    }
+
     fn needs_another_text<T>(&self) -> Answer<T> {
         Err(NoAnswer::Unsupported(format!(
             "it needs a PRISM model of its own, as each set of players does; write that with {}",

@@ -1,6 +1,7 @@
 //! A model as one [`View`] sees it. Where sides choose, a step of the source becomes a fixed number of steps of
 //! the text, and only the last of them changes the source's variables.
 
+mod guards;
 mod picks;
 mod turns;
 mod without;
@@ -27,8 +28,8 @@ pub struct Staging {
     pub at_rest: Vec<VarId>,
     /// For each discount of the view, where play has ended.
     pub ended: Vec<ExprId>,
-    /// For each goal of the view, where it does not hold and has not held.
-    pub under_way: Vec<ExprId>,
+    /// For each condition that the view watches, where it held in an earlier state of the source.
+    pub has_held: Map<ExprId, ExprId>,
     pub added: Vec<Module>,
     /// In an interleaving model with players, the action of each [`trust2smv_ir::Command::branch`].
     pub actions: Map<u32, Action>,
@@ -48,7 +49,7 @@ impl Staging {
             sojourn: ExprId::ONE,
             at_rest: Vec::new(),
             ended: Vec::new(),
-            under_way: Vec::new(),
+            has_held: Map::default(),
             added: Vec::new(),
             actions: Map::default(),
             opener: Side::Players,
@@ -64,7 +65,7 @@ impl Staging {
         }
         roaming.into_iter().for_each(|roaming| staging.let_play_begin(model, roaming));
         view.discounts.iter().for_each(|factor| staging.discount(model, factor));
-        view.goals.iter().for_each(|&goal| staging.watch(model, goal));
+        view.watched.iter().for_each(|&condition| staging.watch(model, condition));
         Ok(staging)
     }
 
@@ -120,13 +121,16 @@ impl Staging {
         self.ended.push(model.read(ended));
     }
 
-    fn watch(&mut self, model: &mut Model, goal: ExprId) {
-        let arrived = add_variable(model, "arrived", Domain::Bool, 0);
-        let before = model.read(arrived);
-        let by_now = model.exprs.or([before, goal]);
-        let note = Command::certain(None, ExprId::TRUE, vec![(arrived, by_now)], "whether the goal has held");
-        self.add_module("goal", arrived, vec![note]);
-        self.under_way.push(model.exprs.not(by_now));
+    fn watch(&mut self, model: &mut Model, condition: ExprId) {
+        let seen = add_variable(model, "seen", Domain::Bool, 0);
+        let before = model.read(seen);
+        let updates = vec![(seen, model.exprs.or([before, condition]))];
+        self.add_module(
+            "watch",
+            seen,
+            vec![Command::certain(None, ExprId::TRUE, updates, "whether it has held")],
+        );
+        self.has_held.insert(condition, before);
     }
 }
 
@@ -140,11 +144,6 @@ fn add_variable(model: &mut Model, name: &str, domain: Domain, initial: i32) -> 
         initial: Some(initial),
         span: Span::default(),
     })
-}
-
-/// Lets a command fire only where `condition` holds.
-fn restrict(model: &mut Model, command: usize, condition: ExprId) {
-    model.commands[command].guard = model.exprs.and([condition, model.commands[command].guard]);
 }
 
 fn side_of(role: Role) -> Side {

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use trust2smv_ir::{AgentId, Block, Chance, CommandId, Domain, ExprId, Model, Role};
 
-use super::{Staging, restrict, side_of};
+use super::guards::restrict;
+use super::{Staging, side_of};
 use crate::amounts::weight_of;
 use crate::commands::{Action, Command, Side};
 

@@ -6,7 +6,8 @@ use trust2smv_ir::{
     Span, VarId,
 };
 
-use super::{Staging, restrict, side_of};
+use super::guards::restrict;
+use super::{Staging, side_of};
 use crate::amounts::weight_of;
 use crate::commands::{Action, Side};
 use crate::rewards::RANGE_WORK;

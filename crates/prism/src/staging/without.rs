@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use trust2smv_ir::{Chance, ExprId, Model, Role, Seat};
 
-use super::restrict;
+use super::guards::restrict;
 use crate::amounts::weight_of;
 
 /// Disables each barred branch of an agent that has another, wherever `in_force` holds.

@@ -1,7 +1,7 @@
 //! PRISM and Storm: what one measure costs the others, and how each is installed.
 
 use super::stand_in;
-use crate::{BINARY, Output, command};
+use crate::{BINARY, Output, command, run_on};
 
 /// The stand-in plays PRISM, or Storm's own program, on the blockchain's 664 states.
 fn markov_check(variable: &str, script: &str) -> std::io::Result<Output> {
@@ -109,4 +109,54 @@ fn an_old_stormpy_is_refused() {
     );
     let check = run(&["check", "examples/blockchain.tas", "-p", "fork", "--engine", "storm"]);
     assert!(check.code == 3 && check.err.contains("1.11.3 is too old"), "{}", check.err);
+}
+
+const DUEL: &str = "mode dtmc; enum Mood = {calm, wary}; local mood : Mood = calm;
+    process P = trade . P + cheat . P; rule trade; rule cheat do { self.mood := wary; } agent Sly, Cop : P;
+    reward gain { on Sly.cheat earn 3; on Cop.cheat earn -1; }
+    query alone = <<Sly>> total_max(gain, 2); query opposed = <<Sly against Cop>> total_max(gain, 2);";
+
+#[test]
+fn a_solver_that_lacks_games_says_so_and_answers_the_rest() {
+    let folder = stand_in(
+        "[ \"$1\" = -version ] && echo 'PRISM version 4.9' && exit; printf 'States: 12\\nResult: 4.5\\n'",
+    )
+    .unwrap();
+    for (engine, said) in [("prism", "needs PRISM-games"), ("storm", "Storm solves no game")] {
+        let mut check = command(BINARY, &["check", "-", "--json", "--engine", engine]);
+        let output = Output::of(check.env("TRUST2SMV_PRISM", folder.path().join("NuSMV")).write_stdin(DUEL));
+        let results = &output.json()["results"];
+        assert!((results[0]["value"].as_f64().unwrap() - 2.5).abs() < 1e-6, "{}", output.out);
+        assert!(output.code == 3 && results[1]["unsupported"].as_str().unwrap().contains(said), "{}", output.out);
+    }
+}
+
+#[test]
+fn each_set_of_players_has_a_text_of_its_own() {
+    let emit = |flags: &[&str]| run_on(DUEL, &[&["emit", "-", "--to", "prism", "--json"], flags].concat()).json();
+    let (first, game) = (emit(&[]), emit(&["-p", "opposed"]));
+    assert!(first["text"].as_str().unwrap().contains("\nmdp\n"), "{first}");
+    assert!(first["notes"].to_string().contains("write that with -p opposed"), "{first}");
+    for part in ["\nsmg\n", "player Sly\n  [Sly_trade], [Sly_cheat]", "player Cop\n  [Cop_trade], [Cop_cheat]"] {
+        assert!(game["text"].as_str().unwrap().contains(part), "{part}: {game}");
+    }
+    let property = r#""opposed": (<<Sly>> R{"gain_shifted"}max=? [ C<=4 ]) - 2;"#;
+    assert!(game["properties"].as_str().unwrap().contains(property), "{game}");
+    assert!(emit(&["--no-reduce"])["text"].as_str().unwrap().contains("(Sly_mood' = wary)"));
+}
+
+/// The measure ignores fairness, and the verdict needs it.
+#[test]
+fn fairness_bears_on_verdicts_alone() {
+    let model = "mode mdp; local done : bool = false; process P = finish . P + tau . P; agent A : P;
+        rule finish do { self.done := true; } fair A.finish;
+        property ends = AF A.done; property again = LTL[F A.done]; query least = Pmin[F A.done];";
+    let report = run_on(model, &["check", "-", "--json", "--engine", "storm"]).json();
+    let results = &report["results"];
+    assert!(results[0]["verdict"] == true && results[1]["verdict"] == true, "{report}");
+    assert!(results[2]["value"].as_f64().unwrap() < 1e-8, "{report}");
+    let emitted = run_on(model, &["emit", "-", "--to", "prism", "--json"]).json();
+    let asked: Vec<_> = emitted["properties"].as_str().unwrap().lines().filter(|line| line.starts_with('"')).collect();
+    assert!(matches!(asked[..], [only] if only.starts_with("\"least\"")), "{emitted}");
+    assert_eq!(emitted["notes"].to_string().matches("is not in the PRISM properties").count(), 2, "{emitted}");
 }

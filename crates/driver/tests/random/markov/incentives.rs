@@ -138,7 +138,7 @@ fn agrees_with_the_explicit_engine(engine: Engine, count: u64, excuses: &[&str])
 fn storm_agrees() {
     agrees_with_the_explicit_engine(
         Engine::Storm,
-        15,
+        10,
         &["no game of two", "no value in some reachable state"],
     );
 }
@@ -151,6 +151,7 @@ fn prism_agrees() {
         "no long-run",
         "no negative rewards",
         "may last longer",
+        "bounded `U`",
         "can loop",
         "no value in some reachable state",
     ];

@@ -90,3 +90,17 @@ fn storm_solves_a_small_stiff_chain() {
         "{found:?}"
     );
 }
+
+/// PRISM-games 3.2 drops the left side of a bounded `U`, which would give 0.5. It refuses a negative reward.
+#[test]
+#[ignore = "needs PRISM-games"]
+fn prism_agrees_with_the_known_values_of_a_game() {
+    let model = "mode dtmc; local x : 0..2 = 0; process P = a . P + b . P; agent A, B : P;
+        rule a do { self.x := min(2, self.x + 1); } rule b do { self.x := 2; }
+        reward r { on A.a earn 3; on A.b earn -1; on B._ earn -2; }";
+    let queries =
+        ["<<A against B>> Pmax[A.x = 1 U<=1 A.x = 2]", "<<A against B>> total_until_max(r, A.x = 2)"];
+    for (found, expected) in answers(Engine::Prism, model, &queries).iter().zip([0, 2]) {
+        assert!(agree(found, &Value::Number(Some(Num::int(expected).into()))), "{found:?}");
+    }
+}
