@@ -127,17 +127,24 @@ fn a_solver_that_lacks_games_says_so_and_answers_the_rest() {
         let output = Output::of(check.env("TRUST2SMV_PRISM", folder.path().join("NuSMV")).write_stdin(DUEL));
         let results = &output.json()["results"];
         assert!((results[0]["value"].as_f64().unwrap() - 2.5).abs() < 1e-6, "{}", output.out);
-        assert!(output.code == 3 && results[1]["unsupported"].as_str().unwrap().contains(said), "{}", output.out);
+        assert!(
+            output.code == 3 && results[1]["unsupported"].as_str().unwrap().contains(said),
+            "{}",
+            output.out
+        );
     }
 }
 
 #[test]
 fn each_set_of_players_has_a_text_of_its_own() {
-    let emit = |flags: &[&str]| run_on(DUEL, &[&["emit", "-", "--to", "prism", "--json"], flags].concat()).json();
+    let emit =
+        |flags: &[&str]| run_on(DUEL, &[&["emit", "-", "--to", "prism", "--json"], flags].concat()).json();
     let (first, game) = (emit(&[]), emit(&["-p", "opposed"]));
     assert!(first["text"].as_str().unwrap().contains("\nmdp\n"), "{first}");
     assert!(first["notes"].to_string().contains("write that with -p opposed"), "{first}");
-    for part in ["\nsmg\n", "player Sly\n  [Sly_trade], [Sly_cheat]", "player Cop\n  [Cop_trade], [Cop_cheat]"] {
+    for part in
+        ["\nsmg\n", "player Sly\n  [Sly_trade], [Sly_cheat]", "player Cop\n  [Cop_trade], [Cop_cheat]"]
+    {
         assert!(game["text"].as_str().unwrap().contains(part), "{part}: {game}");
     }
     let property = r#""opposed": (<<Sly>> R{"gain_shifted"}max=? [ C<=4 ]) - 2;"#;
@@ -156,7 +163,12 @@ fn fairness_bears_on_verdicts_alone() {
     assert!(results[0]["verdict"] == true && results[1]["verdict"] == true, "{report}");
     assert!(results[2]["value"].as_f64().unwrap() < 1e-8, "{report}");
     let emitted = run_on(model, &["emit", "-", "--to", "prism", "--json"]).json();
-    let asked: Vec<_> = emitted["properties"].as_str().unwrap().lines().filter(|line| line.starts_with('"')).collect();
+    let asked: Vec<_> =
+        emitted["properties"].as_str().unwrap().lines().filter(|line| line.starts_with('"')).collect();
     assert!(matches!(asked[..], [only] if only.starts_with("\"least\"")), "{emitted}");
-    assert_eq!(emitted["notes"].to_string().matches("is not in the PRISM properties").count(), 2, "{emitted}");
+    assert_eq!(
+        emitted["notes"].to_string().matches("is not in the PRISM properties").count(),
+        2,
+        "{emitted}"
+    );
 }
