@@ -95,7 +95,9 @@ fn the_tutorial_on_cheating_quotes_its_model_and_draws_no_warning() {
         assert!(model.contains(line), "{line}");
     }
     for trust in ["record", "recent"] {
-        assert_eq!(shell(&format!("trust2smv check examples/cheating.tas --trust {trust}")).err, "");
+        for verb in ["check", "strategy -p best"] {
+            assert_eq!(shell(&format!("trust2smv {verb} examples/cheating.tas --trust {trust}")).err, "");
+        }
     }
 }
 
