@@ -23,6 +23,8 @@ impl Components {
         follow: impl Fn(usize, usize) -> Option<usize>,
     ) -> Answer<Components> {
         const NONE: u32 = u32::MAX;
+        /// Above every place on the stack, so that an edge into a finished component lowers nothing.
+        const DONE: u32 = NONE - 1;
         let mut of = vec![NONE; nodes];
         let mut low = vec![NONE; nodes];
         let (mut cyclic, mut open, mut calls) = (Vec::new(), Vec::new(), Vec::new());
@@ -38,16 +40,17 @@ impl Components {
                 }
                 let Some((node, next_edge, number)) = calls.last_mut() else { break };
                 let (node, number) = (*node as usize, *number);
-                if (*next_edge as usize) < edges(node).end {
-                    match follow(node, *next_edge as usize) {
-                        Some(target) if low[target] == NONE => {
-                            entering = Some(target);
-                            continue;
-                        }
-                        Some(target) if of[target] == NONE => low[node] = low[node].min(low[target]),
-                        _ => {}
+                let mut least = low[node];
+                for edge in *next_edge as usize..edges(node).end {
+                    let Some(target) = follow(node, edge) else { continue };
+                    if low[target] == NONE {
+                        (entering, *next_edge) = (Some(target), edge as u32);
+                        break;
                     }
-                    *next_edge += 1;
+                    least = least.min(low[target]);
+                }
+                low[node] = least;
+                if entering.is_some() {
                     continue;
                 }
                 checkpoint_now_and_then()?;
@@ -55,8 +58,9 @@ impl Components {
                 if low[node] == number {
                     let loops = || edges(node).any(|edge| follow(node, edge) == Some(node));
                     let is_cyclic = open.len() - number as usize > 1 || loops();
-                    open.drain(number as usize..)
-                        .for_each(|member| of[member as usize] = cyclic.len() as u32);
+                    for member in open.drain(number as usize..) {
+                        (of[member as usize], low[member as usize]) = (cyclic.len() as u32, DONE);
+                    }
                     cyclic.push(is_cyclic);
                 }
             }

@@ -79,6 +79,15 @@ impl Explicit {
         let budget = self.budget.clone();
         let effort = |limit| Effort::new(&budget, attempt.work(limit));
         Ok(Some(match (attempt.method, question.is_timed(floats)) {
+            (Method::Quick, _) if question.suits_residuals(floats) => {
+                let effort = &mut effort(u64::MAX);
+                question
+                    .by_residuals(floats, effort)?
+                    .map_or_else(|| question.in_floats(floats, false, effort), Ok)?
+            }
+            (Method::Thorough, _) if question.suits_residuals(floats) => {
+                question.in_floats(floats, false, &mut effort(u64::MAX))?
+            }
             (Method::Oracle | Method::Quick, _) => {
                 question.in_floats(floats, false, &mut effort(u64::MAX))?
             }
@@ -193,8 +202,15 @@ impl Explicit {
         if let Some(floats) = &self.measures.floats {
             return Ok(floats.clone());
         }
-        let weights = self.program.weights(&self.model, &self.budget)?;
-        let floats = Arc::new(self.chances().in_floats(&weights)?);
+        let Explicit { model, program, space, budget, measures, .. } = self;
+        let needs_arena =
+            |&(id, _): &(ExprId, _)| model.exprs.is_objective(id) && model.exprs.as_measure(id).is_none();
+        let floats = if model.exprs.modal_nodes(model.formulas()).iter().any(needs_arena) {
+            measures.arenas.arena((model, program, space, budget), &[])?.matrix.clone()
+        } else {
+            let weights = program.weights(model, budget)?;
+            Arc::new(self.chances().in_floats(&weights)?)
+        };
         Ok(self.measures.floats.insert(floats).clone())
     }
 

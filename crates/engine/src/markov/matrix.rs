@@ -94,6 +94,15 @@ impl<S: Scalar> Matrix<S> {
         self.rates.append(&mut other.rates);
     }
 
+    /// Makes room for the rows that some states of another matrix have, and returns how many those are.
+    pub fn reserve_for(&mut self, source: &Matrix<S>, states: &[u32]) -> usize {
+        let rows = || states.iter().map(|&state| source.rows(state as usize));
+        let size = rows().map(|rows| source.targets.span(rows).len()).sum();
+        self.targets.items.reserve(size);
+        self.weights.reserve(size);
+        rows().map(|rows| rows.len()).sum()
+    }
+
     /// Keeps the memory of the rows.
     pub fn clear(&mut self) {
         self.states.clear();
@@ -124,7 +133,9 @@ impl<S: Scalar> Matrix<S> {
         let mut matrix = Matrix { rates, error, instants, ..Matrix::default() };
         for state in 0..self.states() {
             for row in rows(state) {
-                matrix.push_row(self.entries(row).map(|(target, weight)| (target, weight.clone())));
+                matrix.targets.items.extend(self.targets[row].iter().copied());
+                matrix.weights.extend(self.weights[self.span(row)].iter().cloned());
+                matrix.close_row();
             }
             matrix.close_state();
         }
@@ -265,32 +276,33 @@ impl<S: Scalar> Matrix<S> {
 
     /// The end components among the states that are `open`.
     pub fn end_components(&self, open: impl Fn(usize) -> bool, effort: &mut Effort) -> Answer<EndComponents> {
-        let Backwards { rows, owners } = self.backwards();
-        let mut stays = FixedBitSet::with_capacity(owners.len());
-        stays.extend((0..self.states()).filter(|&state| open(state)).flat_map(|state| self.rows(state)));
+        let mut stays = FixedBitSet::with_capacity(self.row_count());
+        let mut entries = FixedBitSet::with_capacity(self.size());
+        for state in (0..self.states()).filter(|&state| open(state)) {
+            stays.insert_range(self.rows(state));
+            entries.insert_range(self.targets.span(self.rows(state)));
+        }
         loop {
             effort.spend((self.size() + self.states()) as u64)?;
-            let edges = stays
-                .ones()
-                .flat_map(|row| self.targets[row].iter().map(move |&target| (owners[row] as usize, target)));
-            let edges = Groups::in_time(self.states(), edges.collect::<Vec<_>>().into_iter())?;
             let components = Components::in_time(
                 self.states(),
-                |state| edges.range(state),
-                |_, edge| Some(edges.items[edge] as usize),
+                |state| self.targets.span(self.rows(state)),
+                |_, entry| entries.contains(entry).then(|| self.targets.items[entry] as usize),
             )?;
-            let leaves = |&row: &usize| {
-                self.targets[row]
-                    .iter()
-                    .any(|&target| components.of[target as usize] != components.of[owners[row] as usize])
-            };
-            let mut leaving: Vec<usize> = stays.ones().filter(leaves).collect();
+            let mut leaving = Vec::new();
+            for state in (0..self.states()).filter(|_| components.cyclic.len() > 1) {
+                let is_outside = |&target: &u32| components.of[target as usize] != components.of[state];
+                let leaves = |&row: &usize| stays.contains(row) && self.targets[row].iter().any(is_outside);
+                leaving.extend(self.rows(state).filter(leaves));
+            }
             if leaving.is_empty() {
                 return Ok(EndComponents { components, stays });
             }
+            let Backwards { rows, owners } = self.backwards();
             while let Some(row) = leaving.pop() {
                 if stays.contains(row) {
                     stays.remove(row);
+                    entries.remove_range(self.span(row));
                     let state = owners[row] as usize;
                     if !stays.contains_any_in_range(self.rows(state)) {
                         leaving.extend(rows[state].iter().map(|&row| row as usize));

@@ -1,13 +1,19 @@
 //! What the methods for games work on, and what they give.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::Num;
+use trust2smv_ir::{Num, platform};
 
 use super::arena::{Arena, Side};
 use crate::markov::bounded::error_per_step;
 use crate::markov::matrix::Matrix;
 use crate::markov::methods::Methods;
 use crate::markov::scalar::TINY;
+
+/// Nodes that one thread takes at a time.
+const CHUNK: usize = 8192;
 
 /// A number of either sign.
 pub trait Signed: Methods {
@@ -16,6 +22,11 @@ pub trait Signed: Methods {
     fn minus(&self, other: &Self) -> Self;
 
     fn to_float(&self) -> f64;
+
+    /// What every number beats, if it has such a one.
+    fn worst(_maximise: bool) -> Option<Self> {
+        None
+    }
 
     /// Raised in size if it is so small that its products could be rounded to 0.
     fn kept_from_zero(self) -> Self {
@@ -47,6 +58,11 @@ impl Signed for f64 {
     }
 
     #[inline]
+    fn worst(maximise: bool) -> Option<f64> {
+        Some(if maximise { f64::NEG_INFINITY } else { f64::INFINITY })
+    }
+
+    #[inline]
     fn kept_from_zero(self) -> f64 {
         if self.abs() < TINY && self != 0.0 { TINY.copysign(self) } else { self }
     }
@@ -68,28 +84,56 @@ pub fn greatest_bulk<S: Signed>(numbers: &[S]) -> f64 {
     numbers.iter().map(S::bulk).fold(0.0, |greatest, bulk| if bulk > greatest { bulk } else { greatest })
 }
 
-/// The first of the best `rows`, with its value.
-#[inline]
-pub fn best_row<S: Signed>(
-    mut rows: std::ops::Range<usize>,
-    maximise: bool,
-    value: impl Fn(usize) -> S,
-) -> (usize, S) {
-    let first = rows.start;
-    rows.start += 1;
-    rows.fold((first, value(first)), |best, row| match value(row) {
-        value if value.beats(&best.1, maximise) => (row, value),
-        _ => best,
-    })
+/// The first of the best `rows`, with its value. With one call of `value`, that is inlined.
+#[inline(always)]
+pub fn best_row<S: Signed>(rows: Range<usize>, maximise: bool, value: impl Fn(usize) -> S) -> (usize, S) {
+    let (first, mut best) = (rows.start, (rows.start, S::ZERO));
+    for row in rows {
+        let value = value(row);
+        best = select_unpredictable((row == first) | value.beats(&best.1, maximise), (row, value), best);
+    }
+    best
 }
 
-/// The same without the row, which needs no branch.
+/// The same without the row, which is quicker.
+#[inline(always)]
+pub fn best_value<S: Signed>(rows: Range<usize>, maximise: bool, value: impl Fn(usize) -> S) -> S {
+    let Some(mut best) = S::worst(maximise) else { return best_row(rows, maximise, value).1 };
+    for row in rows {
+        let value = value(row);
+        best = match maximise {
+            true => {
+                if value > best {
+                    value
+                } else {
+                    best
+                }
+            }
+            false => {
+                if value < best {
+                    value
+                } else {
+                    best
+                }
+            }
+        };
+    }
+    best
+}
+
+/// Shows `take` what `work` gives for each of `nodes`, in order. Many are shared among the threads.
 #[inline]
-pub fn best_value<S: Signed>(rows: std::ops::Range<usize>, maximise: bool, value: impl Fn(usize) -> S) -> S {
-    let (first, others) = (value(rows.start), (rows.start + 1..rows.end).map(value));
-    match maximise {
-        true => others.fold(first, |best, value| if value > best { value } else { best }),
-        false => others.fold(first, |best, value| if value < best { value } else { best }),
+pub fn for_nodes<T: Send>(
+    nodes: Range<usize>,
+    work: impl Fn(usize) -> T + Sync,
+    mut take: impl FnMut(usize, T),
+) {
+    let chunk = |position: usize| {
+        let start = nodes.start + position * CHUNK;
+        (start..nodes.end.min(start + CHUNK)).map(&work).collect::<Vec<T>>()
+    };
+    for (position, found) in platform::map(nodes.len().div_ceil(CHUNK), chunk).into_iter().enumerate() {
+        (nodes.start + position * CHUNK..).zip(found).for_each(|(node, found)| take(node, found));
     }
 }
 

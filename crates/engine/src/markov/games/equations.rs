@@ -37,12 +37,17 @@ impl<S: Signed> Equations<S> {
         }
     }
 
-    pub fn clear(&mut self) {
+    /// Empties it, and makes room for the rows of `nodes`.
+    pub fn restart(&mut self, source: &Matrix<S>, nodes: &[u32]) {
         self.matrix.clear();
         self.leaks.clear();
         self.gains.clear();
         self.doubts.clear();
         self.maximises.clear();
+        let rows = self.matrix.reserve_for(source, nodes);
+        self.leaks.reserve(rows);
+        self.gains.reserve(rows);
+        self.doubts.reserve(rows);
     }
 
     fn view(&self) -> Sweeps<'_, S> {

@@ -199,7 +199,7 @@ pub(super) fn amounts(values: Vec<f64>, errors: Vec<f64>, gains: &Gains<f64>, is
 impl Game<f64> {
     /// Whether [`Game::in_floats`] can do better when it is thorough.
     pub fn has_thorough_method(&self) -> bool {
-        matches!(self.task, Task::Earned(_, Span::Until(_) | Span::Discounted(_) | Span::Average))
+        self.horizon().is_none() && !self.is_timed()
     }
 
     pub fn in_floats(&self, thorough: bool, effort: &mut Effort) -> Answer<Outcome> {
@@ -214,7 +214,9 @@ impl Game<f64> {
             Task::Plain(question) => {
                 let board = self.board();
                 let mut reach = Reach::new(&board, question, effort)?;
-                let values = question.values(Numbers::Floats(reach.solve(effort)?, TINY));
+                let quick = if thorough { None } else { reach.by_residuals(false, effort)? };
+                let solution = quick.map_or_else(|| reach.solve(effort), Ok)?;
+                let values = question.values(Numbers::Floats(solution, TINY));
                 Ok(Outcome { picks: Some(reach.picks), ..values.into() })
             }
             Task::Earned(gains, Span::Time(time)) => {

@@ -3,15 +3,12 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use trust2smv_ir::{Answer, platform};
+use trust2smv_ir::Answer;
 
-use super::board::{Board, Gains, Signed, best_value, greatest_bulk};
+use super::board::{Board, Gains, Signed, best_value, for_nodes, greatest_bulk};
 use crate::markov::bounded::mean_chance;
 use crate::markov::effort::Effort;
 use crate::markov::scalar::TINY;
-
-/// Nodes that one thread takes at a time.
-const CHUNK: usize = 4096;
 
 /// The row that a node must take with so many steps left, if any.
 pub type Forced<'a> = &'a dyn Fn(usize, u64) -> Option<usize>;
@@ -142,7 +139,7 @@ impl<'a, S: Signed> Induction<'a, S> {
     }
 
     fn renew(&mut self, nodes: Range<usize>, forced: Option<Forced>, effort: &mut Effort) -> Answer<()> {
-        if S::IS_EXACT || forced.is_some() || nodes.len() <= CHUNK {
+        if S::IS_EXACT || forced.is_some() {
             for node in nodes {
                 let row = forced.and_then(|forced| forced(node, self.steps));
                 let best =
@@ -154,19 +151,17 @@ impl<'a, S: Signed> Induction<'a, S> {
             }
             return Ok(());
         }
-        let chunk = |position: usize| {
-            let own = nodes.start + position * CHUNK..nodes.end.min(nodes.start + (position + 1) * CHUNK);
-            own.map(|node| self.best(node, self.board.matrix.rows(node))).collect::<Vec<S>>()
-        };
-        let chunks = platform::map(nodes.len().div_ceil(CHUNK), chunk);
-        self.values[nodes]
-            .chunks_mut(CHUNK)
-            .zip(chunks)
-            .for_each(|(values, new)| values.clone_from_slice(&new));
+        let mut values = std::mem::take(&mut self.values);
+        for_nodes(
+            nodes,
+            |node| self.best(node, self.board.matrix.rows(node)),
+            |node, best| values[node] = best,
+        );
+        self.values = values;
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn best(&self, node: usize, rows: Range<usize>) -> S {
         let (board, before, maximise) = (self.board, &self.before[..], self.board.maximises(node));
         match self.gains {

@@ -13,6 +13,7 @@ mod horizon;
 mod rates;
 mod reach;
 mod recurrence;
+mod residuals;
 mod stopping;
 mod sweeps;
 #[cfg(test)]

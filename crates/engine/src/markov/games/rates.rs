@@ -4,7 +4,7 @@
 use trust2smv_ir::{Answer, Num};
 
 use super::acceleration::Accelerator;
-use super::board::greatest_bulk;
+use super::board::{for_nodes, greatest_bulk};
 use super::recurrence::{Rate, Recurrence};
 use super::stopping::Summing;
 use super::sweeps::{FIRST_SWEEPS, FOLLOWING, MAX_ROUNDS, sweeps_per_round};
@@ -104,12 +104,16 @@ impl<'a> Search<'a> {
             (picks[node], bias[node]) = of.best(node, bias);
         }
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (state, time) in times.iter().enumerate() {
-            let (pick, best) = of.best(state, bias);
-            let gain = (best - bias[state]) / time;
+        let has_choices = of.matrix.has_choices();
+        let step = |state| {
+            let (pick, best) =
+                if has_choices { of.best(state, bias) } else { (state, of.value(state, bias)) };
+            (pick, (best - bias[state]) / times[state])
+        };
+        for_nodes(0..times.len(), step, |state, (pick, gain)| {
             (picks[state], gains[state]) = (pick, gain);
             (low, high) = (if gain < low { gain } else { low }, if gain > high { gain } else { high });
-        }
+        });
         let off = of.slack * (2.0 * greatest_bulk(bias) + self.amount)
             + of.gains.error * self.amount
             + of.gains.doubt;

@@ -19,14 +19,14 @@ const GUESSING_CHANGE: f64 = 1e-10;
 
 pub struct Reach<'a, S> {
     /// It maximises what the question works out, which may be a complement.
-    board: &'a Board<'a, S>,
+    pub(super) board: &'a Board<'a, S>,
     question: &'a Question,
-    seeker_maximises: bool,
+    pub(super) seeker_maximises: bool,
     target: FixedBitSet,
     /// Where the seeker can make the target almost sure.
-    sure: FixedBitSet,
+    pub(super) sure: FixedBitSet,
     /// The nodes whose value the graph does not tell.
-    open: FixedBitSet,
+    pub(super) open: FixedBitSet,
     pub picks: Vec<u32>,
 }
 
@@ -72,7 +72,7 @@ impl<'a, S: Signed> Reach<'a, S> {
         Ok(Reach { board, question, seeker_maximises, target, sure, open, picks })
     }
 
-    fn is_time(&self) -> bool {
+    pub(super) fn is_time(&self) -> bool {
         self.question.measure == Measure::TimeUntil
     }
 
@@ -81,7 +81,7 @@ impl<'a, S: Signed> Reach<'a, S> {
     }
 
     /// Whether a row keeps a time finite.
-    fn is_usable(&self, row: usize) -> bool {
+    pub(super) fn is_usable(&self, row: usize) -> bool {
         !self.is_time() || self.board.matrix.entries(row).all(|(to, _)| self.sure.contains(to))
     }
 

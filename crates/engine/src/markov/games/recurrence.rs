@@ -40,6 +40,7 @@ impl<S: Signed> Recurrence<S> {
         maximise: bool,
     ) -> Self {
         let (source, mut matrix, mut sources) = (board.matrix, Matrix::default(), Vec::new());
+        matrix.reserve_for(source, members);
         for node in members.iter().map(|&node| node as usize) {
             for row in source.rows(node).filter(|&row| stays(row)) {
                 matrix.push_row(
@@ -61,7 +62,7 @@ impl<S: Signed> Recurrence<S> {
         self.matrix.dot(row, self.gains.amounts[row].clone(), bias)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn best(&self, node: usize, bias: &[S]) -> (usize, S) {
         best_row(self.matrix.rows(node), self.maximise, |row| self.value(row, bias))
     }

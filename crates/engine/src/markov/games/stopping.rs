@@ -102,15 +102,16 @@ impl<'a, S: Summing> Stopping<'a, S> {
             let successors =
                 || nodes().flat_map(|node| matrix.rows(node)).flat_map(|row| matrix.entries(row));
             let exits = || successors().map(|(to, _)| to).filter(|&to| position(to).is_none());
-            let inherited = || exits().map(|to| worth.errors[to]).fold(0.0, f64::max);
             if let Some(value) = self.shared_value(nodes(), exits().map(|to| &worth.values[to])) {
-                let error = inherited();
+                let error = exits().map(|to| worth.errors[to]).fold(0.0, f64::max);
                 nodes().for_each(|node| (worth.values[node], worth.errors[node]) = (value.clone(), error));
                 continue;
             }
-            equations.clear();
+            equations.restart(matrix, members);
+            let mut inherited = 0.0;
             for node in nodes() {
-                self.push(&mut equations, node, position, (worth, members.len() == 1));
+                inherited =
+                    self.push(&mut equations, node, position, (worth, members.len() == 1)).max(inherited);
                 effort.spend(8 * equations.gains.last().map_or(1, S::cost))?;
             }
             if let [_] = members {
@@ -127,8 +128,7 @@ impl<'a, S: Summing> Stopping<'a, S> {
             };
             let mut picks: Vec<usize> = nodes().enumerate().map(guess).collect();
             let aim = (self.tolerance, visits);
-            let ((values, errors), inherited) =
-                (S::solve_component(&equations, &mut picks, aim, effort)?, inherited());
+            let (values, errors) = S::solve_component(&equations, &mut picks, aim, effort)?;
             for ((position, node), value) in nodes().enumerate().zip(values) {
                 worth.picks[node] = (picks[position] - starts(position).0 + starts(position).1) as u32;
                 (worth.values[node], worth.errors[node]) = (value, errors[position] + inherited);
@@ -155,14 +155,15 @@ impl<'a, S: Summing> Stopping<'a, S> {
     }
 
     /// Adds the rows of `node`, solved for its own value. Those of a sole node inherit the errors of its exits.
+    /// Returns the greatest of those errors.
     fn push(
         &self,
         equations: &mut Equations<S>,
         node: usize,
         position: impl Fn(usize) -> Option<u32>,
         (known, is_sole): (&Worth<S>, bool),
-    ) {
-        let (matrix, own) = (self.board.matrix, &mut equations.matrix);
+    ) -> f64 {
+        let (matrix, own, mut inherited) = (self.board.matrix, &mut equations.matrix, 0.0);
         for row in matrix.rows(node) {
             let (mut gain, mut leak, mut inside) = (self.gains.amounts[row].clone(), S::ZERO, S::ZERO);
             let (mut bulk, mut doubt) = (gain.bulk(), self.gains.error_of(row));
@@ -183,6 +184,7 @@ impl<'a, S: Summing> Stopping<'a, S> {
                     None => {
                         let onward = weight.times(&known.values[to]);
                         bulk += onward.bulk();
+                        inherited = known.errors[to].max(inherited);
                         doubt += if is_sole { weight.bulk() * known.errors[to] } else { 0.0 };
                         (gain, leak) = (gain.plus(&onward), leak.plus(&weight));
                     }
@@ -197,5 +199,6 @@ impl<'a, S: Summing> Stopping<'a, S> {
         }
         own.close_state();
         equations.maximises.push(self.board.maximises(node));
+        inherited
     }
 }

@@ -37,7 +37,7 @@ impl<S: Signed> Sweeps<'_, S> {
         self.matrix.dot(row, self.gains[row].clone(), values)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn best(&self, node: usize, values: &[S]) -> (usize, S) {
         best_row(self.matrix.rows(node), self.maximises[node], |row| self.value(row, values))
     }
@@ -98,7 +98,7 @@ impl<S: Signed> Sweeps<'_, S> {
 }
 
 /// Gives each node in turn its `next` value. Returns the greatest change, and the greatest value.
-#[inline]
+#[inline(always)]
 fn sweep(values: &mut [f64], mut next: impl FnMut(usize, &[f64]) -> f64) -> (f64, f64) {
     let (mut change, mut greatest) = (0.0, 0.0);
     for node in 0..values.len() {

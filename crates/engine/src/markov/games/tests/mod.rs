@@ -8,7 +8,7 @@ use trust2smv_ir::{Budget, Measure, Num, Quantity};
 
 use self::naive::Value;
 use self::random::{TASKS, at, rounded};
-use super::{Game, Side, Task};
+use super::{Game, Outcome, Side, Task};
 use crate::markov::{Effort, Question};
 
 fn holds(found: &Option<Quantity>, exact: &Option<Quantity>) -> bool {
@@ -27,6 +27,14 @@ fn check_floats(game: &Game<f64>, exact: &[Option<Quantity>], effort: &mut Effor
         for found in [at(&quick, state), at(&thorough, state)] {
             assert!(holds(&found, exact), "seed {seed}, state {state}: {found:?}, {exact:?}");
         }
+    }
+    if let Some(Some(values)) = game
+        .as_question()
+        .filter(|question| question.steps().is_none())
+        .map(|question| question.by_residuals(&game.arena.matrix, effort).unwrap())
+    {
+        let found = Outcome::from(values);
+        assert!((0..exact.len()).all(|state| holds(&at(&found, state), &exact[state])), "seed {seed}");
     }
     (0..exact.len()).filter(|&state| !thorough.values.is_precise(state)).count()
 }
