@@ -1,7 +1,7 @@
 //! What the engine found, in the words of the source.
 
 use itertools::Itertools;
-use trust2smv_engine::strategy::{self, Comparison, Extracted, Test};
+use trust2smv_engine::strategy::{self, Comparison, Ending, Extracted, Test};
 use trust2smv_frontend::Rule;
 use trust2smv_ir::{Map, Model, Num, Reading, Reward, Stepper, Trace};
 
@@ -40,6 +40,7 @@ impl Teller<'_> {
         match (self.vocabulary.words.get(test.term), test.comparison) {
             (Some(word), _) => word.tested(self.model, &self.found.values[test.term], test),
             (None, Comparison::AtLeast) => format!("{} >= {}", self.counter, test.rank),
+            (None, Comparison::Is) => format!("{} = {}", self.counter, test.rank),
             (None, _) => format!("{} <= {}", self.counter, test.rank),
         }
     }
@@ -70,9 +71,12 @@ impl Teller<'_> {
                 step.notes.push(format!("{reward} so far: {} -> {}", brief(before), brief(after)));
             }
         }
-        if !self.found.illustration.is_complete {
-            trace.remarks.push((trace.steps.len(), "The run goes on.".to_owned()));
-        }
+        let remark = match self.found.illustration.ending {
+            Ending::Over => return,
+            Ending::Deadlock => "Nobody can move any more.",
+            Ending::Cut => "The run goes on.",
+        };
+        trace.remarks.push((trace.steps.len(), remark.to_owned()));
     }
 
     /// Such as `by rule 2, with trust(Ann, Sly) = 0.75`.

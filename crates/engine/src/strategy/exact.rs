@@ -27,13 +27,12 @@ pub fn may_equal(a: &Quantity, b: &Quantity) -> bool {
 }
 
 /// Rules that are checked to reach `value`.
-pub fn rules(field: Field, value: &Quantity, effort: &mut Effort) -> Answer<Rules> {
-    let (Field { game, guidance, .. }, matrix) = (field, &field.game.arena.matrix);
+pub fn rules(field: Field, advancing: Option<&Ties>, value: &Quantity, effort: &mut Effort) -> Answer<Rules> {
+    let (Field { guidance, .. }, matrix) = (field, &field.game.arena.matrix);
     // Under a bound, best rows at every step make the value, by induction.
     let Some(picks) = &guidance.picks else { return within(field, &guidance.ties) };
-    let advancing = game.advancing_ties(guidance, effort)?;
     let all = Some(&guidance.ties).filter(|_| advancing.is_none() || matrix.size() < SMALL);
-    for ties in all.into_iter().chain(&advancing) {
+    for ties in all.into_iter().chain(advancing) {
         let rules = within(field, ties)?;
         if may_equal(&field.value_of(&rules, effort)?, value) {
             return Ok(rules);

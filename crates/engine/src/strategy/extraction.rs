@@ -60,10 +60,12 @@ impl Solved {
         let table = Table::new(engine, &brief.terms)?;
         let (field, effort) =
             (Field { game, guidance, menus, table: &table }, &mut Effort::new(engine.budget(), u64::MAX));
-        let mut rules = exact::rules(field, value, effort)?;
+        let advancing = game.advancing_ties(guidance, effort)?;
+        let mut rules = exact::rules(field, advancing.as_ref(), value, effort)?;
         let count = rules.list.len();
         let most = most_rules.unwrap_or(if count > READABLE { (count / 2).min(SHORT) } else { count });
-        let mut short = if count > most { short::rules(field, most, effort)? } else { None };
+        let mut short =
+            if count > most { short::rules(field, advancing.as_ref(), most, effort)? } else { None };
         short = short.filter(|(short, _)| short.list.len() < count);
         // An opponent's mistakes, or a bound that is hardly ever met, can leave room for choices that are not best.
         if let Some((lossless, _)) = short.take_if(|(_, reached)| is_same(reached, value)) {

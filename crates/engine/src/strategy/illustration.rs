@@ -14,14 +14,21 @@ use crate::markov::Task;
 const STEPS: usize = 1 << 14;
 const RUNS: (usize, usize) = (5, 301);
 
+/// Why a run that is shown stops.
+pub enum Ending {
+    /// Nothing counts any more.
+    Over,
+    Deadlock,
+    Cut,
+}
+
 pub struct Illustration {
     /// The median, by what it gains, or else by whether and how soon it ends.
     pub run: Run,
     /// For each of its steps, the rules that were applied, and the mean time spent before it.
     pub applied: Vec<Vec<usize>>,
     pub sojourns: Vec<f64>,
-    /// Whether nothing counts after it.
-    pub is_complete: bool,
+    pub ending: Ending,
     /// The number of runs. After each number of steps, their mean gain so far, and the mean of each term.
     pub runs: usize,
     pub mean_gains: Vec<f64>,
@@ -62,17 +69,18 @@ impl Illustration {
             scores.push((score, seed));
         }
         scores.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let moving =
-            run(field, rules, (scores[runs / 2].1, 0.0)).take_while(|stride| !stride.fired.is_empty());
-        let mut strides = moving.take(length + 1).collect_vec();
-        let is_complete = strides.len() <= length;
-        strides.truncate(length);
+        let mut strides = run(field, rules, (scores[runs / 2].1, 0.0)).take(length + 1).collect_vec();
+        let (shown, ending) = match strides.iter().position(|stride| stride.fired.is_empty()) {
+            Some(stuck) => (stuck, Ending::Deadlock),
+            None => (length, if strides.len() > length { Ending::Cut } else { Ending::Over }),
+        };
+        strides.truncate(shown);
         let sojourn = |stride: &Stride| stride.turns().map(|turn| game.arena.matrix.sojourn(turn.node)).sum();
         Ok(Illustration {
             run: engine.run_along(strides.iter().map(|stride| (stride.fired, stride.state))),
             applied: strides.iter().map(|stride| applied(field, rules, stride)).collect(),
             sojourns: strides.iter().map(sojourn).collect(),
-            is_complete,
+            ending,
             runs,
             mean_gains,
             mean_terms,

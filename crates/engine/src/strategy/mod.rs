@@ -17,7 +17,7 @@ mod tests;
 mod tree;
 
 pub use extraction::{Brief, Extracted, Solved};
-pub use illustration::Illustration;
+pub use illustration::{Ending, Illustration};
 pub use menus::Labels;
 pub use rules::{Label, Rule};
 pub use table::{Comparison, Term, Test};

@@ -16,6 +16,7 @@ pub struct Rule {
 
 impl Rule {
     /// The same without the tests that others imply, and with those of one term together.
+    /// It is for telling only, since it may test the steps left for equality.
     pub(super) fn tidied(&self) -> Rule {
         let implies = |strong: &Test, weak: &Test| match (strong.comparison, weak.comparison) {
             _ if strong.term != weak.term || strong == weak => false,
@@ -28,6 +29,12 @@ impl Rule {
         tests.retain(|weak| !self.tests.iter().any(|strong| implies(strong, weak)));
         tests.sort_unstable();
         tests.dedup();
+        tests.dedup_by(|upper, lower| {
+            let meet = *lower == Test { comparison: Comparison::AtLeast, ..*upper }
+                && upper.comparison == Comparison::AtMost;
+            lower.comparison = if meet { Comparison::Is } else { lower.comparison };
+            meet
+        });
         Rule { tests, label: self.label }
     }
 }

@@ -28,13 +28,17 @@ const SLIPS: f64 = 0.15;
 const DAWDLING: f64 = 1e-3;
 
 /// At most `most` rules, unless more are needed to fit everywhere, and what they guarantee.
-pub fn rules(field: Field, most: usize, effort: &mut Effort) -> Answer<Option<(Rules, Quantity)>> {
+pub fn rules(
+    field: Field,
+    advancing: Option<&Ties>,
+    most: usize,
+    effort: &mut Effort,
+) -> Answer<Option<(Rules, Quantity)>> {
     let (game, matrix) = (field.game, &field.game.arena.matrix);
     // The induction stopped early, and might not for other rules.
     if game.horizon().is_some_and(|horizon| horizon > 16 * u64::from(field.guidance.last) + 1000) {
         return Ok(None);
     }
-    let advancing = game.advancing_ties(field.guidance, effort)?;
     let mut lessons = Lessons { field, advancing, samples: Vec::new(), regrets: Vec::new() };
     let mut candidates: Vec<(f64, Rules)> = Vec::new();
     for slips in [0.0, SLIPS] {
@@ -50,23 +54,34 @@ pub fn rules(field: Field, most: usize, effort: &mut Effort) -> Answer<Option<(R
     }
     let anything = Ties::lasting(matrix.states(), |node| matrix.rows(node).map(|_| true));
     let (mut play, mut best) = (Play::new(field, &anything), None::<(Rules, Quantity)>);
-    for (_, rules) in candidates.into_iter().take(3) {
-        let Some(rules) = completed(&mut play, rules)? else { continue };
-        let value = match field.value_of(&rules, effort) {
-            Err(NoAnswer::Limit(_) | NoAnswer::Unsupported(_)) if effort.budget.check().is_ok() => continue,
-            value => value?,
-        };
-        let beats = |known: &Quantity| {
-            value.compare(known).is_some_and(|order| order.is_ne() && order.is_gt() == game.maximise)
-        };
-        if best.as_ref().is_none_or(|(_, known)| beats(known)) {
-            best = Some((rules, value));
+    let mut valued = |rules| {
+        let Some(rules) = completed(&mut play, rules)? else { return Ok(None) };
+        match field.value_of(&rules, effort) {
+            Err(NoAnswer::Limit(_) | NoAnswer::Unsupported(_)) => effort.budget.check().map(|()| None),
+            value => value.map(|value| Some((rules, value))),
         }
-        if matrix.size() >= SMALL {
-            break;
+    };
+    let beats = |a: &Quantity, b: &Quantity| {
+        a.compare(b).is_some_and(|order| order.is_ne() && order.is_gt() == game.maximise)
+    };
+    for (_, rules) in candidates.into_iter().take(3) {
+        best =
+            valued(rules)?.filter(|new| best.as_ref().is_none_or(|known| beats(&new.1, &known.1))).or(best);
+        if best.is_some() && matrix.size() >= SMALL {
+            return Ok(best);
         }
     }
-    Ok(best)
+    // A rule may have been fitted to the runs of other rules only.
+    let Some(mut best) = best else { return Ok(None) };
+    for position in (0..best.0.list.len()).rev() {
+        let mut fewer = best.0.list.clone();
+        if !fewer.remove(position).tests.is_empty() {
+            let is_as_good =
+                |new: &(Rules, Quantity)| new.0.list.len() < best.0.list.len() && !beats(&best.1, &new.1);
+            best = valued(Rules::new(fewer))?.filter(is_as_good).unwrap_or(best);
+        }
+    }
+    Ok(Some(best))
 }
 
 /// With rules added for where none fits. `None` if one takes what is barred.
@@ -92,7 +107,7 @@ fn completed(play: &mut Play, mut rules: Rules) -> Answer<Option<Rules>> {
 /// Choices that were met, each with the regret of its labels, times how often.
 struct Lessons<'a> {
     field: Field<'a>,
-    advancing: Option<Ties>,
+    advancing: Option<&'a Ties>,
     /// The case of each is its position.
     samples: Vec<Sample>,
     regrets: Vec<Vec<(Label, f64)>>,
@@ -143,7 +158,7 @@ impl Lessons<'_> {
         let regret = |position| match is_among(&guidance.ties, position) {
             false => weight * guidance.regret(first + position, steps_left).max(f32::MIN_POSITIVE.into()),
             // Marked by its sign, until the other regrets are known.
-            true if self.advancing.as_ref().is_some_and(|ties| !is_among(ties, position)) => -weight,
+            true if self.advancing.is_some_and(|ties| !is_among(ties, position)) => -weight,
             true => 0.0,
         };
         for (chooser, case) in menu.cases.iter().enumerate() {
