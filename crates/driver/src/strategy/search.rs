@@ -48,9 +48,11 @@ impl Loaded {
     fn with_words(&self) -> Result<Loaded, Error> {
         let (input, mut settings) = (*self.origin).clone();
         settings.names_branches = true;
-        let loaded =
+        let mut loaded =
             Loaded { origin: (input, settings).into(), ..self.clone() }.recompile(Parameters::Fixed)?;
         // Each `def` was tried with arguments that the user never gave it.
+        let own = || self.model.watches.iter().map(|watch| &watch.diagnostic.title);
+        loaded.model.watches.retain(|watch| own().any(|title| *title == watch.diagnostic.title));
         Ok(Loaded { diagnostics: self.diagnostics.clone(), ..loaded })
     }
 
