@@ -29,7 +29,7 @@ def wants_fractions(model: Any, line: str) -> bool:
         return True
     if model.nr_states > MOST_STATES_IN_FRACTIONS:
         return False
-    # Storm's sound iteration may never settle a long-run reward, as where that is 0.
+    # Storm finds a long-run reward to six digits and no more, which is few once a shift is taken off.
     return "[ S ]" in line or is_stiff(model)
 
 
@@ -63,6 +63,11 @@ def check(model: Any, exact: Any, query: Any, line: str) -> Any:
     if "// in fractions" in line and wants_fractions(model, line):
         raise RuntimeError("Storm cannot build this model in fractions, which negative rewards need")
     environment = stormpy.environments.sound()
+    if "[ S ]" in line:
+        # Optimistic iteration, the default, may never settle a long-run reward.
+        methods = stormpy.environments
+        environment.solver().min_max().method = methods.MinMaxMethod.SOUND_VALUE_ITERATION
+        environment.solver().native().method = methods.NativeLinearEquationSolverMethod.SOUND_VALUE_ITERATION
     if "// with more digits" in line:
         for solver in (environment.solver().min_max(), environment.solver().native()):
             solver.precision = stormpy.numbers.Rational(MORE_DIGITS)

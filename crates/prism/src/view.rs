@@ -39,7 +39,7 @@ pub enum Clock {
 }
 
 impl View {
-    /// For a measure in the initial state, or else in every state.
+    /// For a measure in the initial state, or else in every state. It holds expressions that are added to `model`.
     pub fn of(model: &mut Model, measure: ExprId, everywhere: bool, dialect: Dialect) -> View {
         let objective = model.exprs.as_objective(measure);
         objective.map_or_else(View::default, |objective| {

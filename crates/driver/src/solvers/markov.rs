@@ -216,15 +216,15 @@ impl Oracle for MarkovSolver {
             return Err(failure);
         }
         // Each text takes a run of its own. The measures of another get no answer now, and are asked again if needed.
-        let mut scratch = model.clone();
+        let model = &mut model.clone();
         let views: Vec<_> = asked
             .iter()
-            .map(|asked| View::of(&mut scratch, asked.measure, asked.everywhere, self.dialect()))
+            .map(|asked| View::of(model, asked.measure, asked.everywhere, self.dialect()))
             .collect();
         let shares_text = |view: &View| Some(view) == views.first();
         let now: Vec<_> =
             asked.iter().zip(&views).filter(|each| shares_text(each.1)).map(|each| *each.0).collect();
-        let text = (model, views.first().cloned().unwrap_or_default());
+        let text = (&*model, views.first().cloned().unwrap_or_default());
         let more_to_come = more_to_come || now.len() < asked.len();
         let mut answers = self.measure_in(text, &now, states as u64, more_to_come)?.into_iter();
         let answer = |view| {
