@@ -4,12 +4,15 @@
 //! at once. It does move a variable up to an input that it is compared with. So each variable that belongs before
 //! some input gets an input of its own there, which nothing else reads.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{Domain, Map, VarId};
 
 use crate::body::{Body, Line};
 use crate::defines::{HIDDEN, hidden};
+use crate::duties::Duty;
 use crate::encoding::Encoding;
 use crate::expression::Printer;
 use crate::symbols::{Choice, Symbol};
@@ -72,15 +75,18 @@ impl Printer<'_> {
         }
     }
 
-    /// Each goes after the last item of the order that its duty reads: together they would need a diagram that
-    /// doubles with each.
+    /// By the position in the order that each follows. Together they would need a diagram that doubles with each,
+    /// so each goes after what its duty reads and the fewest others do.
     fn duty_variables(self) -> Map<Option<usize>, Vec<Declared>> {
         let positions: Map<Item, usize> = self.encoding.shape.order.iter().copied().zip(0..).collect();
+        let with_reads =
+            |duty: &Duty| Some((self.duty_variable(duty)?, self.model.exprs.support([duty.enabled])));
+        let guesses: Vec<_> = self.encoding.helpers.duties.iter().filter_map(with_reads).collect();
+        let readers = guesses.iter().flat_map(|(_, read)| read).copied().counts();
         let mut placed: Map<_, Vec<_>> = Map::default();
-        for duty in &self.encoding.helpers.duties {
-            let Some(line) = self.duty_variable(duty) else { continue };
-            let read = self.model.exprs.support([duty.enabled]).into_iter().map(Item::Variable);
-            let last = read.filter_map(|item| positions.get(&item).copied()).max();
+        for (line, read) in guesses {
+            let rank = |id: &VarId| Some((Reverse(readers[id]), *positions.get(&Item::Variable(*id))?));
+            let last = read.iter().filter_map(rank).max().map(|(_, position)| position);
             placed.entry(last).or_default().push(Declared::Variable(line));
         }
         placed

@@ -1,9 +1,10 @@
 //! Fairness for sets of steps, as `JUSTICE`.
 //!
 //! Weak fairness is one `JUSTICE` line. `COMPASSION` does not serve for strong fairness, since NuSMV's CTL ignores
-//! it. Instead a path guesses which duties are waived, because their steps will never be enabled again. A step
-//! into a `settled` state keeps the guesses and bears them out, so the strongly fair paths are those that end
-//! settled. Any other step guesses anew, so no formula's truth depends on the guesses.
+//! it, and 2.5.4 can abort on an LTL counterexample under it. Instead a path guesses which duties are waived,
+//! because their steps will never be enabled again. A step into a `settled` state keeps the guesses and bears them
+//! out, so the strongly fair paths are those that end settled. Any other step guesses anew, so no formula's truth
+//! depends on the guesses.
 
 use trust2smv_ir::ExprId;
 

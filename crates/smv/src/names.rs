@@ -45,7 +45,9 @@ impl Names {
         if let Some(name) = self.known.get(&(kind, source.to_owned())) {
             return name.clone();
         }
-        let name = self.fresh(source);
+        // A number after an agent's name would read as an index.
+        let agent = self.known.get(&(Kind::Global, source.to_owned())).filter(|_| kind == Kind::Constant);
+        let name = self.fresh(&agent.map_or(source.to_owned(), |agent| format!("{agent}_")));
         self.known.insert((kind, source.to_owned()), name.clone());
         name
     }
@@ -90,5 +92,12 @@ mod tests {
         let given = ["W[1]", "W_1", "next", "x'", "é", "0", "__hidden", "opinions(B, -1)"]
             .map(|source| names.fresh(source));
         assert_eq!(given, ["W_1", "W_1_", "next_", "x_prime", "uE9", "n0", "n__hidden", "opinions_B_neg1"]);
+    }
+
+    #[test]
+    fn an_agent_that_a_variable_holds_gets_no_number() {
+        let mut names = Names::default();
+        let mut both = |source| [Kind::Global, Kind::Constant].map(|kind| names.shared(kind, source));
+        assert_eq!([both("Ann"), both("S")], [["Ann", "Ann_"], ["S_", "S__"]]);
     }
 }
