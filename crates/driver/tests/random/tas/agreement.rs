@@ -171,7 +171,7 @@ fn rewards_and_games_agree_with_trying_every_strategy() {
     let check = |case: &Case| {
         measures_agree(case);
         values_are_exact(case);
-        if case.seed.is_multiple_of(10) {
+        if case.seed.is_multiple_of(8) {
             case.compare(Engine::Storm, true, |_| true);
         }
     };
@@ -196,5 +196,8 @@ fn rewards_and_games_agree_with_trying_every_strategy() {
         "deadlock",
         "sync",
     ];
-    Sample::new(150, 3, games::model).each(check).has(5, &measures).has(1, &wanted);
+    let on_storm =
+        ["m_total", "g_without", "g_total", "g_until", "g_discounted", "g_average", "g_time", "g_reach"];
+    let on_storm = on_storm.map(|name| &*format!("Storm answers {name}").leak());
+    Sample::new(150, 3, games::model).each(check).has(5, &measures).has(1, &wanted).has(2, &on_storm);
 }

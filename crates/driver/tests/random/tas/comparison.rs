@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use trust2smv_driver::ir::Deed;
 use trust2smv_driver::{
@@ -70,6 +71,8 @@ impl Case<'_> {
     pub fn compare(&self, engine: Engine, reduce: bool, is_asked: fn(&str) -> bool) {
         let mut options = options(engine, reduce);
         (options.sampling.runs, options.sampling.confidence) = (500, 0.999_999);
+        // So that a solver that never settles fails the test, and does not hang it.
+        options.budget = options.budget.with_timeout(Duration::from_secs(120));
         let names = self.loaded.model.properties.iter().map(|property| property.name.clone());
         options.properties = names.filter(|name| is_asked(name)).collect();
         let context = format!("{engine:?}, reduce {reduce}");
@@ -100,6 +103,9 @@ impl Case<'_> {
         let expected = &sound.answers[name.as_str()];
         let is_excused = matches!(value, Value::Unsupported(reason) if self.is_excused(name, reason, engine));
         assert!(is_excused || agrees(value, expected), "{name}: {value:?}, not {expected:?}, {context}");
+        if engine == Engine::Storm && !is_excused {
+            self.features.borrow_mut().insert(format!("Storm answers {name}").leak());
+        }
         if let Some(trace) = trace {
             let verdict = sound.judge_run(name, &run(trace));
             verdict.unwrap_or_else(|fault| panic!("{name}: {fault}, {context}\n{trace:?}"));
@@ -113,7 +119,7 @@ impl Case<'_> {
         match engine {
             Engine::NuSmv => reason.contains("knowledge"),
             Engine::Storm => {
-                query.contains("<<") || name.starts_with(['g', 'm']) && self.text.contains("reward")
+                ["two opposing sides", "share no way to ask"].iter().any(|lack| reason.contains(lack))
             }
             _ => may_be_unsupported(query, self.loaded.model.chance),
         }
