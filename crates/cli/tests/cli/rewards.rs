@@ -33,7 +33,8 @@ const MACHINES: &str = "mode ctmc; local broken : bool = false;
     rule mend when self.broken do { self.broken := false; }
     rule botch when self.broken;
     agent A, B : Machine;
-    reward uptime(m) { earn m.broken ? 0 : 1; }";
+    reward uptime(m) { earn m.broken ? 0 : 1; }
+    reward clock { earn 1; }";
 
 fn checked(model: &str, result: &str, flags: &[&str]) -> Output {
     run_on(format!("{model} {result};"), &[&["check", "-"], flags].concat())
@@ -107,6 +108,7 @@ fn equal_sides_get_a_verdict_in_continuous_time() {
         "<<A>> average_max(uptime(A)) <= <<without A.botch>> average(uptime(A))",
         "<<A>> average_max(uptime(A)) = 4/5",
         "average(uptime(A)) = 3/4",
+        "total(clock, 2.5) = 2.5",
     ];
     assert_all_hold(MACHINES, &ties, &[]);
 }
@@ -143,6 +145,16 @@ fn a_far_horizon_is_answered_or_meets_the_time_limit() {
         reward pay { on A.a earn 1; }";
     let output = checked(model, "query q = total(pay, 10^15)", &["--timeout", "0.2"]);
     assert!(output.code == 3 && output.err.contains("time limit"), "{}{}", output.out, output.err);
+}
+
+#[test]
+fn stiff_and_slow_models_have_values() {
+    // The machine starts up, and so gains 1/16 over its long-run share of 3/4.
+    assert_all_hold(MACHINES, &["abs(total(uptime(A), 4000) - 3000 - 1/16) < 1e-3"], &[]);
+    let walk = "mode mdp; local x : 0..600 = 0; agent A : W;
+        process W = (up . W +[0.5] down . W) + (up . W +[0.4] down . W) + idle . W; rule idle;
+        rule up do { self.x := min(600, self.x + 1); } rule down do { self.x := max(0, self.x - 1); }";
+    assert_eq!(shown(walk, "query", &["time_until_min(A.x = 600) / (600 * 601)"], &[]), ["1"]);
 }
 
 #[test]

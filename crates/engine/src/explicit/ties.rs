@@ -84,11 +84,12 @@ impl Explicit {
         attempt: Attempt,
         states: &[usize],
     ) -> Answer<Arc<Outcome>> {
-        if attempt.method != Method::Exact
-            || self.model.exprs.as_measure(id).is_some()
-            || self.game(id)?.is_timed()
-        {
+        if attempt.method != Method::Exact || self.model.exprs.as_measure(id).is_some() {
             return self.solve(id, attempt, false);
+        }
+        if self.game(id)?.is_timed() {
+            let constant = self.contest(id)?.at_one_rate(states).map(Arc::new);
+            return constant.map_or_else(|| self.solve(id, attempt, false), Ok);
         }
         let rough = self.built_in(id)?;
         if states.iter().any(|&state| rough.missed.contains(state)) {

@@ -1,6 +1,7 @@
 //! Probabilities and expectations on a listed state space, each with a proven bound on its error.
 //! `docs/probabilities.md` describes the methods.
 
+mod accrual;
 mod bounded;
 mod effort;
 mod elimination;

@@ -55,7 +55,9 @@ impl Question {
                     )));
                 }
                 let (start, open) = (self.start(matrix), self.open(matrix));
-                transient::after_time(matrix, start, &open, (time.to_f64(), thorough), effort)?
+                let (solution, least) =
+                    transient::after_time(matrix, start, &open, (time.to_f64(), thorough), effort)?;
+                Numbers::Floats(solution, least)
             }
             (_, Some(steps)) if steps > FEW_STEPS => {
                 Numbers::Floats(self.after_many(matrix, steps, effort)?, TINY)

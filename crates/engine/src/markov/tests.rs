@@ -215,3 +215,22 @@ fn the_limit_bounds_a_far_horizon() {
     }
     assert!(precise * 10 > all * 9, "{precise} of {all}");
 }
+
+#[test]
+fn a_sum_by_long_steps_agrees_with_uniformisation() {
+    let (budget, mut precise, mut all) = (Budget::default(), 0, 0);
+    let effort = &mut Effort::new(&budget, u64::MAX);
+    for seed in 0..40 {
+        let random = &mut Rng::with_seed(seed);
+        let states = random.usize(2..10);
+        let (matrix, _) = matrices(random, states, 1, 2000, true);
+        let earning: Vec<f64> = (0..states).map(|_| random.i8(-2..4).into()).collect();
+        let [(quick, doubts), (thorough, errors)] = [false, true]
+            .map(|thorough| accrual::accrued(&matrix, &earning, (1.5, thorough), effort).unwrap());
+        for state in 0..states {
+            assert!((quick[state] - thorough[state]).abs() <= doubts[state] + errors[state], "seed {seed}");
+            (precise, all) = (precise + usize::from(doubts[state] < 1e-6), all + 1);
+        }
+    }
+    assert!(precise * 10 > all * 9, "{precise} of {all}");
+}

@@ -12,10 +12,10 @@ use super::horizon::{Forced, Induction};
 use super::rates::Averaging;
 use super::reach::Reach;
 use super::stopping::Stopping;
+use crate::markov::accrual::accrued;
 use crate::markov::effort::Effort;
 use crate::markov::question::Question;
 use crate::markov::scalar::TINY;
-use crate::markov::transient::accumulated;
 use crate::markov::values::{Amounts, Numbers, Solution, Values};
 
 /// Where gains and losses cancel, the error that will do, relative to the greatest value or amount.
@@ -199,7 +199,7 @@ pub(super) fn amounts(values: Vec<f64>, errors: Vec<f64>, gains: &Gains<f64>, is
 impl Game<f64> {
     /// Whether [`Game::in_floats`] can do better when it is thorough.
     pub fn has_thorough_method(&self) -> bool {
-        self.horizon().is_none() && !self.is_timed()
+        self.horizon().is_none()
     }
 
     pub fn in_floats(&self, thorough: bool, effort: &mut Effort) -> Answer<Outcome> {
@@ -223,14 +223,14 @@ impl Game<f64> {
                 let (matrix, time) = (&self.arena.matrix, time.to_f64());
                 let earning: Vec<f64> =
                     gains.amounts.iter().zip(&matrix.rates).map(|(amount, rate)| amount * rate).collect();
-                let (values, mut errors) = accumulated(matrix, &earning, time, effort)?;
+                let (values, mut errors) = accrued(matrix, &earning, (time, thorough), effort)?;
                 let greatest =
                     gains.error * greatest_bulk(&earning) + gains.doubt * greatest_bulk(&matrix.rates);
                 let cancels = gains.sole_sign().is_none();
                 for (error, value) in errors.iter_mut().zip(&values) {
                     *error += if cancels { greatest * time } else { gains.error * value.abs() };
                 }
-                Ok(amounts(values, errors, gains, true).into())
+                Ok(amounts(values, errors, gains, thorough).into())
             }
             Task::Earned(gains, span) => {
                 let (Worth { values, errors, picks }, missed) =

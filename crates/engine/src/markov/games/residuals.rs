@@ -14,9 +14,9 @@ use crate::markov::scalar::{Scalar, TINY};
 use crate::markov::values::{Numbers, Solution, Values};
 
 /// It gives up after the work of so many passes over the matrix.
-const MAX_PASSES: u64 = 2048;
-/// With fewer steps than this and one side, the other way takes no time.
-const LARGE: usize = 20_000;
+const MAX_PASSES: u64 = 16_384;
+/// With fewer states than this and one side, the other way takes no time.
+const LARGE: usize = 200;
 
 /// `None` if `work` takes too long.
 fn limited<T>(
@@ -33,7 +33,7 @@ fn limited<T>(
 impl Question {
     pub fn suits_residuals(&self, matrix: &Matrix<f64>) -> bool {
         let is_reach = matches!(self.measure, Measure::Until | Measure::Always | Measure::TimeUntil);
-        is_reach && self.horizon.is_none() && matrix.has_choices() && matrix.size() >= LARGE
+        is_reach && self.horizon.is_none() && matrix.has_choices() && matrix.states() >= LARGE
     }
 
     pub fn by_residuals(&self, matrix: &Matrix<f64>, effort: &Effort) -> Answer<Option<Values>> {

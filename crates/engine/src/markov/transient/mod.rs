@@ -12,21 +12,22 @@ use trust2smv_ir::Answer;
 use super::effort::Effort;
 use super::matrix::Matrix;
 use super::scalar::{ROUNDING, TINIEST, TINY};
-use super::values::{Numbers, Solution};
+use super::values::Solution;
 pub use accumulation::accumulated;
 use generator::Generator;
 
 /// Up to this many jumps of the fastest state, uniformisation is as quick as anything.
-const FEW_JUMPS: f64 = 3000.0;
+pub const FEW_JUMPS: f64 = 3000.0;
 
-/// A state that is not `open` is never left, and has the value 0 or 1.
+/// A state that is not `open` is never left, and has the value 0 or 1. Also returns the least positive value that
+/// the method tells apart.
 pub fn after_time(
     matrix: &Matrix<f64>,
     mut values: Vec<f64>,
     open: &FixedBitSet,
     (time, thorough): (f64, bool),
     effort: &mut Effort,
-) -> Answer<Numbers> {
+) -> Answer<(Solution<f64>, f64)> {
     let may_differ_from = |value: f64| {
         let differing = (0..values.len()).filter(|&state| values[state] != value);
         matrix.attract(differing, |state| open.contains(state), false)
@@ -71,5 +72,5 @@ pub fn after_time(
         values[state] = found[node].clamp(least, 1.0 - ROUNDING);
         errors[state] += found_errors[node];
     }
-    Ok(Numbers::Floats(Solution { values, errors, infinite: FixedBitSet::new() }, least))
+    Ok((Solution { values, errors, infinite: FixedBitSet::new() }, least))
 }

@@ -14,6 +14,7 @@ use crate::markov::games::board::Gains;
 use crate::markov::games::game::{Game, Outcome, Span, Task};
 use crate::markov::matrix::Matrix;
 use crate::markov::question::Question;
+use crate::markov::values::{Numbers, Solution, Values};
 
 /// Lumping only saves work here, so it is given up after so many rounds.
 const MAX_ROUNDS: u32 = 48;
@@ -37,6 +38,17 @@ impl Contest {
         }
         let (quotient, guess) = self.quotient(leaders, &places);
         Ok(quotient.in_fractions(guess, effort)?.values.spread(&places).into())
+    }
+
+    /// A sum up to some time, if all that `states` reach earn at one rate.
+    pub fn at_one_rate(&self, states: &[usize]) -> Option<Outcome> {
+        let Task::Earned(gains, Span::Time(time)) = &self.game.task else { return None };
+        let earning = |state: usize| &gains.amounts[state] * &self.game.arena.matrix.rates[state];
+        let (rate, reached) = (earning(*states.first()?), self.reached(states, |_| false).nodes);
+        reached.ones().all(|state| earning(state) == rate).then(|| {
+            let sums = Solution::uniform(0.0, vec![&rate * time; reached.len()]);
+            Values { numbers: Numbers::Fractions(sums), ends: None }.into()
+        })
     }
 
     /// The game among the `leaders`, where each state has one of their `places`, and what floats picked in it.
