@@ -14,6 +14,8 @@ use super::process::{Heard, MAX_OUTPUT_BYTES, Process};
 /// By default PRISM stops when values change little, or seem steady, and can be wrong in any digit.
 const PRISM_OPTIONS: &str =
     "-sparse -nossdetect -intervaliter -gs -epsilon 1e-9 -maxiters 1000000000 -javastack 256m";
+/// Plain Gauss-Seidel may go round for ever on a periodic chain.
+const LONG_RUN_OPTIONS: &str = "-sor -omega 0.9";
 /// For a game PRISM-games has nothing but to iterate until values stand still.
 const GAME_OPTIONS: &str = "-epsilon 1e-14 -maxiters 1000000000 -javastack 256m";
 const STORM_OPTIONS: &str = "--prismcompat --sound --precision 1e-9 --buildfull";
@@ -100,6 +102,11 @@ impl<'a> MarkovRun<'a> {
                 command
                     .env("PRISM_JAVAMAXMEM", heap)
                     .args(if asking.is_game { GAME_OPTIONS } else { PRISM_OPTIONS }.split(' '))
+                    .args(
+                        LONG_RUN_OPTIONS
+                            .split(' ')
+                            .filter(|_| properties.contains("[ S ]") || properties.contains("S=?")),
+                    )
                     .args(["-cuddmaxmem", &half])
             }
             Kind::Storm => {

@@ -98,14 +98,9 @@ impl<'a> Properties<'a> {
 
     /// That no state has this label, however the sides play.
     pub fn never(&self, label: &str) -> String {
-        self.whatever_is_chosen(("<=0", ">0"), &format!("F \"{label}\""))
-    }
-
-    /// That a probability meets a bound, which comes with its opposite.
-    fn whatever_is_chosen(&self, (bound, opposite): (&str, &str), path: &str) -> String {
         match self.is_game() {
-            true => format!("(!({}P{opposite} [ {path} ]))", self.coalition(true)),
-            false => format!("P{bound} [ {path} ]"),
+            true => format!("(!({}P>0 [ F \"{label}\" ]))", self.coalition(true)),
+            false => format!("P<=0 [ F \"{label}\" ]"),
         }
     }
 

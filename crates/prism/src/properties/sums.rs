@@ -80,8 +80,9 @@ impl Properties<'_> {
     ) -> Answer<Operators> {
         let path = format!("F {}", self.operand(goal, false)?);
         let signs = Signs::of(self.model, self.staging.chance, reward);
+        let text = self.is_sure(&path)?;
         self.provisos.push(Proviso {
-            text: self.whatever_is_chosen((">=1", "<1"), &path),
+            text,
             suffix: "arrives",
             failure: "some way of playing may never reach its goal; widen the goal, or ask for `total` or `discounted`".to_owned(),
         });
@@ -101,6 +102,17 @@ impl Properties<'_> {
             self.reward(reward, &if is_negated { format!("{name} negated") } else { name.to_owned() })?;
         Ok(Operators::one(head, maximise.map(|maximise| maximise != is_negated), path)
             .mapped(Num::ZERO, factor))
+    }
+
+    /// That `path` has probability 1, whatever is chosen.
+    fn is_sure(&mut self, path: &str) -> Answer<String> {
+        if self.dialect != Dialect::Prism {
+            return Ok(format!("P>=1 [ {path} ]"));
+        }
+        // PRISM's explicit engine refuses to compare 1 with 1 once it has iterated. This sum is 0 or infinite.
+        let head = self.reward(in_states(ExprId::ZERO), "nothing")?;
+        let aim = if self.model.chance == Chance::Mdp { "max" } else { "" };
+        Ok(format!("({}{head}{aim}=? [ {path} ]) = 0", self.coalition(true)))
     }
 
     /// `pace` times the reward, with so much added to each step that none loses. The offset is that of one step.
