@@ -18,7 +18,7 @@ pub struct PlayFlags {
     /// The most rules of the short strategy [default: half of the exact ones, at most 6]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=100))]
     pub max_rules: Option<u8>,
-    /// The most steps of the typical run and the plot [default: 15; with --report or --json, 60]
+    /// The most steps of the typical run and the plot [default: 60, of which the text shows the start]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=10_000))]
     pub steps: Option<u16>,
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 use trust2smv_driver::{
-    Error, Strategy, StrategyOptions, StrategyReport, check_outputs, phrases, replace_file, save_strategy,
+    Error, Strategy, StrategyOptions, StrategyReport, Trace, check_outputs, phrases, replace_file,
+    save_strategy,
 };
 
 use crate::args::FindStrategy;
@@ -17,16 +18,13 @@ use crate::text::coloured;
 
 /// More are only counted.
 const MOST_PRINTED: usize = 30;
-/// A longer run would push the rules out of sight.
-const STEPS_ON_SCREEN: usize = 15;
 
 pub fn run(arguments: &FindStrategy, console: &Console) -> Result<Status, Error> {
     let FindStrategy { model, play, engine, common } = arguments;
     let (mut options, mut wanted) = (common.options(console), StrategyOptions::default());
     options.engine = (*engine).into();
     wanted.most_rules = play.max_rules.map(usize::from);
-    let is_for_screen = !console.json && play.report.is_none();
-    wanted.steps = play.steps.map_or(if is_for_screen { STEPS_ON_SCREEN } else { wanted.steps }, usize::from);
+    wanted.steps = play.steps.map_or(wanted.steps, usize::from);
     let loaded = common.input(&model.path)?.within(&options.budget).load(&common.settings())?;
     let targets = [&play.save, &play.save_short, &play.report].into_iter().filter_map(Option::as_deref);
     check_outputs(&targets.collect::<Vec<&Path>>(), &loaded.sources)?;
@@ -44,13 +42,15 @@ pub fn run(arguments: &FindStrategy, console: &Console) -> Result<Status, Error>
     if console.json {
         console.print_json(&found)?;
     } else {
-        console.print(|out| write(out, &found, wanted.most_rules.unwrap_or(0).max(MOST_PRINTED)))?;
+        // A long run would push the rules out of sight.
+        let run = if play.steps.is_some() { found.run.clone() } else { found.opening() };
+        console.print(|out| write(out, &found, &run, wanted.most_rules.unwrap_or(0).max(MOST_PRINTED)))?;
     }
     console.diagnose(&found.report.diagnostics, &found.report.sources);
     Ok(Status::Holds)
 }
 
-fn write(out: &mut dyn WriteColor, found: &StrategyReport, most_rules: usize) -> Written<()> {
+fn write(out: &mut dyn WriteColor, found: &StrategyReport, run: &Trace, most_rules: usize) -> Written<()> {
     let (outcome, count) = (&found.report.outcomes[0], found.strategy.rules.len());
     writeln!(out, "{}  {}", outcome.name, phrases::result(outcome))?;
     writeln!(out, "The play for {}:\n", found.measure)?;
@@ -68,7 +68,7 @@ fn write(out: &mut dyn WriteColor, found: &StrategyReport, most_rules: usize) ->
         writeln!(out, "\n{summary}")?;
         write_rules(out, found, &short.strategy)?;
     }
-    if !found.run.steps.is_empty() {
+    if !run.steps.is_empty() {
         coloured(
             out,
             Color::Cyan,
@@ -78,7 +78,7 @@ fn write(out: &mut dyn WriteColor, found: &StrategyReport, most_rules: usize) ->
                 "\nA typical run:\n"
             },
         )?;
-        story::outline(out, &found.run)?;
+        story::outline(out, run)?;
     }
     writeln!(out, "\nengine: {}{}", found.report.engine.name(), phrases::states(&found.report))
 }

@@ -8,6 +8,8 @@ use trust2smv_ir::{Quantity, Trace};
 
 use crate::Report;
 
+pub(super) const GOES_ON: &str = "The run goes on.";
+
 /// Start from the default, and set what differs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -41,6 +43,8 @@ pub struct StrategyReport {
     pub short: Option<ShortStrategy>,
     /// A typical run, against opponents who do their best. Its notes give the rules that apply, and the gains.
     pub run: Trace,
+    /// For each of its steps, the positions of the rules that apply.
+    pub applied: Vec<Vec<usize>>,
     /// If the measure has a reward, what that run has gained after each number of steps from 0, undiscounted.
     pub gains: Option<Vec<f64>>,
     /// The time for listing the states and finding the value with its best choices.
@@ -106,6 +110,25 @@ impl StrategyReport {
             RuleGroup { title, lines: rules.iter().map(line).collect() }
         };
         numbered.chunk_by(|a, b| self.is_scheduled || a.0.agent == b.0.agent).map(group).collect()
+    }
+
+    /// The start of the typical run: enough to see each rule that it applies early on.
+    pub fn opening(&self) -> Trace {
+        const FEWEST_STEPS: usize = 12;
+        const MOST_STEPS: usize = 30;
+        let uses = self
+            .applied
+            .iter()
+            .enumerate()
+            .flat_map(|(step, rules)| rules.iter().map(move |rule| (step, rule)));
+        let first_uses = uses.unique_by(|(_, rule)| *rule).map(|(step, _)| step + 2);
+        let length = first_uses.filter(|&length| length <= MOST_STEPS).fold(FEWEST_STEPS, usize::max);
+        let mut run = self.run.clone();
+        if run.steps.len() > length {
+            run.steps.truncate(length);
+            run.remarks = vec![(length, GOES_ON.to_owned())];
+        }
+        run
     }
 
     /// What the exact rules achieve, as a sentence.

@@ -129,6 +129,7 @@ impl Loaded {
             value,
             short,
             run,
+            applied: found.illustration.applied.clone(),
             gains,
             reward,
             solving,

@@ -6,7 +6,7 @@ use trust2smv_frontend::Rule;
 use trust2smv_ir::{Map, Model, Num, Reading, Reward, Stepper, Trace};
 
 use super::choosers::Choosers;
-use super::results::Means;
+use super::results::{GOES_ON, Means};
 use super::vocabulary::{Kind, Vocabulary, Word};
 
 /// More would crowd a note or a plot.
@@ -74,7 +74,7 @@ impl Teller<'_> {
         let remark = match self.found.illustration.ending {
             Ending::Over => return,
             Ending::Deadlock => "Nobody can move any more.",
-            Ending::Cut => "The run goes on.",
+            Ending::Cut => GOES_ON,
         };
         trace.remarks.push((trace.steps.len(), remark.to_owned()));
     }
