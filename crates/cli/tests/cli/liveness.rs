@@ -228,6 +228,25 @@ fn ltl_nests_in_trust_operators_and_they_in_it() {
 }
 
 #[test]
+fn the_engines_agree_on_thresholds_of_a_score() {
+    let mut model = "local x : -2..3 = 0; process Free = sum(set[v] . Free for v in -2..3);
+        rule set[v] for v in -2..3 do { self.x := v; } agent A, B, C : Free;
+        def score = 700 * A.x - 310 * B.x ^ 2 + 90 * B.x + 1101 * C.x + 5;"
+        .to_owned();
+    for (index, term) in ["score", "min(score, 705)", "max(score, -215)"].iter().enumerate() {
+        for (place, test) in
+            ["= 705", "= -215", "= 1106", "<= 704", "< -215", "> 705", ">= 5"].iter().enumerate()
+        {
+            let key = "36 * A.x + 6 * B.x + C.x";
+            model += &format!("query q{index}_{place} = highest ({term} {test} ? 1 : 0) by {key};");
+        }
+    }
+    let [listed, symbolic] = ENGINES.map(|engine| check(&model, &[], &["--engine", engine]).json());
+    assert_eq!(listed["results"][0]["curve"].as_array().unwrap().len(), 216);
+    assert_eq!(listed["results"], symbolic["results"]);
+}
+
+#[test]
 fn the_case_studies_meet_their_expectations_without_a_warning() {
     for (example, flags) in [
         ("market", &[][..]),

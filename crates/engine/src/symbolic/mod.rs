@@ -16,6 +16,7 @@ mod strategy;
 mod system;
 mod tableau;
 mod temporal;
+mod thresholds;
 mod translate;
 mod trust;
 mod words;

@@ -30,10 +30,7 @@ impl Core {
             _ if let Some((variable, value)) = self.model.exprs.as_assignment(id) => {
                 self.where_it_matters(self.has_value(variable, value))
             }
-            (Op::Eq | Op::Le, &[a, b]) if self.model.exprs.is_plain(id) => {
-                let (a, b) = (self.word(a)?, self.word(b)?);
-                if op == Op::Eq { self.manager.equal(&a, &b) } else { self.manager.at_most(&a, &b) }
-            }
+            (Op::Eq | Op::Le, &[a, b]) if self.model.exprs.is_plain(id) => self.comparison(&op, a, b)?,
             _ => {
                 let converted = self.integers.convert(&mut self.model, id)?;
                 self.truth(converted)?
@@ -42,6 +39,14 @@ impl Core {
         self.manager.sound()?;
         self.known.truths.insert(id, truth.clone());
         Ok(truth)
+    }
+
+    fn comparison(&mut self, op: &Op, a: ExprId, b: ExprId) -> Answer<Bdd> {
+        if let Some(truth) = self.threshold(op, a, b)? {
+            return Ok(truth);
+        }
+        let (a, b) = (self.word(a)?, self.word(b)?);
+        Ok(if *op == Op::Eq { self.manager.equal(&a, &b) } else { self.manager.at_most(&a, &b) })
     }
 
     /// The parts after one that never holds are not worked out.

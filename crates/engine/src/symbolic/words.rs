@@ -22,7 +22,7 @@ impl Word {
         (self.low, self.low + (1 << self.bits.len()) - 1)
     }
 
-    fn top(&self) -> Option<Level> {
+    pub fn top(&self) -> Option<Level> {
         self.bits.iter().filter_map(Bdd::top).min()
     }
 }
