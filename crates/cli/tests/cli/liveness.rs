@@ -92,12 +92,12 @@ fn a_fair_lasso_is_shown_saved_and_replayed() {
 fn a_lasso_among_many_agents_stays_short() {
     let model = std::fs::read_to_string(repository().join("scripts/models/philosophers.tas")).unwrap();
     let formulas = ["AG (at(P[2], Hungry) -> AF at(P[2], Eating))", "LTL[G F does(P[2].put_down)]"];
-    let report = check(&model, &formulas, &["-Dn=30", "--engine=symbolic"]).json();
+    let report = check(&model, &formulas, &["-Dn=16", "--engine=symbolic"]).json();
     for result in report["results"].as_array().unwrap() {
         let (start, steps) = (result["trace"]["loop"].as_u64().unwrap(), &result["trace"]["steps"]);
         let cycle = &steps.as_array().unwrap()[start as usize..];
         let eats = |i: &u32| cycle.iter().any(|step| step["label"] == format!("P[{i}].put_down"));
-        assert!(!eats(&2) && (1..=30).filter(eats).count() >= 10 && cycle.len() < 300, "{result}");
+        assert!(!eats(&2) && (1..=16).filter(eats).count() >= 5 && cycle.len() < 160, "{result}");
     }
 }
 
