@@ -154,7 +154,7 @@ fn stiff_and_slow_models_have_values() {
     let walk = "mode mdp; local x : 0..600 = 0; agent A : W;
         process W = (up . W +[0.5] down . W) + (up . W +[0.4] down . W) + idle . W; rule idle;
         rule up do { self.x := min(600, self.x + 1); } rule down do { self.x := max(0, self.x - 1); }";
-    assert_eq!(shown(walk, "query", &["time_until_min(A.x = 600) / (600 * 601)"], &[]), ["1"]);
+    assert_all_hold(walk, &["time_until_min(A.x = 600) = 600 * 601"], &[]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{Answer, ExprId, Map, NoAnswer, Num, Quantity};
+use trust2smv_ir::{Answer, ExprId, Map, Measure, Measured, NoAnswer, Num, Payoff, Quantity};
 
 use super::Explicit;
 use super::solved::{Attempt, Method, Table};
@@ -84,6 +84,16 @@ impl Explicit {
         attempt: Attempt,
         states: &[usize],
     ) -> Answer<Arc<Outcome>> {
+        let payoff = self.model.exprs.as_objective(id).map(|objective| objective.payoff);
+        if let (Method::Thorough, Some(Payoff::Plain(Measured { measure: Measure::TimeUntil, .. }))) =
+            (attempt.method, payoff)
+        {
+            // Closing in on a time from both sides can take for ever, and would not settle a tie.
+            let quick = self.built_in(id)?;
+            if states.iter().all(|&state| quick.values.is_precise(state)) {
+                return Ok(quick);
+            }
+        }
         if attempt.method != Method::Exact || self.model.exprs.as_measure(id).is_some() {
             return self.solve(id, attempt, false);
         }
