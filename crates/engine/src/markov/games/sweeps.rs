@@ -169,7 +169,8 @@ impl Sweeps<'_, f64> {
     ) -> Answer<bool> {
         let Some(sweeps) = sweeps_per_round(self.matrix) else { return Ok(false) };
         let (mut picks, mut last) = (vec![0; values.len()], f64::INFINITY);
-        for _ in 0..MAX_ROUNDS {
+        let mut rounds = 0;
+        for _ in 0..FIRST_SWEEPS {
             effort.spend(self.matrix.work())?;
             let (change, greatest) = sweep(values, |node, values| {
                 let best;
@@ -182,6 +183,11 @@ impl Sweeps<'_, f64> {
             // Where a better pick explains little of the change, the picks are near their last.
             let share = if change < 4.0 * FOLLOWING * last { FOLLOWING * FOLLOWING } else { FOLLOWING };
             let (matrix, gains) = (self.matrix.picked(&picks), picks.iter().map(|&row| self.gains[row]));
+            // Picks that go round for ever have no values to approach.
+            let leaking = || (0..picks.len()).filter(|&node| self.leaks[picks[node]] > 0.0);
+            if leaking().count() < picks.len() && !matrix.attract(leaking(), |_| true, false).is_full() {
+                continue;
+            }
             let chain =
                 Sweeps { matrix: &matrix, leaks: &[], gains: &gains.collect::<Vec<_>>(), maximises: &[] };
             chain.iterate(
@@ -189,7 +195,10 @@ impl Sweeps<'_, f64> {
                 (sweeps as u64, &|greatest| (enough(greatest) / 2.0).max(share * change)),
                 effort,
             )?;
-            last = change;
+            (last, rounds) = (change, rounds + 1);
+            if rounds == MAX_ROUNDS {
+                break;
+            }
         }
         Ok(false)
     }
