@@ -43,8 +43,15 @@ impl Properties<'_> {
                 };
                 self.model.quotes.entry(ended).or_insert_with(|| format!("discounted by {factor}"));
                 let path = format!("F {}", self.label(ended)?);
-                let sum = self.with_shift(reward, &name, (maximise, path), &Num::ONE)?;
-                Ok(Operators { offset: sum.offset.divide(&(&Num::ONE - factor)).unwrap_or(Num::ZERO), ..sum })
+                // PRISM's sound iteration may start from a false bound on a least sum, and then gives up.
+                let is_negated = maximise == Some(false) && self.dialect == Dialect::Prism && !self.is_game();
+                let sign = Num::int(if is_negated { -1 } else { 1 });
+                let (reward, maximise) =
+                    (scaled(&mut self.model.exprs, reward, &sign), maximise.map(|aim| aim != is_negated));
+                let mut sum = self.with_shift(reward, &name, (maximise, path), &Num::ONE)?;
+                sum.operators.iter_mut().for_each(|operator| operator.factor = &operator.factor * &sign);
+                let offset = (&sum.offset * &sign).divide(&(&Num::ONE - factor)).unwrap_or(Num::ZERO);
+                Ok(Operators { offset, ..sum })
             }
             Tally::Until(goal) => self.until(reward, &name, maximise, goal),
             Tally::Average => self.average(reward, &name, maximise),

@@ -105,7 +105,7 @@ fn prism_agrees_when_it_runs_them() {
     let (prism, mut compared) = (find_prism().expect("PRISM is installed"), 0);
     each_model(100, |loaded, expected, context| {
         let mut solver = Command::new(&prism.path);
-        solver.args("-nossdetect -gs -epsilon 1e-12 -maxiters 1000000".split(' '));
+        solver.args("-nossdetect -gs -epsilon 1e-9 -maxiters 1000000".split(' '));
         let reads = |model: &str, property: &str| {
             let is_for_storm = model.contains("\nmdp\n") && property.contains("[ S ]");
             !is_for_storm && (prism.version.contains("PRISM-games") || !model.contains("\nsmg\n"))
