@@ -261,3 +261,19 @@ fn the_case_studies_meet_their_expectations_without_a_warning() {
         assert_eq!((output.code, output.err.as_str()), (0, ""), "{example} {flags:?}");
     }
 }
+
+#[test]
+fn auto_leaves_no_fair_lasso_to_a_race() {
+    // Too large for the quick listing, and so deep that listing would still win a race.
+    let model = "
+        local x : 0..299 = 0;
+        process Count = up . Count;
+        rule up do { self.x := (self.x + 1) % 300; }
+        agent A, B : Count;
+        fair moves(A);";
+    let report = |engine| check(model, &["AF (A.x = 3 and B.x = 3)"], &["--engine", engine]).json();
+    let (auto, symbolic) = (report("auto"), report("symbolic"));
+    assert_eq!(auto["engine"], "symbolic");
+    assert_eq!(auto["results"][0]["verdict"], false);
+    assert_eq!(auto["results"][0]["trace"], symbolic["results"][0]["trace"]);
+}

@@ -11,13 +11,14 @@ fn strategy(model: &str, more: &[&str]) -> Output {
 }
 
 fn rules(found: &Value) -> Vec<String> {
-    let line = |rule: &Value| ["agent", "branch", "when"].map(|key| rule[key].as_str().unwrap()).join(": ");
-    found["rules"].as_array().unwrap().iter().map(line).collect()
+    let line =
+        |rule: &Value| ["agent", "branch", "when"].map(|key| rule[key].as_str().expect("text")).join(": ");
+    found["rules"].as_array().expect("a list of rules").iter().map(line).collect()
 }
 
 /// The report for `formula`, once it is seen that following what `flag` saves gives what `pointer` says.
 fn followed_with(model: &str, formula: &str, (flag, pointer): (&str, &str), more: &[&str]) -> Value {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir().expect("a temporary folder");
     let file = folder.path().join("play.json").display().to_string();
     let found = strategy(model, &[&["-f", formula, "--json", flag, &file], more].concat()).json();
     let again =

@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use trust2smv_engine::{Explicit, Symbolic};
-use trust2smv_ir::{Answer, Budget, Checker, Control, Model, NoAnswer, Sources, Value, platform};
+use trust2smv_ir::{
+    Answer, Budget, Checker, Control, Modal, Model, NoAnswer, Quantifier, Sources, Value, platform,
+};
 
 use super::explain;
 use super::plan::Job;
@@ -16,7 +18,7 @@ use crate::{Engine, Options};
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
 const QUICK_STEPS: u64 = 150_000;
 
-/// Without threads the engines take turns, of so many steps or nodes, before each gets all that it wants.
+/// Where they do not race, the engines take turns, of so many steps or nodes, before each gets all that it wants.
 const TURNS: [u64; 2] = [1 << 22, 1 << 25];
 
 /// What one engine found, and why it stopped if it did not finish.
@@ -98,7 +100,8 @@ impl Portfolio {
         let both = |effort| {
             [Engine::Explicit, Engine::Symbolic].map(|engine| Entrant { engine, effort, has_rival: true })
         };
-        let (first, turns) = match platform::has_threads() {
+        let winner_shows = self.options.traces && lassos_may_differ(&job.slice.model);
+        let (first, turns) = match platform::has_threads() && !winner_shows {
             true => (self.race(job, &both(None)), &[][..]),
             false => (quick, &TURNS[..]),
         };
@@ -230,4 +233,15 @@ impl Work {
 fn needs_diagrams(model: &Model) -> bool {
     let mut operators = model.exprs.modal_nodes(model.formulas()).into_iter().map(|(_, operator)| operator);
     operators.any(|operator| Explicit::lacks(operator).is_some() && Symbolic::lacks(operator).is_none())
+}
+
+/// Whether the two engines may find different lassos, so that a race would leave the trace to chance.
+fn lassos_may_differ(model: &Model) -> bool {
+    let is_fair = model.step_fairness().next().is_some();
+    model.exprs.modal_nodes(model.formulas()).into_iter().any(|(_, operator)| match operator {
+        Modal::Ltl | Modal::Path(_) => true,
+        Modal::Until(Quantifier::All, None) | Modal::ActionUntil(Quantifier::All) => is_fair,
+        Modal::Always(quantifier, None) => is_fair && *quantifier != Quantifier::All,
+        _ => false,
+    })
 }

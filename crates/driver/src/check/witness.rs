@@ -1,5 +1,7 @@
 //! No engine's witness is taken on trust.
 
+use std::collections::hash_map::Entry;
+
 use trust2smv_ir::{Answer, Checker, ExprId, Lasso, Map, Modal, NoAnswer, Op, Run, Stepper};
 
 /// The engine's witness of `formula` in `state`. It replays, and if it is a lasso, then a fair one that shows what
@@ -36,8 +38,8 @@ fn satisfies(checker: &mut dyn Checker, run: &Run, path: ExprId) -> Answer<bool>
         exprs.state_formulas(path).into_iter().filter(|&id| exprs.is_modal(id)).collect();
     for formula in nested {
         for state in &run.states {
-            if !truths.contains_key(&(formula, state)) {
-                truths.insert((formula, state), checker.holds(formula, state)?);
+            if let Entry::Vacant(truth) = truths.entry((formula, state)) {
+                truth.insert(checker.holds(formula, state)?);
             }
         }
     }

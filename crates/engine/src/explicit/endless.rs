@@ -122,8 +122,9 @@ impl Explicit {
     ) -> Answer<Run> {
         // The automaton may go round a cycle of the model several times, or enter it late. The path stays the same.
         let cycle = &steps[loop_start..];
-        let repeats =
-            |&period: &usize| cycle.len() % period == 0 && cycle[period..] == cycle[..cycle.len() - period];
+        let repeats = |&period: &usize| {
+            cycle.len().is_multiple_of(period) && cycle[period..] == cycle[..cycle.len() - period]
+        };
         steps.truncate(loop_start + (1..cycle.len()).find(repeats).unwrap_or(cycle.len()));
         let before = |steps: &[Edge], step: usize| {
             step.checked_sub(1).map_or(start, |last| steps[last].target as usize)

@@ -25,9 +25,12 @@ fn solve(
     let paths = ["prism", "props"]
         .map(|kind| Path::new(env!("CARGO_TARGET_TMPDIR")).join(&stem).with_extension(kind));
     let lines: String = properties.iter().map(|(_, text)| format!("{text}\n")).collect();
-    paths.iter().zip([model, &lines]).for_each(|(path, text)| std::fs::write(path, text).unwrap());
-    let output = solver.args(&paths).output().unwrap();
-    paths.iter().for_each(|path| std::fs::remove_file(path).unwrap());
+    paths
+        .iter()
+        .zip([model, &lines])
+        .for_each(|(path, text)| std::fs::write(path, text).expect("a writable folder"));
+    let output = solver.args(&paths).output().expect("the solver starts");
+    paths.iter().for_each(|path| std::fs::remove_file(path).expect("the file was written"));
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     let results = said.lines().filter_map(|line| line.strip_prefix("Result: ")?.split(' ').next());
     let results: Vec<f64> =
@@ -55,7 +58,7 @@ fn compare(
 ) -> usize {
     let emitted =
         loaded.to_prism(&options(Engine::Auto, true)).unwrap_or_else(|error| panic!("{error}\n{context}"));
-    let file = emitted.properties.unwrap();
+    let file = emitted.properties.expect("PRISM text has properties");
     let asked: Vec<_> =
         properties(&file).into_iter().filter(|property| reads(&emitted.text, property.1)).collect();
     if asked.is_empty() {

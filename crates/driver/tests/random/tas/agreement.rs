@@ -154,7 +154,8 @@ fn values_are_exact(case: &Case) {
         .lines()
         .filter_map(|line| if line.starts_with("query") { equation(line) } else { Some(line.to_owned()) });
     let text = lines.collect::<Vec<_>>().join("\n");
-    let report = load(&text).and_then(|loaded| loaded.check(&options(Engine::Auto, true))).unwrap();
+    let report =
+        load(&text).and_then(|loaded| loaded.check(&options(Engine::Auto, true))).expect("it checked before");
     for outcome in report.outcomes {
         assert_eq!(
             outcome.value,

@@ -62,7 +62,8 @@ fn populate(system: &mut System) -> Result<(), Fault> {
     }
     let outsiders = attacks::outsiders(&constants(system))?;
     system.agents.extend(outsiders);
-    system.initial.terms = vec![Rc::new(Term::Call(("MGA", Vec::new()))); system.agents.len()];
+    let adversary = Rc::new(Term::Call(("MGA", Vec::new())));
+    system.initial.terms = vec![adversary; system.agents.len()];
     system.conduct = attacks::conduct(&constants(system))?;
     for (cell, value) in [variables(system, &agents)?, opinions(system)?].concat() {
         system.initial.set(cell, value);

@@ -118,9 +118,9 @@ fn short_cuts_agree_with_making_every_step() {
         hasty.hasten(steps, effort).unwrap();
         plain.finish(steps, None, effort).unwrap();
         let errors = [hasty.errors(), plain.errors()];
-        for state in 0..game.arena.states {
+        for (state, (own, other)) in errors[0].iter().zip(&errors[1]).enumerate().take(game.arena.states) {
             // Leaving rows out changes no bit.
-            let error = if hasty.leap.0 == 0 { 0.0 } else { errors[0][state] + errors[1][state] };
+            let error = if hasty.leap.0 == 0 { 0.0 } else { own + other };
             assert!((hasty.values[state] - plain.values[state]).abs() <= error, "seed {seed}");
         }
         leaps += usize::from(hasty.leap.0 > 0);
