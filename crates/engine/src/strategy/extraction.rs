@@ -73,6 +73,7 @@ impl Solved {
         }
         // Beside a list that is short itself, one that is hardly shorter only distracts.
         short = short.filter(|(short, _)| short.list.len() <= most || count > SHORT);
+        short = short.filter(|(_, reached)| !matches!(reached, Quantity::Infinite { .. }));
         let by_chooser = |mut list: Vec<Rule>| {
             list.sort_by_key(|rule| labels.choosers[rule.label as usize]);
             list

@@ -52,6 +52,13 @@ pub fn rules(
             candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
     }
+    // Rules that need more of their kind than there is room for can do worse than none.
+    let fitted = candidates.first().map_or(Vec::new(), |best| best.1.list.clone());
+    for dropped in 1..=fitted.iter().filter(|rule| !rule.tests.is_empty()).count() {
+        let rules = Rules::new(fitted[dropped..].to_vec());
+        candidates.push((lessons.learn_from(&rules, (ROUNDS, 0.0)), rules));
+    }
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
     let anything = Ties::lasting(matrix.states(), |node| matrix.rows(node).map(|_| true));
     let (mut play, mut best) = (Play::new(field, &anything), None::<(Rules, Quantity)>);
     let mut valued = |rules| {
