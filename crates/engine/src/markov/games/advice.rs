@@ -96,7 +96,7 @@ impl Game<f64> {
         let (mut regrets, picks, outcome) = match &self.task {
             Task::Plain(question) => {
                 let mut reach = Reach::new(&board, question, effort)?;
-                let solution = reach.solve(effort)?;
+                let solution = reach.by_residuals(true, effort)?.map_or_else(|| reach.solve(effort), Ok)?;
                 let mut values = solution.values.clone();
                 solution.infinite.ones().for_each(|node| values[node] = f64::INFINITY);
                 let error = |(value, error): (&f64, &f64)| match *value {
