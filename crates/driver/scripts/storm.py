@@ -25,12 +25,7 @@ MORE_DIGITS = 1e-11
 def wants_fractions(model: Any, line: str) -> bool:
     if re.search(r"[CFU]<=|I=", line):
         return False
-    if "// in fractions" in line:
-        return True
-    if model.nr_states > MOST_STATES_IN_FRACTIONS:
-        return False
-    # Storm finds a long-run reward to six digits and no more, which is few once a shift is taken off.
-    return "[ S ]" in line or is_stiff(model)
+    return "// in fractions" in line or (model.nr_states <= MOST_STATES_IN_FRACTIONS and is_stiff(model))
 
 
 def is_stiff(model: Any) -> bool:
