@@ -276,7 +276,10 @@ impl Game<f64> {
             Some(steps) => self.after_steps(steps, Some(forced), effort)?.into(),
             None => {
                 let rows = |node| forced(node, 0).map_or_else(|| matrix.rows(node), |row| row..row + 1);
-                self.restricted(&(0..matrix.states()).flat_map(rows).collect()).in_floats(true, effort)?
+                // For a chance or a time, the thorough method is too slow on a large game.
+                let thorough = matches!(self.task, Task::Earned(..));
+                let kept = (0..matrix.states()).flat_map(rows).collect();
+                self.restricted(&kept).in_floats(thorough, effort)?
             }
         };
         if outcome.missed.contains(state) {
