@@ -96,3 +96,21 @@ def credentials(bench: Bench) -> None:
         assert not theirs.finished or ours.verdicts() == theirs.verdicts()
         states = int(json.loads(ours.output)["states"])
         row(title, f"{states:.3g}", ours.verdicts().strip("?"), ours, theirs, ours.beside(theirs))
+
+
+def strategies(bench: Bench) -> None:
+    heading("`strategy`", "Query", "States", "Rules", "`check`", "Solving", "Extracting", "Extracting over solving")
+    for name, queries in [
+        ("stalls", ["in_a_year", "for_ever", "per_day", "days_to_fame"]),
+        ("patrol", ["gets_licence", "until_then", "in_a_season"]),
+    ]:
+        model = f"scripts/models/{name}.tas"
+        for query in queries:
+            checked, run = bench.check(model, "-p", query), bench.run(BINARY, "strategy", model, "-p", query, "--json")
+            if not run.finished:
+                row(f"`{query}`", "", "", checked, run, "", "")
+                continue
+            report = json.loads(run.output)
+            solving, extracting = report["seconds"]["solving"], report["seconds"]["extracting"]
+            row(f"`{query}`", f"{int(report['states']):,}", f"{len(report['rules']):,}", checked, f"{solving:.1f} s",
+                f"{extracting:.1f} s", f"{extracting / solving:.2f}")
