@@ -9,9 +9,12 @@ line of a property has the comment `// in every state`. Other comments are `// i
 import functools
 import json
 import math
+import multiprocessing
+import multiprocessing.connection
 import os
 import re
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import stormpy  # type: ignore[import-not-found]
@@ -20,6 +23,7 @@ import stormpy  # type: ignore[import-not-found]
 STIFF_FROM = 1e6
 MOST_STATES_IN_FRACTIONS = 1000
 MORE_DIGITS = 1e-11
+HEAD_START_SECONDS = 1
 
 
 def wants_fractions(model: Any, line: str) -> bool:
@@ -52,21 +56,57 @@ def in_fractions(model: Any, program: Any, options: Any) -> Any:
     return exact if is_same else None
 
 
-def check(model: Any, exact: Any, query: Any, line: str) -> Any:
-    if exact is not None:
-        return stormpy.model_checking(exact, query)
-    if "// in fractions" in line and wants_fractions(model, line):
+def check(model: Any, exact: Any, query: Any, line: str, is_second_try: bool) -> list[float]:
+    """The result in each state if that is wanted, and last in the initial one."""
+    if exact is None and "// in fractions" in line and wants_fractions(model, line):
         raise RuntimeError("Storm cannot build this model in fractions, which negative rewards need")
-    environment = stormpy.environments.sound()
-    if "[ S ]" in line:
-        # Optimistic iteration, the default, may never settle a long-run reward.
-        methods = stormpy.environments
+    methods, environment = stormpy.environments, stormpy.environments.sound()
+    if is_second_try:
         environment.solver().min_max().method = methods.MinMaxMethod.SOUND_VALUE_ITERATION
         environment.solver().native().method = methods.NativeLinearEquationSolverMethod.SOUND_VALUE_ITERATION
     if "// with more digits" in line:
         for solver in (environment.solver().min_max(), environment.solver().native()):
             solver.precision = stormpy.numbers.Rational(MORE_DIGITS)
-    return stormpy.model_checking(model, query, environment=environment)
+    if exact is None:
+        result = stormpy.model_checking(model, query, environment=environment)
+    else:
+        result = stormpy.model_checking(exact, query)
+    if result is None:
+        raise RuntimeError("Storm cannot check this property")
+    value = getattr(result, "get_value", result.__getitem__)
+    states = range(model.nr_states if "// in every state" in line else 0)
+    return [float(value(state)) for state in [*states, model.initial_states[0]]]
+
+
+def first_to_end(attempt: Callable[[bool], list[float]]) -> list[float]:
+    """Each of two sound methods never settles some long-run rewards, so the second joins the first after a while."""
+
+    def work(is_second_try: bool, sender: Any) -> None:
+        try:
+            sender.send(attempt(is_second_try))
+        except (RuntimeError, MemoryError) as error:
+            sender.send(MemoryError() if isinstance(error, MemoryError) else RuntimeError(str(error)))
+
+    workers, receivers = [], []
+    ready: list[Any] = []
+    for is_second_try in (False, True):
+        if not ready:
+            receiver, sender = multiprocessing.Pipe(duplex=False)
+            workers.append(multiprocessing.get_context("fork").Process(target=work, args=(is_second_try, sender)))
+            workers[-1].start()
+            sender.close()
+            receivers.append(receiver)
+            ready = multiprocessing.connection.wait(receivers, None if is_second_try else HEAD_START_SECONDS)
+    try:
+        answer: list[float] | Exception = ready[0].recv()
+    except EOFError:
+        answer = RuntimeError("Storm stopped without an answer")
+    for worker in workers:
+        worker.kill()
+        worker.join()
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
 
 
 def main(model_path: str, properties_path: str, *variables: str) -> None:
@@ -93,13 +133,11 @@ def main(model_path: str, properties_path: str, *variables: str) -> None:
     print("States:", model.nr_states, file=output, flush=True)
     for line in lines:
         [query] = stormpy.parse_properties(line.split("//")[0], program)
-        result = check(model, exact() if wants_fractions(model, line) else None, query, line)
-        if result is None:
-            raise RuntimeError("Storm cannot check this property")
-        value = getattr(result, "get_value", result.__getitem__)
-        for state, shown in enumerate(tuples if "// in every state" in line else []):
-            print(f"{state}:({shown})={float(value(state))!r}", file=output)
-        print("Result:", repr(float(value(model.initial_states[0]))), file=output, flush=True)
+        attempt = functools.partial(check, model, exact() if wants_fractions(model, line) else None, query, line)
+        *by_state, at_start = first_to_end(attempt) if "[ S ]" in line else attempt(False)
+        for state, (shown, value) in enumerate(zip(tuples, by_state, strict=False)):
+            print(f"{state}:({shown})={value!r}", file=output)
+        print("Result:", repr(at_start), file=output, flush=True)
 
 
 if int(stormpy.__version__.split(".")[0]) < 2:
