@@ -82,7 +82,7 @@ fn each_slip_is_one_error_and_costs_one_statement_at_most() {
         ("param a = (1; 2);\nparam b = ;  param c = 3;", 2, &["param a = (1; 2);", "param b = ;"]),
         ("proces P = 0;\nagnt A : P;", 2, &["proces P = 0;", "agnt A : P;"]),
         ("group G = {A, B;", 1, &["group G = {A, B;"]),
-        ("param a = 1 # 2;\nlocal x : int = 0;", 2, &["param a = 1 # 2;", "local x : int = 0;"]),
+        ("param a = 1 # 2;\nlocal x : = 0;", 2, &["param a = 1 # 2;", "local x : = 0;"]),
         ("import \"open;", 1, &["import \"open;"]),
         ("}", 1, &["}"]),
         ("rule a do { self.x := ; self.y = 1; join G }", 2, &["self.x := ;", "self.y = 1;"]),
