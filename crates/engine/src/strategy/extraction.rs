@@ -1,6 +1,6 @@
 //! From a measure to its rules.
 
-use trust2smv_ir::{Answer, ExprId, Num, Quantity};
+use trust2smv_ir::{Answer, Budget, ExprId, Num, Quantity, platform};
 
 use super::illustration::Illustration;
 use super::menus::{Labels, Menus};
@@ -10,6 +10,7 @@ use super::table::{Table, Term};
 use super::{exact, short};
 use crate::Explicit;
 use crate::markov::{Effort, Game, Guidance};
+use crate::ties::Ties;
 
 /// Values so close, relatively, differ only by rounding.
 const SAME_VALUE: f64 = 1e-10;
@@ -61,11 +62,16 @@ impl Solved {
         let (field, effort) =
             (Field { game, guidance, menus, table: &table }, &mut Effort::new(engine.budget(), u64::MAX));
         let advancing = game.advancing_ties(guidance, effort)?;
-        let mut rules = exact::rules(field, advancing.as_ref(), value, effort)?;
+        let likely_most = most_rules.unwrap_or(SHORT);
+        let (mut rules, early) =
+            exact_and_short(field, advancing.as_ref(), value, likely_most, engine.budget())?;
         let count = rules.list.len();
         let most = most_rules.unwrap_or(if count > READABLE { (count / 2).min(SHORT) } else { count });
-        let mut short =
-            if count > most { short::rules(field, advancing.as_ref(), most, effort)? } else { None };
+        let mut short = match early.filter(|_| most == likely_most) {
+            _ if count <= most => None,
+            Some(found) => found?,
+            None => short::rules(field, advancing.as_ref(), most, effort)?,
+        };
         short = short.filter(|(short, _)| short.list.len() < count);
         // An opponent's mistakes, or a bound that is hardly ever met, can leave room for choices that are not best.
         if let Some((lossless, _)) = short.take_if(|(_, reached)| is_same(reached, value)) {
@@ -91,6 +97,28 @@ impl Solved {
             values: table.values,
         })
     }
+}
+
+type Short = Answer<Option<(Rules, Quantity)>>;
+
+/// Each list is checked by solving the game again. On a large game a second thread so looks for the short one
+/// before it is known whether that is wanted.
+fn exact_and_short(
+    field: Field,
+    advancing: Option<&Ties>,
+    value: &Quantity,
+    most: usize,
+    budget: &Budget,
+) -> Answer<(Rules, Option<Short>)> {
+    let exact = || exact::rules(field, advancing, value, &mut Effort::new(budget, u64::MAX));
+    let is_slow = field.game.horizon().is_none() && field.game.arena.matrix.size() >= exact::SMALL;
+    if !is_slow || platform::threads() < 2 {
+        return Ok((exact()?, None));
+    }
+    let short = || short::rules(field, advancing, most, &mut Effort::new(budget, u64::MAX));
+    let lanes = platform::side_by_side(2, |lane| ((lane == 0).then(exact), (lane == 1).then(short)))?;
+    let (rules, early) = lanes.into_iter().fold((None, None), |(a, b), (c, d)| (a.or(c), b.or(d)));
+    Ok((rules.unwrap_or_else(exact)?, early))
 }
 
 fn is_same(a: &Quantity, b: &Quantity) -> bool {

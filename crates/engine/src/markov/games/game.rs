@@ -18,6 +18,9 @@ use crate::markov::question::Question;
 use crate::markov::scalar::TINY;
 use crate::markov::values::{Amounts, Numbers, Solution, Values};
 
+/// A strategy's value gets more digits than are promised in a game with fewer entries.
+const THOROUGH_ENTRIES: usize = 1 << 18;
+
 /// Where gains and losses cancel, the error that will do, relative to the greatest value or amount.
 const NEGLIGIBLE: f64 = 1e-9;
 
@@ -276,8 +279,8 @@ impl Game<f64> {
             Some(steps) => self.after_steps(steps, Some(forced), effort)?.into(),
             None => {
                 let rows = |node| forced(node, 0).map_or_else(|| matrix.rows(node), |row| row..row + 1);
-                // For a chance or a time, the thorough method is too slow on a large game.
-                let thorough = matches!(self.task, Task::Earned(..));
+                // The thorough method is slow on a large game, and for a chance or a time on most.
+                let thorough = matches!(self.task, Task::Earned(..)) && matrix.size() < THOROUGH_ENTRIES;
                 let kept = (0..matrix.states()).flat_map(rows).collect();
                 self.restricted(&kept).in_floats(thorough, effort)?
             }
