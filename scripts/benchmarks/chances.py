@@ -107,7 +107,8 @@ def games(bench: Bench) -> None:
     source, queries = "scripts/models/patrol.tas", ["gets_licence", "until_then", "in_a_season"]
     peer = [prism, "-javamaxmem", "8g", "-epsilon", "1e-8", "-maxiters", "1000000"]
     heading("Games", "Patrol", "States", "Time", "PRISM-games", "Ratio")
-    for top, names in [*((13, [query]) for query in queries), (13, queries), (17, queries)]:
+    # The small one is there so that the answers are compared, since the peer may not finish the others.
+    for top, names in [(6, queries), *((13, [query]) for query in queries), (13, queries)]:
         flags = ["-D", f"top={top}", *selecting(names)]
         lines = emit(bench, source, flags)
         race(bench, bench.check(source, *flags), peer, {name: lines[name] for name in names})
