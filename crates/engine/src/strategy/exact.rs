@@ -12,8 +12,6 @@ use super::tree;
 use crate::markov::{Effort, PROMISED_ERROR};
 use crate::ties::Ties;
 
-/// A game with fewer entries is worth a second try, where that may shorten the rules.
-pub const SMALL: usize = 1 << 18;
 /// A longer list will not become readable, however it is made.
 const WORTH_SHORTENING: usize = 400;
 /// How many samples each round of shortening adds, and how many rounds and how much work it may take.
@@ -31,7 +29,7 @@ pub fn rules(field: Field, advancing: Option<&Ties>, value: &Quantity, effort: &
     let (Field { guidance, .. }, matrix) = (field, &field.game.arena.matrix);
     // Under a bound, best rows at every step make the value, by induction.
     let Some(picks) = &guidance.picks else { return within(field, &guidance.ties) };
-    let all = Some(&guidance.ties).filter(|_| advancing.is_none() || matrix.size() < SMALL);
+    let all = Some(&guidance.ties).filter(|_| advancing.is_none() || field.game.is_small());
     for ties in all.into_iter().chain(advancing) {
         let rules = within(field, ties)?;
         if may_equal(&field.value_of(&rules, effort)?, value) {
@@ -57,7 +55,7 @@ fn within(field: Field, ties: &Ties) -> Answer<Rules> {
     if !play.missed(&rules, &samples).is_empty() {
         return Err(NoAnswer::Internal("the rules make a choice that is not the best".to_owned()));
     }
-    let is_small = field.game.arena.matrix.size() < SMALL;
+    let is_small = field.game.is_small();
     let seeds = if is_small { play.samples(Policy::First)? } else { thinned(&samples, NEW_SAMPLES) };
     for preference in Preference::ALL {
         let count = rules.list.len();

@@ -111,7 +111,7 @@ fn exact_and_short(
     budget: &Budget,
 ) -> Answer<(Rules, Option<Short>)> {
     let exact = || exact::rules(field, advancing, value, &mut Effort::new(budget, u64::MAX));
-    let is_slow = field.game.horizon().is_none() && field.game.arena.matrix.size() >= exact::SMALL;
+    let is_slow = field.game.horizon().is_none() && !field.game.is_small();
     if !is_slow || platform::threads() < 2 {
         return Ok((exact()?, None));
     }

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use trust2smv_ir::{Answer, NoAnswer, OrderedMap, Quantity};
 
-use super::exact::{SMALL, from_trees};
+use super::exact::from_trees;
 use super::fitting::{Fitter, RUINOUS};
 use super::play::{Field, Play, Policy};
 use super::rules::{Case, Label, Rule, Rules};
@@ -74,7 +74,7 @@ pub fn rules(
     for (_, rules) in candidates.into_iter().take(3) {
         best =
             valued(rules)?.filter(|new| best.as_ref().is_none_or(|known| beats(&new.1, &known.1))).or(best);
-        if best.is_some() && matrix.size() >= SMALL {
+        if best.is_some() && !game.is_small() {
             return Ok(best);
         }
     }

@@ -18,8 +18,8 @@ use crate::markov::question::Question;
 use crate::markov::scalar::TINY;
 use crate::markov::values::{Amounts, Numbers, Solution, Values};
 
-/// A strategy's value gets more digits than are promised in a game with fewer entries.
-const THOROUGH_ENTRIES: usize = 1 << 18;
+/// A game with fewer entries is cheap to solve again.
+const SMALL: usize = 1 << 18;
 
 /// Where gains and losses cancel, the error that will do, relative to the greatest value or amount.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -266,6 +266,11 @@ impl Game<f64> {
         }
     }
 
+    /// Whether more digits, or a second try that may shorten a strategy's rules, cost little.
+    pub fn is_small(&self) -> bool {
+        self.arena.matrix.size() < SMALL
+    }
+
     /// The mean amount of a row, without what the decisions that it leads to earn.
     pub fn gain(&self, row: usize) -> f64 {
         if let Task::Earned(gains, _) = &self.task { gains.amounts[row].to_float() } else { 0.0 }
@@ -280,7 +285,7 @@ impl Game<f64> {
             None => {
                 let rows = |node| forced(node, 0).map_or_else(|| matrix.rows(node), |row| row..row + 1);
                 // The thorough method is slow on a large game, and for a chance or a time on most.
-                let thorough = matches!(self.task, Task::Earned(..)) && matrix.size() < THOROUGH_ENTRIES;
+                let thorough = matches!(self.task, Task::Earned(..)) && self.is_small();
                 let kept = (0..matrix.states()).flat_map(rows).collect();
                 self.restricted(&kept).in_floats(thorough, effort)?
             }
