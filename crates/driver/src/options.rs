@@ -62,6 +62,9 @@ pub struct Options {
     pub properties: Vec<String>,
     /// Whether to leave out what cannot affect the answers.
     pub reduce: bool,
+    /// Whether to reduce even a model that is listed sooner than analysed. For tests.
+    #[doc(hidden)]
+    pub eager: bool,
     /// For NuSMV and for SMV text.
     pub trust_encoding: TrustEncoding,
     /// Whether to look for counterexamples and witnesses.
@@ -92,6 +95,7 @@ impl Default for Options {
             engine: Engine::Auto,
             properties: Vec::new(),
             reduce: true,
+            eager: false,
             trust_encoding: TrustEncoding::Symbolic,
             traces: true,
             threads: None,
