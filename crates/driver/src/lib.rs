@@ -27,6 +27,7 @@ mod solvers;
 mod stored;
 mod strategy;
 mod sweep;
+mod tune;
 
 pub use attacks::{AttackReport, AttackResult, Leverage, Play};
 pub use check::Report;
@@ -47,7 +48,7 @@ pub use stored::{
 };
 pub use strategy::{RuleGroup, ShortStrategy, StrategyOptions, StrategyReport};
 pub use sweep::{Axis, Grid, Sweep};
-pub use trust2smv_engine::SharedSpaces;
+pub use trust2smv_engine::{SharedSpaces, Stretch};
 pub use trust2smv_engine::lts::Relation;
 pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Rule, Settings, Strategy};
 pub use trust2smv_ir as ir;
@@ -55,6 +56,8 @@ pub use trust2smv_ir::{
     Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
     Shown, Sources, Trace, TraceStep, Value,
 };
+
+pub use tune::{Asking, Crossing, Optimum, Region, RegionAnswer, Tuning, Varied};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust-library.md")]

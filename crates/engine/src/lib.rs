@@ -9,9 +9,11 @@ pub mod lts;
 mod markov;
 mod sample;
 pub mod strategy;
+mod stretch;
 mod symbolic;
 mod ties;
 
 pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
 pub use sample::{Sampled, Sampler};
+pub use stretch::Stretch;
 pub use symbolic::Symbolic;
