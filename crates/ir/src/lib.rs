@@ -37,6 +37,8 @@ mod watch;
 
 pub use annex::{AgentFamily, Annex, Branch};
 pub use budget::{Answer, Budget, NoAnswer, Progress};
+#[doc(hidden)]
+pub use checker::search_extremes;
 pub use checker::{Checker, exact_value};
 pub use code::{Class, Code};
 pub use control::Control;
