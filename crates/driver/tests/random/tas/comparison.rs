@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use trust2smv_driver::ir::Deed;
 use trust2smv_driver::{
-    Engine, Error, ErrorKind, Input, Language, Loaded, Outcome, Quantity, Settings, Trace, Value,
+    Engine, Error, ErrorKind, Input, Language, Loaded, Options, Outcome, Quantity, Settings, Trace, Value,
 };
 
 use super::games::may_be_unsupported;
@@ -71,17 +71,24 @@ impl Case<'_> {
     pub fn compare(&self, engine: Engine, reduce: bool, is_asked: fn(&str) -> bool) {
         let mut options = options(engine, reduce);
         (options.sampling.runs, options.sampling.confidence) = (500, 0.999_999);
-        // So that a solver that never settles fails the test, and does not hang it.
-        options.budget = options.budget.with_timeout(Duration::from_secs(120));
+        options.eager = self.seed % 4 < 2;
         let names = self.loaded.model.properties.iter().map(|property| property.name.clone());
         options.properties = names.filter(|name| is_asked(name)).collect();
+        self.compare_with(options);
+    }
+
+    /// The options name each result that they ask for.
+    pub fn compare_with(&self, mut options: Options) {
+        // So that a solver that never settles fails the test, and does not hang it.
+        options.budget = options.budget.with_timeout(Duration::from_secs(120));
+        let (engine, reduce) = (options.engine, options.reduce);
         let context = format!("{engine:?}, reduce {reduce}");
         match (self.loaded.check(&options), self.meaning) {
             (Ok(report), Meaning::Sound(sound)) => {
                 if !reduce && matches!(engine, Engine::Explicit | Engine::Symbolic) {
                     assert_eq!(report.states, Some(sound.states().into()), "states, {context}");
                 }
-                assert_eq!(report.outcomes.len(), sound.answers.keys().filter(|name| is_asked(name)).count());
+                assert_eq!(report.outcomes.len(), options.properties.len());
                 report.outcomes.iter().for_each(|outcome| self.judge(sound, outcome, engine, &context));
             }
             (Err(error), Meaning::Faulty { steps }) => {

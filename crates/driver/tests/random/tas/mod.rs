@@ -2,11 +2,13 @@
 
 mod agreement;
 mod comparison;
+mod crowds;
 mod data;
 mod families;
 mod games;
 mod liveness;
 mod patterns;
+mod reductions;
 mod reference;
 mod syntax_tree;
 
