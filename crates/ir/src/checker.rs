@@ -25,6 +25,11 @@ pub trait Checker {
     /// The number of reachable states, if the engine knows it exactly.
     fn count_states(&mut self) -> Answer<Option<BigUint>>;
 
+    /// Whether a deadlock is reachable, if the engine can tell that without a formula for it.
+    fn knows_deadlock(&mut self) -> Answer<Option<bool>> {
+        Ok(None)
+    }
+
     /// An initial state in which `formula` holds.
     fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>>;
 
