@@ -29,9 +29,11 @@ pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> R
         story::write(out, trace)?;
         gap = "\n";
     }
+    write!(out, "{gap}")?;
+    report.reductions.iter().try_for_each(|reduction| writeln!(out, "{reduction}"))?;
     writeln!(
         out,
-        "{gap}engine: {}{}{}",
+        "engine: {}{}{}",
         report.engine.name(),
         if asked_for == Engine::Auto { " (chosen by auto)" } else { "" },
         phrases::states(report)

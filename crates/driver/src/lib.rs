@@ -48,13 +48,13 @@ pub use stored::{
 };
 pub use strategy::{RuleGroup, ShortStrategy, StrategyOptions, StrategyReport};
 pub use sweep::{Axis, Grid, Sweep};
-pub use trust2smv_engine::{SharedSpaces, Stretch};
 pub use trust2smv_engine::lts::Relation;
+pub use trust2smv_engine::{SharedSpaces, Stretch};
 pub use trust2smv_frontend::{Language, Member, Members, Reason, Role, Rule, Settings, Strategy};
 pub use trust2smv_ir as ir;
 pub use trust2smv_ir::{
-    Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Severity,
-    Shown, Sources, Trace, TraceStep, Value,
+    Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Reduction,
+    ReductionKind, Severity, Shown, Sources, Trace, TraceStep, Value,
 };
 
 pub use tune::{Asking, Crossing, Optimum, Region, RegionAnswer, Tuning, Varied};

@@ -2,8 +2,8 @@
 
 use crate::passes::Integers;
 use crate::{
-    Answer, BigUint, Curve, Evaluator, ExprId, Extreme, Map, Modal, Model, NoAnswer, Num, Op, Quantity, Run,
-    State,
+    Answer, BigUint, Curve, Evaluator, ExprId, Extreme, Map, Modal, Model, NoAnswer, Num, Op, Quantity,
+    Reduction, Run, State,
 };
 
 /// An engine at work on one model.
@@ -24,6 +24,11 @@ pub trait Checker {
 
     /// The number of reachable states, if the engine knows it exactly.
     fn count_states(&mut self) -> Answer<Option<BigUint>>;
+
+    /// How it has come to look at fewer states than its model has, or what kept it from that.
+    fn reductions(&self) -> Vec<Reduction> {
+        Vec::new()
+    }
 
     /// Whether a deadlock is reachable, if the engine can tell that without a formula for it.
     fn knows_deadlock(&mut self) -> Answer<Option<bool>> {

@@ -6,8 +6,8 @@ use trust2smv_engine::Explicit;
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{
-    BigUint, Chance, Checker, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome, Sources,
-    Trace, Value,
+    BigUint, Chance, Checker, Code, Control, Diagnostic, Map, Model, NoAnswer, OnDeadlock, Outcome,
+    Reduction, Sources, Trace, Value,
 };
 
 use super::observations::Observations;
@@ -27,8 +27,10 @@ pub struct Report {
     pub engine: Engine,
     /// The states that were explored, where that is one exact number. Without reduction, those of the source.
     pub states: Option<BigUint>,
-    /// Whether variables were left out, so that the source may have more states.
+    /// Whether variables were left out or one of the `reductions` was used, so that the source may have more states.
     pub reduced: bool,
+    /// How fewer states were looked at, and what stood in the way of more.
+    pub reductions: Vec<Reduction>,
     /// Warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
     /// In file order.
@@ -85,7 +87,8 @@ impl Loaded {
         let report = Report {
             engine: Engine::Explicit,
             states: basics.states,
-            reduced: !plan::dropped(&self.model, slice).is_empty(),
+            reduced: !plan::dropped(&self.model, slice).is_empty() || checking.observations.is_reduced(),
+            reductions: std::mem::take(&mut checking.observations.reductions),
             diagnostics: [&self.diagnostics[..], &checking.observations.diagnostics].concat(),
             outcomes: slice
                 .properties
@@ -119,7 +122,7 @@ impl<'a> Checking<'a> {
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
         let started = Stopwatch::start();
         let whole = plan::to_check(self.model(), selected.clone(), self.options.reduce, &[]);
-        let reduced = !plan::dropped(self.model(), &whole).is_empty();
+        let drops_variables = !plan::dropped(self.model(), &whole).is_empty();
         let is_nusmv = self.options.engine == Engine::NuSmv;
         let wide = if is_nusmv { nusmv::wide_ranges(&whole.model)? } else { Vec::new() };
         let is_solver = matches!(self.options.engine, Engine::Prism | Engine::Storm);
@@ -168,7 +171,10 @@ impl<'a> Checking<'a> {
             diagnostics.push(Diagnostic::of(Code::ExternalSolver, format!("the probabilities and expectations come from {}; the explicit engine listed the states, and did all that needs no number", engine.name())));
         }
         let outcomes = selected.iter().filter_map(|position| self.outcomes.remove(position)).collect();
-        Ok(Report { engine, states, reduced, diagnostics, outcomes, sources: self.loaded.sources.clone() })
+        let reduced = drops_variables || self.observations.is_reduced();
+        let (reductions, sources) =
+            (std::mem::take(&mut self.observations.reductions), self.loaded.sources.clone());
+        Ok(Report { engine, states, reduced, reductions, diagnostics, outcomes, sources })
     }
 
     /// Settles every property of `whole`, and returns the number of states.
@@ -278,6 +284,13 @@ impl<'a> Checking<'a> {
             }
         }
         self.engines.push(work.engine);
+        // A job that only looks for warnings has no bearing on how the answers were found.
+        if let Some(basics) =
+            basics.as_ref().filter(|_| !job.slice.properties.is_empty() || self.engines.len() == 1)
+        {
+            self.observations.note_reductions(&job.reductions);
+            self.observations.note_reductions(&basics.reductions);
+        }
         self.observations.is_complete &= watched;
         let unanswered: Vec<usize> = positions.collect();
         let none_answered = !unanswered.is_empty() && self.outcomes.is_empty();
@@ -294,6 +307,7 @@ impl<'a> Checking<'a> {
                     has_initial_state: true,
                     has_fair_initial_state: true,
                     has_deadlock: None,
+                    reductions: Vec::new(),
                 })
             }
             (_, end) => {

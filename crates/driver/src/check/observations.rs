@@ -1,6 +1,6 @@
 //! What the jobs of one check have seen, from which its warnings are made.
 
-use trust2smv_ir::{Diagnostic, Model, Trace};
+use trust2smv_ir::{Diagnostic, Model, Reduction, Trace};
 
 pub struct Observations {
     /// For each watch of the source, whether one of its conditions was reached.
@@ -10,6 +10,8 @@ pub struct Observations {
     /// Whether every job got as far as its watches.
     pub is_complete: bool,
     pub diagnostics: Vec<Diagnostic>,
+    /// Each once, by kind.
+    pub reductions: Vec<Reduction>,
 }
 
 impl Observations {
@@ -19,7 +21,22 @@ impl Observations {
             shown: None,
             is_complete: true,
             diagnostics: Vec::new(),
+            reductions: Vec::new(),
         }
+    }
+
+    pub fn note_reductions(&mut self, reductions: &[Reduction]) {
+        for reduction in reductions {
+            if !self.reductions.contains(reduction) {
+                self.reductions.push(reduction.clone());
+            }
+        }
+        self.reductions.sort_by_key(|reduction| (reduction.kind, !reduction.is_used));
+    }
+
+    /// Whether the states that were explored may be fewer than the source's.
+    pub fn is_reduced(&self) -> bool {
+        self.reductions.iter().any(|reduction| reduction.is_used)
     }
 
     pub fn note(&mut self, watch: usize, is_reached: bool, trace: Option<Trace>) {

@@ -3,7 +3,7 @@
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
 use trust2smv_ir::{
-    Answer, ExprId, Exprs, Goal, Map, Modal, Model, OrderedMap, Property, Set, VarId, platform,
+    Answer, ExprId, Exprs, Goal, Map, Modal, Model, OrderedMap, Property, Reduction, Set, VarId, platform,
 };
 
 /// One model for one engine.
@@ -12,11 +12,13 @@ pub struct Job {
     pub slice: Slice,
     /// For a property whose formula here is only an upper bound, the lower one.
     pub lower_bounds: Map<usize, ExprId>,
+    /// What the passes that made it have to report.
+    pub reductions: Vec<Reduction>,
 }
 
 impl From<Slice> for Job {
     fn from(slice: Slice) -> Job {
-        Job { slice, lower_bounds: Map::default() }
+        Job { slice, lower_bounds: Map::default(), reductions: Vec::new() }
     }
 }
 

@@ -159,7 +159,7 @@ impl Portfolio {
     }
 
     fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
-        let (Job { mut slice, lower_bounds }, options) = (job, &self.options);
+        let (Job { mut slice, lower_bounds, .. }, options) = (job, &self.options);
         let roots = slice.model.formulas().chain(lower_bounds.values().copied()).collect();
         explain::prepare(&mut slice.model, roots);
         let mut ask = |checker: &mut dyn Checker| {
@@ -178,11 +178,11 @@ impl Portfolio {
                 ask(&mut checker)
             }
             _ => {
-                let mut checker =
-                    Explicit::new(slice.model, budget, entrant.effort, options.shared.as_deref())?;
+                let mut checker = Explicit::unlisted(slice.model, budget)?;
                 if entrant.has_rival {
                     checker.match_symbolic();
                 }
+                checker.list(entrant.effort, options.shared.as_deref())?;
                 ask(&mut checker)
             }
         }

@@ -6,7 +6,7 @@ use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
     Answer, BigUint, Budget, Checker, Diagnostic, ExprId, Fault, Goal, Map, Modal, NoAnswer, Op, Property,
-    Run, Value, WatchKind,
+    Reduction, Run, Value, WatchKind,
 };
 
 use super::explain::{Explainer, Explanation};
@@ -30,6 +30,7 @@ pub struct Basics {
     pub has_fair_initial_state: bool,
     /// `None` if that cannot be told.
     pub has_deadlock: Option<bool>,
+    pub reductions: Vec<Reduction>,
 }
 
 pub struct Answered {
@@ -97,6 +98,7 @@ impl Questions<'_> {
             has_initial_state: has_fair_initial_state || self.checker.reaches(ExprId::TRUE)?,
             has_fair_initial_state,
             has_deadlock: stuck.map(|stuck| self.checker.reaches(stuck)).transpose()?,
+            reductions: self.checker.reductions(),
         })
     }
 

@@ -58,6 +58,7 @@ impl Checking<'_> {
             has_initial_state: true,
             has_fair_initial_state: true,
             has_deadlock: seen.deadlock.then_some(true),
+            reductions: Vec::new(),
         };
         self.finish_watches(whole, &[basics]);
         let is_hopeless =

@@ -41,6 +41,7 @@ impl Loaded {
             "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
             "version": env!("CARGO_PKG_VERSION"),
             "method": format!("Engine {}{}", report.engine.name(), phrases::states(report)),
+            "reductions": report.reductions.iter().map(ToString::to_string).collect::<Json>(),
             "settings": settings(&self.origin.1),
             "json": Control::Json.to_string(),
             "play": play,

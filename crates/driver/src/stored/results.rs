@@ -2,7 +2,7 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
-use trust2smv_ir::{Diagnostic, Outcome, Quantity, Sources, Value};
+use trust2smv_ir::{Diagnostic, Outcome, Quantity, Reduction, Sources, Value};
 
 use super::values::{JSON_SCHEMA, ToJson, quantity};
 use crate::{
@@ -51,6 +51,12 @@ impl ToJson for Outcome {
     }
 }
 
+impl ToJson for Reduction {
+    fn to_json(&self) -> Json {
+        json!({"kind": self.kind.name(), "used": self.is_used, "text": self.text})
+    }
+}
+
 pub fn notes(diagnostics: &[Diagnostic], sources: &Sources) -> Json {
     diagnostics.iter().map(|diagnostic| diagnostic.in_one_line(sources)).collect()
 }
@@ -70,6 +76,12 @@ impl Serialize for Report {
         object.serialize_entry("schema", &JSON_SCHEMA)?;
         object.serialize_entry("engine", self.engine.name())?;
         object.serialize_entry("states", &self.states.as_ref().map(ToString::to_string))?;
+        if !self.reductions.is_empty() {
+            object.serialize_entry(
+                "reductions",
+                &self.reductions.iter().map(ToJson::to_json).collect::<Json>(),
+            )?;
+        }
         object.serialize_entry("notes", &notes(&self.diagnostics, &self.sources))?;
         let with_its_run = |diagnostic: &Diagnostic| {
             let (trace, message) = (diagnostic.trace.as_ref()?, diagnostic.in_one_line(&self.sources));

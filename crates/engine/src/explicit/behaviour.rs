@@ -25,8 +25,8 @@ pub struct Behaviour {
 impl Behaviour {
     /// Stops after about `max_states`. The inner error is the run to a model error.
     pub fn new(model: Model, budget: &Budget, max_states: usize) -> Answer<Result<Behaviour, Run>> {
-        let mut engine =
-            Explicit::listed(model, budget, Extent { steps: u64::MAX, states: max_states }, None)?;
+        let mut engine = Explicit::unlisted(model, budget)?;
+        engine.explore(Extent { steps: u64::MAX, states: max_states }, None)?;
         if let Some(state) = engine.space.fault {
             return engine.run_to_state(state).map(Err);
         }

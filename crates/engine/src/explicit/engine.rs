@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{
     Answer, BigUint, Budget, Checker, Choices, CommandId, Control, Curve, ExprId, Extreme, Modal, Model,
-    NoAnswer, Num, Quantity, Run, State,
+    NoAnswer, Num, Quantity, Reduction, Run, State,
 };
 
 use super::graph::{Graph, Passed};
@@ -36,6 +36,7 @@ pub struct Explicit {
     pub(super) condensation: Option<Arc<Condensation>>,
     pub(super) measures: Measures,
     pub(super) matches_symbolic: bool,
+    pub(super) reductions: Vec<Reduction>,
 }
 
 impl Explicit {
@@ -47,31 +48,34 @@ impl Explicit {
         max_steps: Option<u64>,
         shared: Option<&SharedSpaces>,
     ) -> Answer<Explicit> {
-        let operators = model.exprs.modal_nodes(model.fairness.iter().copied());
+        let mut engine = Explicit::unlisted(model, budget)?;
+        engine.list(max_steps, shared).map(|()| engine)
+    }
+
+    /// The second half of [`Explicit::new`].
+    pub fn list(&mut self, max_steps: Option<u64>, shared: Option<&SharedSpaces>) -> Answer<()> {
+        let operators = self.model.exprs.modal_nodes(self.model.fairness.iter().copied());
         if let Some(reason) = operators.into_iter().find_map(|(_, operator)| Explicit::lacks(operator)) {
             return Err(NoAnswer::Unsupported(reason));
         }
-        let mut engine = Explicit::listed(
-            model,
-            budget,
-            Extent { steps: max_steps.unwrap_or(u64::MAX), states: usize::MAX },
-            shared,
-        )?;
-        if engine.space.fault.is_none() {
-            engine.establish_fairness()?;
+        self.explore(Extent { steps: max_steps.unwrap_or(u64::MAX), states: usize::MAX }, shared)?;
+        if self.space.fault.is_none() {
+            self.establish_fairness()?;
         }
-        Ok(engine)
+        Ok(())
     }
 
-    pub(super) fn listed(
-        mut model: Model,
-        budget: &Budget,
-        extent: Extent,
-        shared: Option<&SharedSpaces>,
-    ) -> Answer<Explicit> {
+    pub(super) fn explore(&mut self, extent: Extent, shared: Option<&SharedSpaces>) -> Answer<()> {
+        let explore = || Space::explore(&self.model, &self.program, &self.budget, extent);
+        self.space =
+            shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&self.model, explore))?;
+        Ok(())
+    }
+
+    /// The first half of [`Explicit::new`]: it has no states yet, so how it steps can still be changed.
+    pub fn unlisted(mut model: Model, budget: &Budget) -> Answer<Explicit> {
         let program = Program::new(&mut model, budget)?;
-        let explore = || Space::explore(&model, &program, budget, extent);
-        let space = shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&model, explore))?;
+        let space = Arc::new(Space::empty(program.layout.width));
         let (budget, fair) = (budget.clone(), ExprId::TRUE);
         let (fairness, graph, moves, alike, condensation, measures) = Default::default();
         Ok(Explicit {
@@ -87,6 +91,7 @@ impl Explicit {
             condensation,
             measures,
             matches_symbolic: false,
+            reductions: Vec::new(),
         })
     }
 
@@ -216,6 +221,10 @@ impl Checker for Explicit {
 
     fn count_states(&mut self) -> Answer<Option<BigUint>> {
         Ok(Some(self.space.count().into()))
+    }
+
+    fn reductions(&self) -> Vec<Reduction> {
+        self.reductions.clone()
     }
 
     fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {

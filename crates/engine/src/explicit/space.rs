@@ -69,6 +69,10 @@ struct Search<'a> {
 }
 
 impl Space {
+    pub fn empty(width: usize) -> Space {
+        Space { store: Store::new(width), parents: Vec::new(), initial_count: 0, expanded: 0, fault: None }
+    }
+
     pub fn explore(model: &Model, program: &Program, budget: &Budget, extent: Extent) -> Answer<Space> {
         let search = Search { model, program, budget, steps_left: extent.steps.into() };
         let mut space = search.initial_states()?;
@@ -116,13 +120,7 @@ impl Search<'_> {
 
     fn initial_states(&self) -> Answer<Space> {
         let layout = &self.program.layout;
-        let mut space = Space {
-            store: Store::new(layout.width),
-            parents: Vec::new(),
-            initial_count: 0,
-            expanded: 0,
-            fault: None,
-        };
+        let mut space = Space::empty(layout.width);
         let outcome = self.model.initial_states([], |state| {
             if state.is_some_and(|state| space.store.insert(&layout.pack(state))) {
                 space.parents.push(space.count() as StateId);
