@@ -11,6 +11,7 @@ mod sample;
 pub mod strategy;
 mod stretch;
 mod symbolic;
+pub mod symmetry;
 mod ties;
 
 pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};

@@ -234,8 +234,8 @@ impl<'a> Checking<'a> {
         Ok(Some(left))
     }
 
-    /// Runs a job that settles all its properties.
-    pub fn run(&mut self, job: &Job) -> Result<Basics, Error> {
+    /// Runs a job that settles all its properties, on one engine.
+    pub fn run_undivided(&mut self, job: &Job) -> Result<Basics, Error> {
         self.absorb(job, self.portfolio.run(job), &mut Vec::new())
     }
 

@@ -1,6 +1,7 @@
 //! Answering the properties of a model: `plan` cuts it into jobs, `portfolio` runs each on an engine,
 //! `questions` asks that engine, and `source_trace` tells its runs in the terms of the source.
 
+pub mod alike;
 mod checking;
 mod explain;
 mod observations;

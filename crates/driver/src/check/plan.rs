@@ -1,5 +1,8 @@
 //! Cutting a check into jobs: each is a smaller model, with the properties that it settles.
 
+use std::sync::Arc;
+
+use trust2smv_engine::symmetry::Symmetry;
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::{Parts, Selection, Slice, cone, fold_constants, trust_bounds};
 use trust2smv_ir::{
@@ -14,11 +17,13 @@ pub struct Job {
     pub lower_bounds: Map<usize, ExprId>,
     /// What the passes that made it have to report.
     pub reductions: Vec<Reduction>,
+    /// The agents that neither its model nor its properties tell apart.
+    pub symmetry: Option<Arc<Symmetry>>,
 }
 
 impl From<Slice> for Job {
     fn from(slice: Slice) -> Job {
-        Job { slice, lower_bounds: Map::default(), reductions: Vec::new() }
+        Job { slice, lower_bounds: Map::default(), reductions: Vec::new(), symmetry: None }
     }
 }
 

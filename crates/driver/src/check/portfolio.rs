@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use trust2smv_engine::symmetry::Unfolded;
 use trust2smv_engine::{Explicit, Symbolic};
 use trust2smv_ir::{
     Answer, Budget, Checker, Control, Modal, Model, NoAnswer, Quantifier, Sources, Value, platform,
@@ -100,7 +101,8 @@ impl Portfolio {
         let both = |effort| {
             [Engine::Explicit, Engine::Symbolic].map(|engine| Entrant { engine, effort, has_rival: true })
         };
-        let winner_shows = self.options.traces && lassos_may_differ(&job.slice.model);
+        let is_sorted = job.symmetry.as_ref().is_some_and(|symmetry| symmetry.merges_states());
+        let winner_shows = self.options.traces && (is_sorted || lassos_may_differ(&job.slice.model));
         let (first, turns) = match platform::has_threads() && !winner_shows {
             true => (self.race(job, &both(None)), &[][..]),
             false => (quick, &TURNS[..]),
@@ -159,7 +161,7 @@ impl Portfolio {
     }
 
     fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
-        let (Job { mut slice, lower_bounds, .. }, options) = (job, &self.options);
+        let (Job { mut slice, lower_bounds, symmetry, .. }, options) = (job, &self.options);
         let roots = slice.model.formulas().chain(lower_bounds.values().copied()).collect();
         explain::prepare(&mut slice.model, roots);
         let mut ask = |checker: &mut dyn Checker| {
@@ -182,8 +184,14 @@ impl Portfolio {
                 if entrant.has_rival {
                     checker.match_symbolic();
                 }
-                checker.list(entrant.effort, options.shared.as_deref())?;
-                ask(&mut checker)
+                let Some(symmetry) = symmetry else {
+                    checker.list(entrant.effort, options.shared.as_deref())?;
+                    return ask(&mut checker);
+                };
+                checker.use_symmetry(&symmetry);
+                checker
+                    .list(entrant.effort, options.shared.as_deref().filter(|_| !symmetry.merges_states()))?;
+                ask(&mut Unfolded::new(&mut checker, &symmetry))
             }
         }
     }

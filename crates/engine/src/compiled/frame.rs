@@ -2,6 +2,8 @@
 
 use trust2smv_ir::{Answer, Budget, Evaluator, ExprId, Exprs, Map, NoAnswer, Num, Op};
 
+use super::sorter::Sorting;
+
 /// In [`Frame::choices`], a block that fires no command.
 pub const STAYS: u32 = u32::MAX;
 /// Large nodes, or the like, between two looks at the budget.
@@ -15,6 +17,7 @@ pub struct Scratch {
     pub(super) stamp: u64,
     pub(super) shared: Vec<(u64, i64)>,
     pub(super) exact: Map<(ExprId, bool, u128), i64>,
+    pub(super) sorting: Sorting,
     /// Since the last look at the budget.
     pub work: u64,
     budget: Option<Budget>,

@@ -15,6 +15,11 @@ impl Field {
     /// Reads as 0 in every state.
     pub const ZERO: Field = Field { word: 0, shift: 0, mask: 0, low: 0 };
 
+    /// Its word, its lowest bit there, and a mask as wide as it is.
+    pub fn place(&self) -> (usize, u32, u64) {
+        (self.word as usize, self.shift, self.mask.into())
+    }
+
     /// The value, counted from the low end of the domain.
     #[inline]
     fn offset(&self, words: &[u64]) -> u64 {

@@ -8,6 +8,7 @@ mod layout;
 mod order;
 mod program;
 mod real;
+mod sorter;
 #[cfg(test)]
 mod tests;
 
@@ -19,3 +20,4 @@ pub use layout::{Field, Layout};
 pub use order::Lookups;
 pub use program::{Command, Program, Worker};
 pub use real::Float;
+pub use sorter::{Fact, Link, Piece, Sorter, Sorting};

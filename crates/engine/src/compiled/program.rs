@@ -12,6 +12,7 @@ use super::frame::{Frame, STAYS, Scratch};
 use super::layout::{Field, Layout};
 use super::order::{Lookups, Test};
 use super::real::Float;
+use super::sorter::Sorter;
 
 pub struct Command {
     pub id: u32,
@@ -38,6 +39,8 @@ pub struct Program {
     pub compiler: Compiler,
     /// The alternatives that make a model error.
     pub faults: Vec<(ExprId, Code)>,
+    /// If set, each successor has its interchangeable agents put in order.
+    pub sorter: Option<Sorter>,
     blocks: Vec<Block>,
     idle_workers: Mutex<Vec<Worker>>,
 }
@@ -66,7 +69,7 @@ impl Program {
             let blocks = model.blocks.clone();
             (faults, blocks.iter().map(|block| Block::new(model, block, &layout, compiler)).collect())
         })?;
-        Ok(Program { layout, compiler, faults, blocks, idle_workers: Mutex::default() })
+        Ok(Program { layout, compiler, faults, sorter: None, blocks, idle_workers: Mutex::default() })
     }
 
     pub fn compile(&mut self, model: &Model, id: ExprId) -> Code {
@@ -153,7 +156,13 @@ impl Program {
         visit: &mut impl FnMut(Option<&[u64]>, &mut Frame) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let width = self.layout.width;
-        let Some(block) = self.blocks.get(position) else { return visit(Some(&levels[..width]), frame) };
+        let Some(block) = self.blocks.get(position) else {
+            // No block reads this level again.
+            if let Some(sorter) = &self.sorter {
+                sorter.sort(&mut levels[..width], &mut frame.scratch.sorting);
+            }
+            return visit(Some(&levels[..width]), frame);
+        };
         let words = frame.words;
         let looked_up = block
             .dispatch

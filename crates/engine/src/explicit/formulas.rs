@@ -33,7 +33,9 @@ impl Explicit {
         }
         let fairness = sets.into_iter().map(|set| self.states(set)).collect::<Answer<_>>()?;
         // What was worked out so far ignored fairness.
+        let sorter = self.program.sorter.take();
         self.program = crate::compiled::Program::new(&mut self.model, &self.budget)?;
+        self.program.sorter = sorter;
         (self.fairness, self.moves, self.alike) = (fairness, None, None);
         self.fair = self.model.fair_states();
         Ok(())

@@ -18,6 +18,7 @@ mod product;
 mod shared;
 mod solved;
 mod solving;
+mod sorted;
 mod space;
 mod store;
 mod streett;

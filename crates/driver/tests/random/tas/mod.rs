@@ -10,6 +10,7 @@ mod liveness;
 mod patterns;
 mod reductions;
 mod reference;
+mod symmetry;
 mod syntax_tree;
 
 pub use patterns::{markov_model, model};

@@ -1,0 +1,13 @@
+//! Listing one state for all that differ only in the order of interchangeable agents.
+
+use super::engine::Explicit;
+use crate::symmetry::Symmetry;
+
+impl Explicit {
+    /// To be called before any state is listed. Runs then go through sorted states, and
+    /// [`Unfolded`](crate::symmetry::Unfolded) makes runs of the model from them.
+    pub fn use_symmetry(&mut self, symmetry: &Symmetry) {
+        self.program.sorter = symmetry.merges_states().then(|| symmetry.sorter(&self.model));
+        self.reductions.extend(symmetry.reduction(&self.model));
+    }
+}

@@ -1,0 +1,22 @@
+//! Agents that are interchangeable: finding them, proving it, and listing one state for all that differ only in
+//! their order.
+
+mod canonical;
+mod classes;
+mod division;
+mod extremes;
+mod finder;
+mod mirror;
+mod names;
+mod obstacle;
+mod proofs;
+mod prover;
+mod representatives;
+mod steps;
+mod swap;
+mod unfolded;
+
+pub use classes::{Class, Symmetry};
+pub use division::{Aims, Division, divide, unseen};
+pub use swap::Swap;
+pub use unfolded::Unfolded;
