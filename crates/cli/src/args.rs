@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use trust2smv_driver::Limit;
 
 use crate::strategy_args::PlayFlags;
+use crate::tune_args::RegionFlags;
 use crate::values::{definition, limit, seconds, shard, size};
 
 #[derive(Parser)]
@@ -51,6 +52,9 @@ pub enum Command {
         after_help = "Example:\n  trust2smv sweep examples/tim.tas -p best -D lambda=0.5,0.75 --csv tim.csv --plot tim.svg"
     )]
     Sweep(Box<Sweep>),
+    /// Give a result for every real value of some params, as regions
+    #[command(after_help = "Example:\n  trust2smv tune examples/dsr.tas -p gives_up --vary th=0..1")]
+    Tune(Tune),
     /// Give the play that reaches a query's min or max value, as rules
     #[command(after_help = "Example:\n  trust2smv strategy examples/cheating.tas -p best --save best.json")]
     Strategy(FindStrategy),
@@ -119,6 +123,7 @@ impl Cli {
                 | Command::Equiv(Equiv { common, .. })
                 | Command::Attack(Attack { common, .. })
                 | Command::Strategy(FindStrategy { common, .. })
+                | Command::Tune(Tune { common, .. })
                 | Command::Members(Members { common, .. })
                 | Command::Simulate(Simulate { common, .. }),
             ) => common,
@@ -262,6 +267,25 @@ pub struct FindStrategy {
     /// What solves the query: auto or explicit
     #[arg(long, value_enum, default_value = "auto", hide_possible_values = true)]
     pub engine: EngineName,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Tune {
+    #[command(flatten)]
+    pub model: ModelPath,
+    #[command(flatten)]
+    pub regions: RegionFlags,
+    /// What it means to look the same with and without an attack
+    #[arg(long, value_enum, default_value = "weak")]
+    pub relation: RelationName,
+    /// What checks single points
+    #[arg(long, value_enum, default_value = "auto")]
+    pub engine: EngineName,
+    /// Give the regions only
+    #[arg(long)]
+    pub no_traces: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -14,6 +14,7 @@ mod strategy_args;
 mod sweep;
 mod table;
 mod text;
+mod tune_args;
 mod values;
 mod words;
 

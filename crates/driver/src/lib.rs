@@ -57,7 +57,7 @@ pub use trust2smv_ir::{
     ReductionKind, Severity, Shown, Sources, Trace, TraceStep, Value,
 };
 
-pub use tune::{Asking, Crossing, Optimum, Region, RegionAnswer, Tuning, Varied};
+pub use tune::{Asking, Crossing, Optimum, Region, RegionAnswer, TuneOptions, Tuning, Varied};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/rust-library.md")]

@@ -13,6 +13,7 @@ mod stretch;
 mod symbolic;
 pub mod symmetry;
 mod ties;
+pub mod tuning;
 
 pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
 pub use sample::{Sampled, Sampler};

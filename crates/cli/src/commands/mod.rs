@@ -10,6 +10,7 @@ mod manual;
 mod members;
 mod simulate;
 mod strategy;
+mod tune;
 
 use trust2smv_driver::Error;
 
@@ -28,6 +29,7 @@ pub fn run(cli: Cli, console: &Console) -> Result<Status, Error> {
         (Some(Command::Members(arguments)), _) => members::run(&arguments, console),
         (Some(Command::Simulate(arguments)), _) => simulate::run(&arguments, console),
         (Some(Command::Strategy(arguments)), _) => strategy::run(&arguments, console),
+        (Some(Command::Tune(arguments)), _) => tune::run(&arguments, console),
         (Some(Command::Completions { shell }), _) => manual::completions(shell, console),
         (Some(Command::Manual), _) => manual::page(console),
         (Some(Command::Sweep(arguments)), _) => sweep::run(&arguments, console),

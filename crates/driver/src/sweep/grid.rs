@@ -33,7 +33,7 @@ pub struct Grid {
 }
 
 /// A decimal or a fraction, with its sign.
-fn number(text: &str) -> Option<Num> {
+pub fn number(text: &str) -> Option<Num> {
     let text = text.trim();
     match (text.strip_prefix(['-', '−']), text.split_once('/')) {
         (Some(rest), _) => Some(-&number(rest)?),

@@ -3,6 +3,7 @@
 mod grid;
 mod run;
 
+pub(crate) use grid::number;
 pub use grid::{Axis, Grid};
 pub use run::Sweep;
 pub(crate) use run::is_unfit;

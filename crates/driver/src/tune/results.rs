@@ -87,6 +87,8 @@ pub struct Tuning {
     pub asking: Asking,
     /// One to three.
     pub varied: Vec<Varied>,
+    /// The names of those on which no step and no part of the question depends.
+    pub unread: Vec<String>,
     /// They do not overlap, and together cover the whole range.
     pub regions: Vec<Region>,
     /// The least and the greatest value of a query that has any.
@@ -107,5 +109,16 @@ impl Varied {
     /// The values from `from` to `to`, both included.
     pub fn new(name: &str, from: Num, to: Num) -> Varied {
         Varied { name: name.to_owned(), range: Stretch::closed(from, to) }
+    }
+}
+
+impl RegionAnswer {
+    /// Bounds on the value, if it is a number.
+    pub fn ends(&self) -> Option<[f64; 2]> {
+        match self {
+            RegionAnswer::Value(Some(value)) => Some([value.ends()[0], value.ends()[2]]),
+            RegionAnswer::Interval(low, high) => Some([*low, *high]),
+            _ => None,
+        }
     }
 }

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use trust2smv_engine::Stretch;
 use trust2smv_ir::Num;
 
-use super::results::{Asking, RegionAnswer, Tuning};
+use super::boxes;
+use super::results::{Asking, Region, RegionAnswer, Tuning};
 
 impl Tuning {
     /// A box as conditions, such as `2/5 < th <= 1/2 and price = 3`. A whole range is left out, unless all are.
@@ -16,7 +17,9 @@ impl Tuning {
             let (name, from, to) = (&varied.name, Tuning::fraction(&part.from), Tuning::fraction(&part.to));
             match part.is_point() {
                 true => format!("{name} = {from}"),
-                false => format!("{from} {} {name} {} {to}", below(part.includes_from), below(part.includes_to)),
+                false => {
+                    format!("{from} {} {name} {} {to}", below(part.includes_from), below(part.includes_to))
+                }
             }
         });
         words.format(" and ").to_string()
@@ -36,10 +39,42 @@ impl Tuning {
             (RegionAnswer::Verdict(verdict), _) => if *verdict { "holds" } else { "fails" }.to_owned(),
             (RegionAnswer::Value(None), _) => "none".to_owned(),
             (RegionAnswer::Value(Some(value)), _) => value.to_string(),
-            (RegionAnswer::Interval(low, high), _) => format!("{} to {}", outward(*low, false), outward(*high, true)),
+            (RegionAnswer::Interval(low, high), _) => {
+                format!("{} to {}", outward(*low, false), outward(*high, true))
+            }
             (RegionAnswer::Error(_), _) => "error".to_owned(),
             (RegionAnswer::Undecided, _) => "undecided".to_owned(),
         }
+    }
+
+    /// The share of the volume that a box has.
+    pub fn share(&self, stretches: &[Stretch]) -> f64 {
+        boxes::share(stretches, &self.varied.iter().map(|varied| varied.range.clone()).collect_vec())
+    }
+
+    /// The same knowledge in at most so many regions, if that can be had: along one parameter, neighbouring
+    /// intervals are joined into wider ones.
+    pub fn outline(&self, most: usize) -> Option<Vec<Region>> {
+        let mut regions = self.regions.clone();
+        if regions.len() > most && self.varied.len() == 1 {
+            let widest = &self.varied[0].range.width() * &Num::ratio(3, most as i64);
+            regions.dedup_by(|later, earlier| {
+                let joined =
+                    earlier.stretches[0].joined(&later.stretches[0]).filter(|it| it.width() <= widest);
+                let (
+                    Some(joined),
+                    &RegionAnswer::Interval(low, high),
+                    &RegionAnswer::Interval(least, greatest),
+                ) = (joined, &later.answer, &earlier.answer)
+                else {
+                    return false;
+                };
+                let answer = RegionAnswer::Interval(low.min(least), high.max(greatest));
+                *earlier = Region { stretches: vec![joined], answer };
+                true
+            });
+        }
+        (regions.len() <= most).then_some(regions)
     }
 
     /// An end as `2/5` or `3`, never as a decimal.

@@ -31,3 +31,4 @@ pub use behaviour::Behaviour;
 pub use engine::Explicit;
 pub use oracle::{Asked, Oracle, Told};
 pub use shared::SharedSpaces;
+pub(crate) use store::Store;

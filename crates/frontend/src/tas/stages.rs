@@ -47,6 +47,9 @@ fn run_stages(
     Ok(Compiled {
         attacks: attacks.filter(|name| name != program::GIVEN_ATTACK).collect(),
         trusts: typed.trusts.iter().map(|trust| name(trust.symbol)).collect(),
-        ..ground::ground(&typed, sources, parameters)?
+        ..match &settings.varied[..] {
+            [] => ground::ground(&typed, sources, parameters)?,
+            names => ground::ground_varied(&typed, sources, names)?,
+        }
     })
 }

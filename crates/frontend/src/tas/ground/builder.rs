@@ -16,6 +16,8 @@ pub struct Builder {
     /// The code, title and hint of each [`Cause::Worded`].
     pub wordings: OrderedSet<(Code, String, String)>,
     pub open: OpenParameters,
+    /// Set if the open parameters are varied: the conditions on them that compiling has relied on.
+    pub pins: Option<Vec<ExprId>>,
     /// Warnings and notes.
     pub remarks: Vec<Diagnostic>,
     /// What the limits still allow.
@@ -31,6 +33,7 @@ impl Builder {
             hazards: Vec::new(),
             wordings: OrderedSet::default(),
             open: OpenParameters::default(),
+            pins: None,
             remarks: Vec::new(),
             steps_left: Limit::Expansion.get(),
             levels_left: Limit::Nesting.get(),
@@ -86,7 +89,7 @@ impl Builder {
     }
 
     pub fn raise(&mut self, condition: ExprId, cause: Cause, span: Span, value: Option<ExprId>) {
-        let condition = self.closed(condition);
+        let condition = if self.pins.is_some() { condition } else { self.closed(condition) };
         if condition != ExprId::FALSE || cause == Cause::Premise {
             self.hazards.push(Hazard { condition, cause, span, value });
         }

@@ -29,8 +29,9 @@ mod shown_defs;
 mod terms;
 mod unfolding;
 mod value;
+mod varied;
 mod watches;
 mod weights;
 mod world;
 
-pub use pipeline::{Session, ground};
+pub use pipeline::{Session, ground, ground_varied};

@@ -18,6 +18,7 @@ pub fn open(model: &mut Model, name: &str, value: ExprId) -> ExprId {
         model.parameters.push(Parameter { name: name.to_owned(), value });
         model.parameters.len() - 1
     });
+    model.parameters[position].value = value;
     model.exprs.make(&Op::Parameter(position), &[])
 }
 

@@ -52,6 +52,23 @@ fn ground_with(typed: &Typed, sources: &Sources, open: &[ParamId]) -> Outcome<Co
     Ok(Compiled { model, annex, diagnostics, attacks: Vec::new(), trusts: Vec::new() })
 }
 
+/// With these `param`s open everywhere. The initial condition tells for which of their values the model is right.
+pub fn ground_varied(typed: &Typed, sources: &Sources, names: &[String]) -> Outcome<Compiled> {
+    let (mut eval, mut errors, mut annex) =
+        (Evaluator::new(typed, sources, None), Errors::default(), Annex::default());
+    eval.out.vary(typed, names);
+    let outcome = run_phases(&mut eval, &mut errors, &mut annex);
+    errors.attempt(outcome);
+    let model = match errors.with_faults(typed, &eval.memory.evaluated) {
+        Err(errors) => eval.out.failing_model(&errors).ok_or(errors)?,
+        Ok(_) => {
+            eval.out.state_pins();
+            finish(eval, &mut annex)
+        }
+    };
+    Ok(Compiled { model, annex, diagnostics: Vec::new(), attacks: Vec::new(), trusts: Vec::new() })
+}
+
 fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> Grounded<()> {
     eval.populate()?;
     check_params(eval, errors);

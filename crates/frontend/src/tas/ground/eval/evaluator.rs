@@ -110,7 +110,8 @@ impl<'a> Evaluator<'a> {
         let outcome = self.catch(work);
         self.stage = outer;
         let (result, hazards) = outcome?;
-        match hazards.iter().find(|hazard| hazard.cause != Cause::Premise) {
+        let mut errors = hazards.iter().filter(|hazard| hazard.cause != Cause::Premise);
+        match errors.find(|hazard| self.out.pinned(hazard.condition) != ExprId::FALSE) {
             Some(hazard) => Err(Diagnostic { hint: None, ..self.describe_hazard(hazard) }),
             None => Ok(result),
         }

@@ -42,7 +42,7 @@ impl Evaluator<'_> {
     pub fn eval(&mut self, expr: Expr, scope: &Scope) -> Grounded<Value> {
         let value = self.deeper(expr.span, |this| this.eval_kind(expr, scope))?;
         self.memory.evaluated[expr.index()] = true;
-        Ok(value)
+        Ok(if self.has_current_state() { value } else { self.out.decided(value) })
     }
 
     pub fn eval_all(&mut self, exprs: &[Expr], scope: &Scope) -> Grounded<Vec<Value>> {

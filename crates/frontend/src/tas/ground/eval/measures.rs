@@ -21,8 +21,12 @@ pub struct Game {
 impl Evaluator<'_> {
     pub fn horizon(&mut self, bound: Expr, timed: bool, scope: &Scope) -> Grounded<ExprId> {
         let horizon = self.constant(bound, scope)?.number(bound.span)?;
-        let closed = Value::Number(self.out.closed(horizon));
-        let value = self.fixed_number(&closed, bound.span)?;
+        let closed = match self.out.pins {
+            None => self.out.closed(horizon),
+            Some(_) if timed => self.out.pinned_between(horizon, &[ExprId::ZERO]),
+            Some(_) => horizon,
+        };
+        let value = self.fixed_number(&Value::Number(closed), bound.span)?;
         if value.is_negative() || (!timed && value.to_i64().is_none()) {
             let wanted = if timed { "a time from 0 up" } else { "a whole number of steps from 0 up" };
             return Err(Diagnostic::of(

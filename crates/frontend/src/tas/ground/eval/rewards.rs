@@ -56,12 +56,14 @@ impl Evaluator<'_> {
                 Diagnostic::of(Code::UndefinedMeasure, "`discounted` counts steps, so a `ctmc` has none");
             return Err(error.at(span).advise("use `total(R, time)` or `average(R)`"));
         }
-        let value = self.constant_number(factor, scope)?;
+        let written = self.constant(factor, scope)?.number(factor.span)?;
+        let closed = self.out.pinned_between(written, &[ExprId::ZERO, ExprId::ONE]);
+        let value = self.fixed_number(&Value::Number(closed), factor.span)?;
         if value <= Num::ZERO || value >= Num::ONE {
             let title = format!("a discount must be above 0 and below 1, not {value}");
             return Err(Diagnostic::of(Code::UndefinedMeasure, title).at(factor.span));
         }
-        Ok(self.exprs().number(value))
+        Ok(written)
     }
 
     fn reward(&mut self, earned: &Earned, scope: &Scope) -> Grounded<ir::Reward> {

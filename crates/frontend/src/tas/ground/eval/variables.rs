@@ -89,7 +89,8 @@ impl Evaluator<'_> {
         })?;
         if let Some(grid) = self.grid(cell.variable())? {
             let number = value.number(expr.span)?;
-            if grid.outside(self.exprs(), number) != ExprId::FALSE {
+            let outside = grid.outside(self.exprs(), number);
+            if self.out.pinned(outside) != ExprId::FALSE {
                 let title = format!(
                     "`{}` starts at {}, outside its range {}..{}",
                     name.text,
@@ -100,6 +101,7 @@ impl Evaluator<'_> {
                 return Err(Diagnostic::of(Code::OutOfRange, title).at(expr.span));
             }
             let stored = grid.round(self.exprs(), number);
+            let stored = self.out.pinned(stored);
             value = Value::Number(grid.exact(self.exprs(), stored));
         } else if let Some(holdings) = self.holdings(cell.variable())? {
             self.at_stage(Stage::Initial, |this| this.holding(&holdings, &name.text, &value, expr.span))?;
