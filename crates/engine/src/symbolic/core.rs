@@ -1,11 +1,13 @@
-//! The model and all that is known of it, in one order of the variables.
+//! The model and all that is known of it.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use trust2smv_ir::passes::Integers;
-use trust2smv_ir::{Answer, Budget, CommandId, ExprId, Map, Model};
+use trust2smv_ir::passes::{Integers, Item};
+use trust2smv_ir::{Answer, Budget, CommandId, ExprId, Map, Model, Num, OrderedSet};
 
 use super::diagram::{Bdd, Manager};
+use super::front::Front;
 use super::levels::Levels;
 use super::relation::{Factor, Relation, Wanted};
 use super::words::Word;
@@ -19,17 +21,33 @@ pub struct Core {
     pub known: Translation,
     /// The place of each command in the order in which they are tried; empty until a run needs it.
     pub ranks: Vec<usize>,
-    /// A breadth-first search that goes only as far as it has been asked to. Each ring holds the states at one
-    /// distance, and perhaps nearer ones.
-    pub rings: Vec<Bdd>,
-    /// The states of all rings.
-    pub ringed: Bdd,
+    /// The search from the initial states.
+    pub front: Front,
     /// Until the model is explored, those found so far.
     pub reachable: Bdd,
+    pub is_explored: bool,
+    /// The value of each leaf of the tables.
+    pub numbers: RefCell<OrderedSet<Num>>,
+    /// Whether a table of values has turned out too large.
+    pub shuns_tables: bool,
+    /// Whether the search has gone on long enough to pay for large clusters.
+    pub has_large_clusters: bool,
+    /// For tests: takes at once every way out that is meant for large models.
+    pub is_restless: bool,
+    pub reordering: Reordering,
     /// The sets of states that a fair path meets again and again.
     pub fairness: Vec<Bdd>,
     /// The reachable states that start a fair path.
     pub fair: Bdd,
+}
+
+pub struct Reordering {
+    /// The other orders that were thought of at the start.
+    pub untried: Vec<Vec<Item>>,
+    /// The work done when the order was last looked at, and how much more comes before the next look.
+    pub looked: u64,
+    pub patience: u64,
+    pub changes: usize,
 }
 
 /// Where a path can go on fairly for ever.
@@ -48,6 +66,7 @@ pub struct Translation {
     pub care: Option<Bdd>,
     pub truths: Map<ExprId, Bdd>,
     pub words: Map<ExprId, Word>,
+    pub tables: Map<ExprId, Option<Bdd>>,
     pub effects: Map<CommandId, Bdd>,
     pub factors: Option<Rc<[Factor]>>,
     pub lasting: Map<ExprId, Lasting>,
@@ -61,7 +80,8 @@ impl Translation {
 }
 
 impl Core {
-    pub fn new(model: Model, budget: &Budget, levels: Levels) -> Core {
+    pub fn new(model: Model, budget: &Budget, mut orders: Vec<Vec<Item>>) -> Core {
+        let levels = Levels::new(&model, &orders.remove(0));
         let manager = Manager::new(levels.count, budget);
         Core {
             model,
@@ -70,9 +90,14 @@ impl Core {
             levels,
             known: Translation::default(),
             ranks: Vec::new(),
-            rings: Vec::new(),
-            ringed: manager.no.clone(),
+            front: Front::new(manager.no.clone()),
             reachable: manager.no.clone(),
+            is_explored: false,
+            numbers: RefCell::default(),
+            shuns_tables: false,
+            has_large_clusters: false,
+            is_restless: false,
+            reordering: Reordering { untried: orders, looked: 0, patience: 0, changes: 0 },
             fairness: Vec::new(),
             fair: manager.no.clone(),
             manager,

@@ -1,39 +1,47 @@
-//! Choosing an order of the variables, and answering questions in it.
+//! Exploring a model once, and answering questions about it.
 
-use trust2smv_ir::{Answer, BigUint, Budget, Checker, ExprId, Modal, Model, OnDeadlock, Run, State};
+use trust2smv_ir::{
+    Answer, BigUint, Budget, Checker, Curve, ExprId, Extreme, Modal, Model, Run, State, search_extremes,
+};
 
 use super::core::{Core, Translation};
-use super::levels::Levels;
-
-/// How many orders are tried after the most promising one.
-const OTHER_ORDERS: usize = 2;
-
-/// The nodes that an order may make while it is on trial.
-const TRIAL_NODES: u64 = 3 << 17;
+use super::orders::candidates;
 
 pub struct Symbolic {
     core: Core,
-    /// The other orders, the most promising first.
-    untried: Vec<Levels>,
-    max_nodes: u64,
     explored: Option<Answer<()>>,
 }
 
 impl Symbolic {
     /// Gives up after it has made about `max_nodes` nodes.
     pub fn new(model: Model, budget: &Budget, max_nodes: Option<u64>) -> Symbolic {
-        let mut untried = Levels::candidates(&model);
-        let core = Core::new(model, budget, untried.remove(0));
-        // Two trials are held at once.
-        untried.truncate(if core.manager.capacity() as u64 > 2 * TRIAL_NODES { OTHER_ORDERS } else { 0 });
-        Symbolic { core, untried, max_nodes: max_nodes.unwrap_or(u64::MAX), explored: None }
+        let orders = candidates(&model);
+        let core = Core::new(model, budget, orders);
+        core.manager.allow(max_nodes.unwrap_or(u64::MAX));
+        Symbolic { core, explored: None }
     }
 
     /// Explores the model as if its whole relation were out of reach, which small models never are.
     #[doc(hidden)]
     pub fn explore_ring_by_ring(&mut self) {
         let core = &mut self.core;
-        self.explored = Some(core.reach_ring_by_ring().and_then(|()| core.establish_fairness()));
+        self.explored = Some(
+            core.start().and_then(|()| core.reach_ring_by_ring()).and_then(|()| core.establish_fairness()),
+        );
+    }
+
+    /// Explores the model in the shortest turns, with a look at the order after each. Returns how often it changed.
+    #[doc(hidden)]
+    pub fn explore_restlessly(&mut self) -> usize {
+        self.core.is_restless = true;
+        self.explored = Some(self.explore());
+        self.core.reordering.changes
+    }
+
+    /// Makes all arithmetic that of integers, as where tables of values are too large.
+    #[doc(hidden)]
+    pub fn shun_tables(&mut self) {
+        self.core.shuns_tables = true;
     }
 
     /// Why this engine cannot check an operator, if it cannot.
@@ -41,42 +49,8 @@ impl Symbolic {
         operator.is_numeric().then(|| "the symbolic engine has no probabilities".to_owned())
     }
 
-    /// No estimate tells a good order as well as trying does. This keeps the first that finds the reachable
-    /// states in its trial, and says so; or else the one that has found the most.
-    fn try_orders(&mut self) -> Answer<bool> {
-        let trial = |core: &mut Core| core.manages(TRIAL_NODES, Core::reach_by_whole_relation);
-        let found = |core: &Core| (&core.reachable | &core.ringed).count(core.levels.state().count());
-        let hand_over = |from: &mut Core, to: &mut Core| {
-            std::mem::swap(&mut from.model, &mut to.model);
-            std::mem::swap(&mut from.integers, &mut to.integers);
-        };
-        if self.untried.is_empty() {
-            return Ok(false);
-        }
-        let mut is_done = trial(&mut self.core)?;
-        for levels in self.untried.drain(..) {
-            if is_done {
-                break;
-            }
-            let mut other = Core::new(Model::new(OnDeadlock::Stop), &self.core.budget, levels);
-            hand_over(&mut self.core, &mut other);
-            let outcome = trial(&mut other);
-            if outcome == Ok(true) || found(&other) > found(&self.core) {
-                self.core = other;
-            } else {
-                hand_over(&mut other, &mut self.core);
-            }
-            is_done = outcome?;
-        }
-        Ok(is_done)
-    }
-
     fn explore(&mut self) -> Answer<()> {
-        let is_done = self.try_orders()?;
-        self.core.manager.allow(self.max_nodes);
-        if !is_done {
-            self.core.reach()?;
-        }
+        self.core.reach()?;
         self.core.establish_fairness()
     }
 
@@ -106,9 +80,13 @@ impl Checker for Symbolic {
         self.ask(|core| Ok(Some(core.reachable.count(core.levels.state().count()))))
     }
 
+    fn knows_deadlock(&mut self) -> Answer<Option<bool>> {
+        self.ask(Core::has_deadlock)
+    }
+
     fn initial_state(&mut self, formula: ExprId) -> Answer<Option<State>> {
         self.ask(|core| {
-            let states = &core.truth(formula)? & &core.rings[0];
+            let states = &core.truth(formula)? & &core.front.rings[0];
             Ok(core
                 .manager
                 .least(&states, core.levels.by_precedence())
@@ -126,6 +104,13 @@ impl Checker for Symbolic {
 
     fn holds(&mut self, formula: ExprId, state: &[i32]) -> Answer<bool> {
         self.ask(|core| Ok(core.truth(formula)?.contains(&core.levels.values(state))))
+    }
+
+    fn extremes(&mut self, extreme: Extreme) -> Answer<Curve> {
+        let exprs = &self.core.model.exprs;
+        let is_plain = [extreme.value].into_iter().chain(extreme.key).all(|id| exprs.is_plain(id));
+        let tabulated = if is_plain { None } else { self.ask(|core| core.extremes_by_table(extreme))? };
+        tabulated.map_or_else(|| search_extremes(self, extreme), Ok)
     }
 
     fn witness(&mut self, formula: ExprId, state: &[i32]) -> Answer<Run> {

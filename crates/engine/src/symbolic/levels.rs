@@ -1,7 +1,9 @@
 //! Which levels of the diagrams stand for which variable, choice and tableau bit.
 
-use trust2smv_ir::passes::{Item, variable_orders};
-use trust2smv_ir::{BlockId, CommandId, ExprId, Modal, Model, Op, State, VarId, WhenStuck};
+use std::ops::Range;
+
+use trust2smv_ir::passes::Item;
+use trust2smv_ir::{BlockId, CommandId, ExprId, Map, Modal, Model, Op, Set, State, VarId, WhenStuck};
 
 use super::diagram::Level;
 
@@ -14,6 +16,8 @@ pub struct Levels {
     /// Bits for the temporal operators of one path formula.
     pub tableau: Vec<Level>,
     pub count: Level,
+    /// From the top down, each with its levels.
+    pub items: Vec<(Item, Range<Level>)>,
     lows: Vec<i32>,
 }
 
@@ -32,50 +36,55 @@ pub fn path_operators(model: &Model, path: ExprId) -> Vec<ExprId> {
 }
 
 impl Levels {
-    /// One for each order worth trying, the most promising first.
-    pub fn candidates(model: &Model) -> Vec<Levels> {
-        let formulas: Vec<ExprId> = model.formulas().collect();
-        let paths = model
-            .exprs
-            .modal_nodes(formulas.iter().copied())
-            .into_iter()
-            .filter(|(_, op)| matches!(op, Modal::Path(_) | Modal::Ltl));
-        let tableau =
-            paths.map(|(id, _)| path_operators(model, model.exprs.args(id)[0]).len()).max().unwrap_or(0);
-        variable_orders(model, &formulas)
-            .into_iter()
-            .map(|order| Levels::new(model, order, tableau))
-            .collect()
-    }
-
-    fn new(model: &Model, order: Vec<Item>, tableau: usize) -> Levels {
+    pub fn new(model: &Model, order: &[Item]) -> Levels {
+        let operators = model.exprs.modal_nodes(model.formulas());
+        let paths = operators.into_iter().filter(|(_, op)| matches!(op, Modal::Path(_) | Modal::Ltl));
+        let tableau = paths.map(|(id, _)| path_operators(model, model.exprs.args(id)[0]).len()).max();
         let mut count = 0;
         let mut take = |bits: u32, stride: u32| {
+            let start = count;
             count += bits * stride;
-            (1..=bits).map(|bit| count - bit * stride).collect::<Vec<Level>>()
+            ((1..=bits).map(|bit| count - bit * stride).collect::<Vec<Level>>(), start..count)
         };
-        let tableau = take(tableau as u32, 2);
+        let (tableau, _) = take(tableau.unwrap_or(0) as u32, 2);
         let (mut variables, mut choices) =
             (vec![Vec::new(); model.variables.len()], vec![None; model.blocks.len()]);
-        for item in order {
-            match item {
-                Item::Variable(variable) => {
-                    variables[variable.index()] = take(model.variable(variable).domain.bits(), 2)
-                }
+        let place = |&item: &Item| {
+            let (bits, (taken, levels)) = match item {
+                Item::Variable(id) => (&mut variables[id.index()], take(model.variable(id).domain.bits(), 2)),
                 Item::Choice(id) => {
                     let block = &model.blocks[id.index()];
                     let options = block.commands.len() + usize::from(block.when_stuck == WhenStuck::Stay);
-                    choices[id.index()] = Some(take(options.next_power_of_two().trailing_zeros(), 1));
+                    (
+                        choices[id.index()].insert(Vec::new()),
+                        take(options.next_power_of_two().trailing_zeros(), 1),
+                    )
                 }
-            }
-        }
-        Levels {
-            variables,
-            choices,
-            tableau,
-            count,
-            lows: model.variables.iter().map(|variable| variable.domain.bounds().0).collect(),
-        }
+            };
+            *bits = taken;
+            (item, levels)
+        };
+        let items = order.iter().map(place).collect();
+        let lows = model.variables.iter().map(|variable| variable.domain.bounds().0).collect();
+        Levels { variables, choices, tableau, count, items, lows }
+    }
+
+    /// The level that each of these has in another order.
+    pub fn places_in(&self, other: &Levels) -> Vec<Level> {
+        let starts: Map<Item, Level> =
+            other.items.iter().map(|(item, levels)| (*item, levels.start)).collect();
+        let moved = self.items.iter().flat_map(|(item, levels)| (starts[item]..).take(levels.len()));
+        (0..2 * self.tableau.len() as Level).chain(moved).collect()
+    }
+
+    /// What these levels stand for, without next values and tableau bits.
+    pub fn read_at(&self, levels: Vec<Level>) -> Set<Item> {
+        let read = |level: Level| {
+            let (item, range) = self.items.get(self.items.partition_point(|item| item.1.end <= level))?;
+            let is_current = matches!(item, Item::Choice(_)) || level.abs_diff(range.start).is_multiple_of(2);
+            (range.contains(&level) && is_current).then_some(*item)
+        };
+        levels.into_iter().filter_map(read).collect()
     }
 
     pub fn of_variable(&self, variable: VarId) -> &[Level] {

@@ -3,7 +3,7 @@
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{Answer, ExprId, Map, Set, VarId};
 
-use super::diagram::{Bdd, Level, Manager, Renaming};
+use super::diagram::{Bdd, Event, Level, Manager, Renaming};
 use super::levels::Levels;
 
 /// Which relation is asked for.
@@ -34,6 +34,7 @@ pub struct Factor {
 }
 
 /// A factor, with the variables that no later one needs.
+#[derive(Clone)]
 pub struct Stage {
     factor: Bdd,
     choices: Bdd,
@@ -44,12 +45,10 @@ pub struct Stage {
 }
 
 /// A conjunction of factors. The variables that none of them writes keep their values.
+#[derive(Clone)]
 pub enum Product {
     /// One diagram with its choices quantified, whose images take one pass.
-    Whole {
-        steps: Bdd,
-        written: Bdd,
-    },
+    Whole(Event),
     Staged {
         stages: Vec<Stage>,
         written: Bdd,
@@ -61,6 +60,8 @@ pub enum Product {
 /// A union of products: many for an interleaving system, and one for agents that move at once.
 pub struct Relation {
     pub products: Vec<Product>,
+    /// The same products, if each is one diagram.
+    pub events: Option<Vec<Event>>,
 }
 
 fn backwards(stages: &[Stage], next_values: Bdd) -> Bdd {
@@ -108,7 +109,7 @@ impl Product {
         let stages: Vec<Stage> = factors.into_iter().zip(done_with).map(schedule).collect();
         let written = manager.set(levels_written());
         if let [Stage { factor, choices, .. }] = &stages[..] {
-            return Product::Whole { steps: factor.exists(choices), written };
+            return Product::Whole(Event { steps: factor.exists(choices), written });
         }
         let (to_next, to_current) = (manager.to_next(levels_written()), manager.to_current(levels_written()));
         Product::Staged { stages, written, to_next, to_current }
@@ -122,16 +123,16 @@ impl Product {
         max_nodes: usize,
         check: impl Fn() -> Answer<()>,
     ) -> Answer<Option<Product>> {
-        let (Product::Whole { written, .. } | Product::Staged { written, .. }) = self;
+        let (Product::Whole(Event { written, .. }) | Product::Staged { written, .. }) = self;
         let (mut steps, stages) = match self {
-            Product::Whole { steps, .. } => (sources & steps, &[][..]),
+            Product::Whole(Event { steps, .. }) => (sources & steps, &[][..]),
             Product::Staged { stages, .. } => (sources.clone(), &stages[..]),
         };
         let mut stages = stages.iter();
         while steps.nodes(max_nodes) <= max_nodes {
             check()?;
             let Some(stage) = stages.next() else {
-                return Ok(Some(Product::Whole { steps, written: written.clone() }));
+                return Ok(Some(Product::Whole(Event { steps, written: written.clone() })));
             };
             steps = steps.and_exists(&stage.factor, &stage.choices);
         }
@@ -140,7 +141,7 @@ impl Product {
 
     pub fn after(&self, states: &Bdd) -> Bdd {
         match self {
-            Product::Whole { steps, written } => states.image(steps, written, true),
+            Product::Whole(Event { steps, written }) => states.image(steps, written, true),
             Product::Staged { stages, to_current, .. } => {
                 let step = |set: Bdd, stage: &Stage| set.and_exists(&stage.factor, &stage.forwards);
                 stages.iter().fold(states.clone(), step).rename(to_current)
@@ -152,13 +153,19 @@ impl Product {
     pub fn before(&self, states: &Bdd, within: &Bdd) -> Bdd {
         within
             & &match self {
-                Product::Whole { steps, written } => states.image(steps, written, false),
+                Product::Whole(Event { steps, written }) => states.image(steps, written, false),
                 Product::Staged { stages, to_next, .. } => backwards(stages, states.rename(to_next)),
             }
     }
 }
 
 impl Relation {
+    pub fn new(products: Vec<Product>) -> Relation {
+        let event =
+            |product: &Product| if let Product::Whole(event) = product { Some(event.clone()) } else { None };
+        Relation { events: products.iter().map(event).collect(), products }
+    }
+
     /// [`Relation::before`], for a set `among` which is far smaller than all that has a step into `states`.
     pub fn before_among(&self, manager: &Manager, states: &Bdd, among: &Bdd) -> Bdd {
         match &self.products[..] {
@@ -168,10 +175,16 @@ impl Relation {
     }
 
     pub fn after(&self, manager: &Manager, states: &Bdd) -> Bdd {
-        manager.any(self.products.iter().map(|product| product.after(states)))
+        match &self.events {
+            Some(events) if events.len() > 1 => states.image_of_any(events, true),
+            _ => manager.any(self.products.iter().map(|product| product.after(states))),
+        }
     }
 
     pub fn before(&self, manager: &Manager, states: &Bdd, within: &Bdd) -> Bdd {
-        manager.any(self.products.iter().map(|product| product.before(states, within)))
+        match &self.events {
+            Some(events) if events.len() > 1 => within & &states.image_of_any(events, false),
+            _ => manager.any(self.products.iter().map(|product| product.before(states, within))),
+        }
     }
 }

@@ -5,6 +5,7 @@ use trust2smv_ir::{Answer, Choices, ExprId, NoAnswer, Run, State};
 
 use super::core::Core;
 use super::diagram::{Bdd, Level};
+use super::front::Front;
 use super::relation::Wanted;
 use super::system::{Case, Steps};
 
@@ -12,6 +13,9 @@ use super::system::{Case, Steps};
 pub type Point = Vec<bool>;
 
 pub type Path = Vec<(Choices, Point)>;
+
+/// The work that a search forwards does before one backwards begins.
+const HEAD_START: i64 = 1 << 12;
 
 pub fn lost() -> NoAnswer {
     NoAnswer::Internal("the symbolic engine found no witness for a formula that holds".to_owned())
@@ -23,16 +27,21 @@ impl Core {
         if goal.is_empty() {
             return Ok(None);
         }
-        let mut depth = 0;
-        while !self.rings[depth].meets(&goal) {
-            depth += 1;
-            if depth == self.rings.len() && !self.add_ring()? {
+        let depth = self.front.rings.iter().position(|ring| ring.meets(&goal));
+        let confined = Wanted { confined: true, ..Wanted::ALL };
+        let is_worth_it = depth.is_none() || self.known.relations.contains_key(&confined);
+        let relation = self.relation(if is_worth_it { confined } else { Wanted::ALL })?;
+        let case = Case { condition: ExprId::TRUE, relation, targets: self.manager.yes.clone() };
+        let (steps, mut back) = (Steps { cases: vec![case], tableau: None }, Front::new(goal));
+        if depth.is_none() {
+            let mut front = self.front.clone();
+            if !self.meet(&mut front, &mut back, &steps, &self.reachable)? {
                 return Err(lost());
             }
+            self.front = front;
         }
-        let (relation, targets) = (self.relation(Wanted::ALL)?, self.manager.yes.clone());
-        let steps = Steps { cases: vec![Case { condition: ExprId::TRUE, relation, targets }], tableau: None };
-        let layers = self.narrowed(&self.rings[..depth], &self.rings[depth] & &goal, &steps, &steps)?;
+        let rings = depth.map_or(&self.front.rings[..], |depth| &self.front.rings[..=depth]);
+        let layers = self.layers(rings, &back.rings, &steps)?;
         let start = self.least(&layers[0], &steps)?;
         let path = self.walk(&start, &layers[1..], &steps, &steps)?;
         Ok(Some(self.run(&start, path)))
@@ -65,29 +74,50 @@ impl Core {
         (keep, region): (&Steps, &Bdd),
         (last, goal): (&Steps, &Bdd),
     ) -> Answer<Option<Path>> {
-        let mut seen = self.only(start, keep);
-        let mut rings = vec![seen.clone()];
-        loop {
-            self.check()?;
-            let ring = &rings[rings.len() - 1];
-            let next = self.after(keep, ring);
-            let arrived =
-                goal & &if std::ptr::eq(keep, last) { next.clone() } else { self.after(last, ring) };
-            if !arrived.is_empty() {
-                let layers = self.narrowed(&rings[1..], arrived, keep, last)?;
-                return self.walk(start, &layers, keep, last).map(Some);
-            }
-            let Some(next) = seen.absorb(&(&next & region)) else { return self.check().map(|()| None) };
-            rings.push(next);
+        let mut front = Front::new(self.only(start, keep));
+        if self.after(last, front.last()).meets(goal) {
+            return self.walk(start, std::slice::from_ref(goal), keep, last).map(Some);
         }
+        let mut back = Front::new(self.before_within(last, goal, region));
+        if !self.meet(&mut front, &mut back, keep, region)? {
+            return Ok(None);
+        }
+        let mut layers = self.layers(&front.rings, &back.rings, keep)?;
+        layers.push(goal.clone());
+        self.walk(start, &layers[1..], keep, last).map(Some)
     }
 
-    /// The part of each ring that leads through the later ones to `end`, and then `end`.
-    fn narrowed(&self, rings: &[Bdd], end: Bdd, keep: &Steps, last: &Steps) -> Answer<Vec<Bdd>> {
-        let mut layers = vec![end];
-        for (later, ring) in rings.iter().rev().enumerate() {
+    /// Takes two searches towards each other within `region` until their last rings meet, and says whether they do.
+    /// Either direction can be far cheaper, so the one that has cost less goes on.
+    fn meet(&self, front: &mut Front, back: &mut Front, steps: &Steps, region: &Bdd) -> Answer<bool> {
+        let mut lead = -HEAD_START;
+        while !front.last().meets(back.last()) {
+            let length = front.rings.len() + back.rings.len() - 1;
+            self.budget.report(|| format!("symbolic: looking for a run of {length} steps"));
             self.check()?;
-            layers.push(self.before_among(if later == 0 { last } else { keep }, &layers[later], ring));
+            // The start may lie outside the region, where the search backwards would never find it.
+            let (started, forwards) = (self.manager.work(), lead <= 0 || front.rings.len() == 1);
+            let grows = match forwards {
+                true => front.advance(&self.manager, &(&self.after(steps, front.last()) & region))?,
+                false => back.advance(&self.manager, &self.before_within(steps, back.last(), region))?,
+            };
+            if !grows {
+                return Ok(false);
+            }
+            lead += (self.manager.work() - started) as i64 * if forwards { 1 } else { -1 };
+        }
+        Ok(true)
+    }
+
+    /// For each position on the shortest paths through two searches that have just met, a set that holds their
+    /// states there, and no other state that a step from the position before can enter.
+    fn layers(&self, front: &[Bdd], back: &[Bdd], steps: &Steps) -> Answer<Vec<Bdd>> {
+        let ((met, front), (halfway, back)) = front.split_last().zip(back.split_last()).ok_or_else(lost)?;
+        let mut layers = back.to_vec();
+        layers.push(met & halfway);
+        for ring in front.iter().rev() {
+            self.check()?;
+            layers.push(self.before_among(steps, &layers[layers.len() - 1], ring));
         }
         layers.reverse();
         Ok(layers)

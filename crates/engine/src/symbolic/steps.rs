@@ -2,21 +2,17 @@
 
 use std::rc::Rc;
 
-use itertools::Itertools;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{
     Answer, BlockId, CommandId, ExprId, Map, Op, OrderedMap, OrderedSet, Set, VarId, WhenStuck,
 };
 
 use super::core::Core;
-use super::diagram::{Bdd, Level};
+use super::diagram::{Bdd, Event};
 use super::relation::{Factor, Product, Relation, Wanted};
 
-/// Factors are joined if the result has at most this many nodes, or is not much larger than they are.
-const CLUSTER_NODES: usize = 5_000;
-
-/// The most nodes of any factor that is made by joining.
-const LARGEST_NODES: usize = 300_000;
+/// The most nodes of a relation that is confined to the reachable states.
+const CONFINED_NODES: usize = 300_000;
 
 impl Core {
     pub(super) fn relation(&mut self, wanted: Wanted) -> Answer<Rc<Relation>> {
@@ -26,33 +22,26 @@ impl Core {
         let Wanted { condition, team, foretold, confined } = wanted;
         let foretold = foretold.map_or(Vec::new(), |tuple| self.model.exprs.args(tuple).to_vec());
         let interleaves = self.model.blocks.len() == 1 && team.is_none();
-        let relation = if confined {
-            let free = self.relation(Wanted { confined: false, ..wanted })?;
-            let whole = if interleaves {
-                None
-            } else {
-                free.products[0].confined(&self.reachable, LARGEST_NODES, || self.check())?
-            };
-            whole.map_or(free, |whole| Rc::new(Relation { products: vec![whole] }))
+        let products = if confined {
+            let mut products = self.relation(Wanted { confined: false, ..wanted })?.products.clone();
+            if interleaves {
+                products.extend(self.stuttering(condition, &foretold)?);
+            } else if let Some(whole) =
+                products[0].confined(&self.reachable, CONFINED_NODES, || self.check())?
+            {
+                products = vec![whole];
+            }
+            products
         } else if interleaves {
-            Rc::new(Relation { products: self.interleaving(condition, &foretold)? })
+            self.interleaving(condition, &foretold)?
         } else {
             let kept = team.map_or(Set::default(), |team| self.items([team]));
             let mut factors = self.block_factors()?.to_vec();
-            factors.push(Factor {
-                bdd: &self.truth(condition)? & &self.foretelling(&foretold)?,
-                reads: self.reads(foretold.into_iter().chain([condition])),
-                writes: Vec::new(),
-            });
-            Rc::new(Relation {
-                products: vec![Product::new(
-                    &self.manager,
-                    &self.levels,
-                    self.clustered(factors, &kept)?,
-                    &kept,
-                )],
-            })
+            let met = &self.truth(condition)? & &self.foretelling(&foretold)?;
+            factors.push(self.factor(met, Vec::new()));
+            vec![Product::new(&self.manager, &self.levels, self.clustered(factors, &kept)?, &kept)]
         };
+        let relation = Rc::new(Relation::new(products));
         self.manager.sound()?;
         Ok(self.known.relations.entry(wanted).or_insert(relation).clone())
     }
@@ -79,20 +68,13 @@ impl Core {
         items
     }
 
-    /// What the diagrams of `roots` can depend on.
-    fn reads(&self, roots: impl IntoIterator<Item = ExprId>) -> Set<Item> {
-        let mut items = self.items(roots);
-        // Among a few states, one variable can stand in for another.
-        if self.known.care.is_some() {
-            items.extend(self.model.variable_ids().map(Item::Variable));
-        }
-        items
+    fn factor(&self, bdd: Bdd, writes: Vec<VarId>) -> Factor {
+        Factor { reads: self.levels.read_at(bdd.support()), bdd, writes }
     }
 
     fn unchanged(&self, variables: impl IntoIterator<Item = VarId>) -> Bdd {
-        let levels = variables.into_iter().flat_map(|variable| self.levels.of_variable(variable));
         self.manager
-            .all(levels.map(|&level| self.manager.variable(level).iff(&self.manager.variable(level + 1))))
+            .unchanged(variables.into_iter().flat_map(|variable| self.levels.of_variable(variable)).copied())
     }
 
     /// A command's guard and updates.
@@ -104,6 +86,11 @@ impl Core {
         let command = self.model.command(id).clone();
         let mut parts = vec![self.truth(command.guard)?];
         for (variable, value) in if parts[0].is_empty() { Vec::new() } else { command.updates } {
+            let is_table = !self.model.exprs.is_boolean(value) && !self.model.exprs.is_plain(value);
+            if is_table && let Some(update) = self.update_by_table(variable, value)? {
+                parts.push(update);
+                continue;
+            }
             let value = self.integers.convert_update(&mut self.model, variable, value)?;
             let value = self.word(value)?;
             parts.push(
@@ -149,6 +136,23 @@ impl Core {
         })
     }
 
+    /// The steps of the only block that repeat a deadlock. They reach nothing new, and outside the reachable states
+    /// their diagram can be huge, so only a confined relation has them.
+    fn stuttering(&mut self, condition: ExprId, foretold: &[ExprId]) -> Answer<Option<Product>> {
+        let met = self.given(condition, None);
+        if self.model.blocks[0].when_stuck != WhenStuck::Stay || met == ExprId::FALSE {
+            return Ok(None);
+        }
+        let steps = &self.stuck(BlockId(0))? & &self.meeting(met, foretold, None)?;
+        Ok(Some(Product::Whole(Event { steps, written: self.manager.yes.clone() })))
+    }
+
+    /// Where `met` holds, and the tableau bits foretell this choice of the only block.
+    fn meeting(&mut self, met: ExprId, foretold: &[ExprId], choice: Option<CommandId>) -> Answer<Bdd> {
+        let foretold: Vec<_> = foretold.iter().map(|&steps| self.given(steps, choice)).collect();
+        Ok(&self.truth(met)? & &self.foretelling(&foretold)?)
+    }
+
     /// A product for each group of commands that write much the same variables.
     fn interleaving(&mut self, condition: ExprId, foretold: &[ExprId]) -> Answer<Vec<Product>> {
         let block = self.model.blocks[0].clone();
@@ -161,17 +165,11 @@ impl Core {
             }
             true
         });
-        for choice in
-            block.command_ids().map(Some).chain((block.when_stuck == WhenStuck::Stay).then_some(None))
-        {
+        for command in block.command_ids() {
+            let choice = Some(command);
             let met = if named.contains(&choice) { self.given(condition, choice) } else { otherwise };
             if met != ExprId::FALSE {
-                let foretold: Vec<_> = foretold.iter().map(|&steps| self.given(steps, choice)).collect();
-                let met = &self.truth(met)? & &self.foretelling(&foretold)?;
-                let step = match choice {
-                    Some(command) => self.effect(command)?,
-                    None => self.stuck(BlockId(0))?,
-                };
+                let (met, step) = (self.meeting(met, foretold, choice)?, self.effect(command)?);
                 let mut written: Vec<VarId> = self.written_by(choice).into_iter().collect();
                 written.sort_by_key(|&variable| self.levels.of_variable(variable).last());
                 groups.entry(written).or_default().push(&step & &met);
@@ -204,104 +202,12 @@ impl Core {
                 };
                 let own = self.written_by(choice);
                 let rest = self.unchanged(writes.iter().copied().filter(|variable| !own.contains(variable)));
-                options
-                    .push(&(&step & &rest) & &self.manager.cube(self.levels.choice(&self.model, id, choice)));
+                let chosen = self.manager.cube(self.levels.choice(&self.model, id, choice));
+                options.push(self.manager.all([step, rest, chosen]));
             }
-            let mut reads =
-                self.reads(self.model.commands_of(&block).iter().flat_map(|command| command.reads()));
-            reads.extend(
-                writes
-                    .iter()
-                    .copied()
-                    .map(Item::Variable)
-                    .chain(self.levels.of_choice(id).map(|_| Item::Choice(id))),
-            );
-            factors.push(Factor {
-                bdd: self.manager.any(options),
-                reads,
-                writes: writes.into_iter().collect(),
-            });
+            factors.push(self.factor(self.manager.any(options), writes.into_iter().collect()));
         }
         self.manager.sound()?;
         Ok(self.known.factors.insert(factors.into()).clone())
-    }
-
-    /// From the top of the order down, with each choice made just before the first factor that reads it. A
-    /// factor that came before the choices it reads would be applied for actions that nobody can take.
-    fn scheduled(&self, factors: Vec<Factor>) -> Vec<Factor> {
-        let top = |factor: &Factor| {
-            factor
-                .writes
-                .iter()
-                .filter_map(|&variable| self.levels.of_variable(variable).last().copied())
-                .min()
-        };
-        let mut places: Vec<Level> = factors.iter().map(|factor| top(factor).unwrap_or(Level::MAX)).collect();
-        // Factors stand in the order of their blocks, and read earlier blocks only.
-        for (position, factor) in factors.iter().enumerate().rev() {
-            for item in &factor.reads {
-                if let Item::Choice(block) = item {
-                    places[block.index()] = places[block.index()].min(places[position]);
-                }
-            }
-        }
-        places.into_iter().zip(factors).sorted_by_key(|(place, _)| *place).map(|(_, factor)| factor).collect()
-    }
-
-    /// Joins neighbouring factors while they stay small. A choice goes as soon as one factor holds all its uses.
-    fn clustered(&self, factors: Vec<Factor>, kept: &Set<Item>) -> Answer<Vec<Factor>> {
-        let factors = self.scheduled(factors);
-        let mut uses: Map<Item, usize> = Map::default();
-        let choices = |factor: &Factor| {
-            factor.reads.iter().copied().filter(|item| matches!(item, Item::Choice(_))).collect::<Vec<_>>()
-        };
-        factors.iter().flat_map(choices).for_each(|item| *uses.entry(item).or_default() += 1);
-        // In rounds of pairs, so that the work is near linear in the number of agents.
-        let mut sealed: Vec<(Factor, bool)> = factors.into_iter().map(|factor| (factor, false)).collect();
-        loop {
-            let (mut joined, mut may_join) = (Vec::<(Factor, bool)>::new(), false);
-            let mut tried = false;
-            for (factor, is_sealed) in sealed {
-                self.check()?;
-                let Some((last, last_sealed)) =
-                    joined.last_mut().filter(|(_, last_sealed)| may_join && !last_sealed)
-                else {
-                    joined.push((factor, is_sealed));
-                    may_join = true;
-                    continue;
-                };
-                tried = true;
-                let shared: Vec<Item> =
-                    choices(&factor).into_iter().filter(|item| last.reads.contains(item)).collect();
-                let local: Vec<Item> =
-                    shared.iter().copied().filter(|item| uses[item] == 2 && !kept.contains(item)).collect();
-                let Some(bdd) = self.small_join(&last.bdd, &factor.bdd, &local) else {
-                    *last_sealed = true;
-                    joined.push((factor, is_sealed));
-                    continue;
-                };
-                shared.iter().for_each(|item| *uses.entry(*item).or_default() -= 1);
-                last.reads.extend(factor.reads);
-                local.iter().for_each(|item| _ = last.reads.remove(item));
-                last.writes.extend(factor.writes);
-                (last.bdd, *last_sealed, may_join) = (bdd, is_sealed, false);
-            }
-            sealed = joined;
-            if !tried {
-                return Ok(sealed.into_iter().map(|(factor, _)| factor).collect());
-            }
-        }
-    }
-
-    /// The conjunction of two factors with their `local` choices quantified, if it is small enough to keep.
-    fn small_join(&self, a: &Bdd, b: &Bdd, local: &[Item]) -> Option<Bdd> {
-        let sizes = (a.nodes(LARGEST_NODES), b.nodes(LARGEST_NODES));
-        // Even a join that is thrown away can cost the product of the two sizes.
-        if sizes.0.min(sizes.1) > CLUSTER_NODES {
-            return None;
-        }
-        let choices = self.manager.set(local.iter().flat_map(|&item| self.levels.of_item(item)).copied());
-        let most = (2 * (sizes.0 + sizes.1)).clamp(CLUSTER_NODES, LARGEST_NODES);
-        Some(a.and_exists(b, &choices)).filter(|joined| joined.nodes(most) <= most)
     }
 }

@@ -46,9 +46,12 @@ impl Steps {
 impl Core {
     /// The reachable states with one of `steps` into `states`.
     pub(super) fn before(&self, steps: &Steps, states: &Bdd) -> Bdd {
-        self.before_by(steps, states, |relation, states| {
-            relation.before(&self.manager, states, &self.reachable)
-        })
+        self.before_within(steps, states, &self.reachable)
+    }
+
+    /// The same, in a part of the reachable states.
+    pub(super) fn before_within(&self, steps: &Steps, states: &Bdd, region: &Bdd) -> Bdd {
+        self.before_by(steps, states, |relation, states| relation.before(&self.manager, states, region))
     }
 
     /// The same, among a few states.
@@ -75,6 +78,15 @@ impl Core {
     /// `states`, and all in `region` that `steps` lead from into them without leaving it.
     pub(super) fn leading_to(&self, steps: &Steps, states: Bdd, region: &Bdd) -> Answer<Bdd> {
         match &steps.cases[..] {
+            [case] if let (Some(events), None) = (&case.relation.events, &steps.tableau) => {
+                let inner = region & &case.targets;
+                let entered = self.closed_backwards(events, &states & &case.targets, &inner)?;
+                let sources = match inner == *region {
+                    true => entered,
+                    false => case.relation.before(&self.manager, &entered, region),
+                };
+                Ok(&states | &sources)
+            }
             [case] if case.relation.products.len() > 1 => {
                 self.chained(&case.relation, states, |product, states| {
                     if states == region {
@@ -95,9 +107,7 @@ impl Core {
             if reached == *region {
                 break;
             }
-            let before = self.before_by(steps, &frontier, |relation, states| {
-                relation.before(&self.manager, states, region)
-            });
+            let before = self.before_within(steps, &frontier, region);
             let Some(next) = reached.absorb(&before) else { break };
             frontier = next;
         }
@@ -106,7 +116,7 @@ impl Core {
 
     /// Closes `states` under `image`. Each product sees at once what the one before it found, so a round
     /// covers many steps of an interleaving system.
-    pub(super) fn chained(
+    fn chained(
         &self,
         relation: &Relation,
         mut states: Bdd,

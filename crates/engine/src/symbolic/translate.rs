@@ -6,6 +6,9 @@ use super::core::Core;
 use super::diagram::Bdd;
 use super::words::Word;
 
+/// The nodes that a conjunction may make before it is confined to the reachable states.
+const FREE_NODES: u64 = 1 << 15;
+
 impl Core {
     /// The states, or the steps, in which a formula holds. Outside the reachable states it may be anything.
     pub(super) fn truth(&mut self, id: ExprId) -> Answer<Bdd> {
@@ -19,7 +22,9 @@ impl Core {
             (Op::Bool(value), _) => self.manager.constant(*value),
             (Op::Not, _) => !&operands()?[0],
             (Op::And, _) => self.conjunction(&args)?,
-            (Op::Or, _) => operands().map(|parts| self.manager.any(parts))?,
+            (Op::Or, _) => {
+                operands().map(|parts| !&self.conjoined(parts.iter().map(|part| !part).collect()))?
+            }
             (Op::Iff, _) => operands().map(|parts| parts[0].iff(&parts[1]))?,
             (Op::Modal(operator), _) => self.modal(id, operator, &args)?,
             (Op::Fires(command), _) => self.manager.cube(self.levels.choice(
@@ -31,6 +36,7 @@ impl Core {
                 self.where_it_matters(self.has_value(variable, value))
             }
             (Op::Eq | Op::Le, &[a, b]) if self.model.exprs.is_plain(id) => self.comparison(&op, a, b)?,
+            _ if let Some(truth) = self.truth_by_table(id)? => truth,
             _ => {
                 let converted = self.integers.convert(&mut self.model, id)?;
                 self.truth(converted)?
@@ -58,11 +64,22 @@ impl Core {
                 truth => truths.push(truth),
             }
         }
-        Ok(self.manager.all(truths))
+        Ok(self.conjoined(truths))
+    }
+
+    /// A condition on many agents can be huge over all values, and small among the reachable states.
+    fn conjoined(&self, parts: Vec<Bdd>) -> Bdd {
+        if !self.is_explored {
+            return self.manager.all(parts);
+        }
+        let everywhere = self.manager.within(if self.is_restless { 0 } else { FREE_NODES }, || {
+            self.manager.all(parts.iter().cloned())
+        });
+        everywhere.unwrap_or_else(|| parts.iter().fold(self.reachable.clone(), |all, part| &all & part))
     }
 
     /// Every diagram that is built from such ones tells apart no more than the states that matter.
-    fn where_it_matters(&self, test: Bdd) -> Bdd {
+    pub(super) fn where_it_matters(&self, test: Bdd) -> Bdd {
         self.known.care.iter().fold(test, |test, care| test.constrain(care))
     }
 

@@ -16,6 +16,9 @@ pub enum Item {
 /// The most pin visits spent on improving one starting order.
 const EFFORT: usize = 4_000_000;
 
+/// A condition on no more items than this is local, however small the model is.
+const WIDE: usize = 11;
+
 /// Items that a command uses together, with how much that should count.
 struct Net {
     items: Vec<usize>,
@@ -34,7 +37,7 @@ pub struct Order {
 
 #[doc(hidden)]
 pub fn best_order(model: &Model, formulas: &[ExprId]) -> Order {
-    let Candidates { items, bits, nets, mut orders } = candidates(model, formulas);
+    let Candidates { items, bits, nets, mut orders } = candidates(model, formulas, false);
     let order = orders.swap_remove(0);
     let mut firsts = Map::default();
     let mut place = |(position, &item): (usize, &usize)| {
@@ -60,7 +63,7 @@ fn owner(model: &Model, item: Item) -> Option<AgentId> {
 /// Orders of the variables, and of the choices that other blocks or `formulas` read. There is at least one,
 /// and the most promising comes first.
 pub fn variable_orders(model: &Model, formulas: &[ExprId]) -> Vec<Vec<Item>> {
-    let Candidates { items, orders, .. } = candidates(model, formulas);
+    let Candidates { items, orders, .. } = candidates(model, formulas, model.blocks.len() == 1);
     orders.into_iter().map(|order| order.into_iter().map(|item| items[item]).collect()).collect()
 }
 
@@ -72,7 +75,9 @@ struct Candidates {
     orders: Vec<Vec<usize>>,
 }
 
-fn candidates(model: &Model, formulas: &[ExprId]) -> Candidates {
+/// A condition on much of the model, such as a trust that asks everyone, can drown what is local to its command.
+/// With `local_only` it does not count.
+fn candidates(model: &Model, formulas: &[ExprId], local_only: bool) -> Candidates {
     let read = read_blocks(model, formulas);
     let chosen = (0..model.blocks.len()).filter(|&block| read[block] && model.blocks.len() > 1);
     let mut items: Vec<Item> = chosen.map(|block| Item::Choice(BlockId::new(block))).collect();
@@ -82,7 +87,8 @@ fn candidates(model: &Model, formulas: &[ExprId]) -> Candidates {
         Item::Choice(block) => (model.blocks[block.index()].commands.len() as f64).log2().max(1.0),
         Item::Variable(variable) => (model.variable(variable).domain.size() as f64).log2(),
     };
-    let (bits, nets): (Vec<f64>, _) = (items.iter().map(bits).collect(), nets(model, &items));
+    let widest = if local_only { (items.len() / 3).max(WIDE) } else { usize::MAX };
+    let (bits, nets): (Vec<f64>, _) = (items.iter().map(bits).collect(), nets(model, &items, widest));
     let declared: Vec<usize> = (0..items.len()).collect();
     let mut orders = OrderedSet::from_iter(arrangements(&nets, &declared));
     // What nearly everything reads pulls all towards the middle. So the rest is also arranged without it.
@@ -145,21 +151,18 @@ fn cuts<'a>(nets: impl Iterator<Item = &'a Net>, bits: &[f64], order: &[usize]) 
     })
 }
 
-fn nets(model: &Model, items: &[Item]) -> Vec<Net> {
+fn nets(model: &Model, items: &[Item], widest: usize) -> Vec<Net> {
     let index: Map<Item, usize> = items.iter().enumerate().map(|(index, &item)| (item, index)).collect();
     let mut nets: OrderedMap<Vec<usize>, f64> = OrderedMap::default();
+    let mut reads: Map<ExprId, OrderedSet<Item>> = Map::default();
     for (position, block) in model.blocks.iter().enumerate() {
         for command in model.commands_of(block) {
             let mut used = vec![Item::Choice(BlockId::new(position))];
             used.extend(command.updates.iter().map(|&(variable, _)| Item::Variable(variable)));
-            model.exprs.visit(command.reads(), |id| {
-                match model.exprs.op(id) {
-                    Op::Var(variable) => used.push(Item::Variable(*variable)),
-                    Op::Fires(command) => used.push(Item::Choice(model.block_of(*command))),
-                    _ => {}
-                }
-                true
-            });
+            for part in command.reads().flat_map(|id| model.exprs.conjuncts(id)) {
+                let read = reads.entry(part).or_insert_with(|| read_by(model, part));
+                used.extend(read.iter().filter(|_| read.len() <= widest));
+            }
             let mut used: Vec<usize> = used.iter().filter_map(|item| index.get(item).copied()).collect();
             used.sort_unstable();
             used.dedup();
@@ -172,6 +175,19 @@ fn nets(model: &Model, items: &[Item]) -> Vec<Net> {
     nets.into_iter()
         .map(|(items, count)| Net { weight: f64::sqrt(count) / (items.len() - 1) as f64, items })
         .collect()
+}
+
+fn read_by(model: &Model, root: ExprId) -> OrderedSet<Item> {
+    let mut read = OrderedSet::default();
+    model.exprs.visit([root], |id| {
+        match model.exprs.op(id) {
+            Op::Var(variable) => _ = read.insert(Item::Variable(*variable)),
+            Op::Fires(command) => _ = read.insert(Item::Choice(model.block_of(*command))),
+            _ => {}
+        }
+        true
+    });
+    read
 }
 
 fn positions(order: &[usize]) -> Vec<usize> {

@@ -13,7 +13,7 @@ use super::store::Store;
 const SMALL_NODES: usize = 200;
 
 pub struct Bdd {
-    root: Edge,
+    pub(super) root: Edge,
     pub(super) store: Rc<RefCell<Store>>,
 }
 
@@ -30,7 +30,7 @@ impl Bdd {
         Bdd { root, store: store.clone() }
     }
 
-    fn ask<T>(&self, operation: impl Fn(&mut Store) -> Option<T>) -> Option<T> {
+    pub(super) fn ask<T>(&self, operation: impl Fn(&mut Store) -> Option<T>) -> Option<T> {
         self.store.borrow_mut().run(operation)
     }
 
@@ -82,7 +82,17 @@ impl Bdd {
 
     /// How many nodes it has, or some number above `most`.
     pub fn nodes(&self, most: usize) -> usize {
-        self.ask(|store| store.nodes.size(self.root, most)).unwrap_or(0)
+        self.ask(|store| store.nodes.size([self.root], most)).unwrap_or(0)
+    }
+
+    /// The levels that it depends on, from the top down.
+    pub fn support(&self) -> Vec<Level> {
+        self.ask(|store| store.nodes.support(self.root)).unwrap_or_default()
+    }
+
+    /// The same function of other variables: `levels` gives the new level for each old one.
+    pub fn moved(&self, levels: &[Level]) -> Bdd {
+        self.derive(|store| store.moved(self.root, levels, &mut Map::default()))
     }
 
     pub fn iff(&self, other: &Bdd) -> Bdd {

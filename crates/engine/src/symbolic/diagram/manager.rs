@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use itertools::Itertools;
 use trust2smv_ir::{Answer, Budget, NoAnswer};
 
 use super::bdd::{Bdd, Renaming};
@@ -10,9 +11,12 @@ use super::meter::{Meter, Stop};
 use super::nodes::{Edge, FALSE, Level, TRUE};
 use super::store::Store;
 
+/// So many parts of a conjunction are joined one by one.
+const FEW_PARTS: usize = 12;
+
 /// Diagrams of different managers must not meet.
 pub struct Manager {
-    levels: Level,
+    pub(super) levels: Level,
     pub yes: Bdd,
     pub no: Bdd,
 }
@@ -60,6 +64,30 @@ impl Manager {
         })
     }
 
+    /// What `work` gives, unless it needs more than so many new nodes. It must keep no other diagram.
+    pub fn within<T>(&self, nodes: u64, work: impl FnOnce() -> T) -> Option<T> {
+        let earlier = self.allow(nodes);
+        let result = work();
+        (!self.restore(earlier)).then_some(result)
+    }
+
+    /// How many nodes these have together.
+    pub fn nodes(&self, diagrams: &[Bdd]) -> usize {
+        self.no
+            .ask(|store| store.nodes.size(diagrams.iter().map(|diagram| diagram.root), usize::MAX))
+            .unwrap_or(0)
+    }
+
+    /// The steps of all operations so far: a clock that runs alike on every machine.
+    pub fn work(&self) -> u64 {
+        self.meter(|meter| meter.steps)
+    }
+
+    /// The nodes made so far.
+    pub fn made(&self) -> u64 {
+        self.meter(|meter| meter.made)
+    }
+
     /// How many nodes the memory holds.
     pub fn capacity(&self) -> usize {
         self.no.store.borrow().nodes.most
@@ -100,15 +128,29 @@ impl Manager {
         Renaming { set: self.set(levels.into_iter().map(|level| level + 1)), downwards: false }
     }
 
-    /// In a balanced tree, which keeps a long list near linear.
+    /// That each of `levels` has the value of the one just below it.
+    pub fn unchanged(&self, levels: impl IntoIterator<Item = Level>) -> Bdd {
+        let levels: Vec<Level> = levels.into_iter().sorted_unstable().collect();
+        self.no.derive(|store| {
+            levels.iter().try_rfold(TRUE, |below, &level| {
+                let low = store.nodes.make(level + 1, below, FALSE)?;
+                let high = store.nodes.make(level + 1, FALSE, below)?;
+                store.nodes.make(level, low, high)
+            })
+        })
+    }
+
+    /// A few parts are joined from the bottom up, which copies each once if they do not overlap. More are joined
+    /// in a balanced tree, which keeps a long list near linear.
     pub fn all(&self, parts: impl IntoIterator<Item = Bdd>) -> Bdd {
-        itertools::Itertools::tree_reduce(parts.into_iter(), |a, b| &a & &b)
-            .unwrap_or_else(|| self.yes.clone())
+        let mut parts: Vec<Bdd> = parts.into_iter().collect();
+        parts.sort_by_key(Bdd::top);
+        let joined = |few: &[Bdd]| few.iter().rfold(self.yes.clone(), |below, part| part & &below);
+        parts.chunks(FEW_PARTS).map(joined).tree_reduce(|a, b| &a & &b).unwrap_or_else(|| self.yes.clone())
     }
 
     pub fn any(&self, parts: impl IntoIterator<Item = Bdd>) -> Bdd {
-        itertools::Itertools::tree_reduce(parts.into_iter(), |a, b| &a | &b)
-            .unwrap_or_else(|| self.no.clone())
+        parts.into_iter().tree_reduce(|a, b| &a | &b).unwrap_or_else(|| self.no.clone())
     }
 
     /// The least values that satisfy `set`, where the levels count in the order of `precedence`.

@@ -36,6 +36,19 @@ impl Meter {
         if self.steps & (STEPS_PER_LOOK - 1) == 0 { self.look() } else { Some(()) }
     }
 
+    /// Counts a step whose result is held outside the table, and so takes the memory of a node.
+    pub fn hold(&mut self) -> Option<()> {
+        self.made += 1;
+        if self.made > self.allowance { self.halt(Stop::Allowance) } else { self.step() }
+    }
+
+    /// Counts many steps at once.
+    pub fn steps_by(&mut self, count: u64) -> Option<()> {
+        let looks = self.steps / STEPS_PER_LOOK;
+        self.steps += count;
+        if self.steps / STEPS_PER_LOOK > looks { self.look() } else { Some(()) }
+    }
+
     #[cold]
     fn look(&mut self) -> Option<()> {
         self.budget.check().map_or_else(|reason| self.halt(Stop::Budget(reason)), Some)

@@ -19,6 +19,9 @@ const BOTTOM: Level = Level::MAX;
 /// Setting up more than this would take longer than checking a small model.
 const FIRST_ROOM: usize = 1 << 10;
 
+/// Below this the table grows fourfold, since filling it again costs more than its memory.
+const SMALL_ROOM: usize = 1 << 16;
+
 /// An edge leaves its highest bit to the cache.
 const MOST_NODES: usize = 1 << 29;
 
@@ -133,7 +136,7 @@ impl Nodes {
         if self.room == self.most {
             return self.meter.halt(Stop::Full);
         }
-        self.index(2 * self.room)?;
+        self.index(if self.room < SMALL_ROOM { 4 } else { 2 } * self.room)?;
         self.make(level, low, high)
     }
 
@@ -165,7 +168,7 @@ impl Nodes {
 
     /// Marks the nodes below `found` and adds them to it, until it has more than `most`.
     fn mark(&mut self, found: &mut Vec<u32>, most: usize) -> Option<()> {
-        found.iter().for_each(|&position| self.marks.insert(position as usize));
+        found.retain(|&position| !self.marks.put(position as usize));
         let mut next = 0;
         while next < found.len() && found.len() <= most {
             self.meter.step()?;
@@ -181,11 +184,23 @@ impl Nodes {
     }
 
     /// The nodes of a diagram, or some number above `most`.
-    pub fn size(&mut self, root: Edge, most: usize) -> Option<usize> {
-        let mut found = vec![root >> 1];
+    pub fn size(&mut self, roots: impl IntoIterator<Item = Edge>, most: usize) -> Option<usize> {
+        let mut found: Vec<u32> = roots.into_iter().map(|root| root >> 1).collect();
         self.mark(&mut found, most)?;
         found.iter().for_each(|&position| self.marks.remove(position as usize));
         Some(found.len())
+    }
+
+    pub fn support(&mut self, root: Edge) -> Option<Vec<Level>> {
+        let (mut found, mut levels) = (vec![root >> 1], FixedBitSet::new());
+        self.mark(&mut found, usize::MAX)?;
+        for position in found {
+            self.marks.remove(position as usize);
+            if position != 0 {
+                levels.grow_and_insert(self.nodes[position as usize].level as usize);
+            }
+        }
+        Some(levels.ones().map(|level| level as Level).collect())
     }
 
     /// Frees the nodes that no holder can reach, and grows if few were. Returns the positions of those that stay.

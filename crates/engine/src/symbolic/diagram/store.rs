@@ -8,11 +8,11 @@ use super::nodes::{Edge, Level, Nodes};
 /// The most that a node takes, with its share of the hash table, of the cache and of a collection's lists.
 const BYTES_PER_NODE: u64 = 48;
 
-/// Dead nodes often come back to life, so it does not pay to collect fewer than this.
-const FIRST_COLLECTION: usize = 1 << 20;
+/// Dead nodes often come back to life, so it does not pay to collect while the table fits the processor's caches.
+const FIRST_COLLECTION: usize = 1 << 17;
 
 /// The entries that the cache may have however few the nodes are, and however many.
-const CACHE_ENTRIES: (usize, usize) = (1 << 20, 1 << 23);
+const CACHE_ENTRIES: (usize, usize) = (1 << 18, 1 << 23);
 
 pub struct Store {
     pub nodes: Nodes,

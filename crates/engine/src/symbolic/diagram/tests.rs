@@ -6,8 +6,10 @@ use std::sync::atomic::AtomicBool;
 use trust2smv_ir::{Budget, NoAnswer};
 
 use super::bdd::Bdd;
+use super::leaves::End;
 use super::manager::Manager;
 use super::nodes::Level;
+use super::saturation::{Event, Firing};
 
 const LEVELS: Level = 7;
 const POINTS: usize = 1 << LEVELS;
@@ -99,6 +101,117 @@ fn operations_agree_with_truth_tables_while_nodes_are_collected() {
             pool[place] = (diagram, expected);
         }
         assert_eq!(manager.sound(), Ok(()), "seed {seed}");
+    }
+}
+
+/// A union of `cubes` random conjunctions, each of about `width` of the `levels`.
+fn scattered(
+    manager: &Manager,
+    levels: &[Level],
+    cubes: usize,
+    width: usize,
+    random: &mut fastrand::Rng,
+) -> Bdd {
+    let mut cube = || {
+        let literal = |&level: &Level| (random.usize(..levels.len()) < width).then(|| (level, random.bool()));
+        manager.cube(levels.iter().filter_map(literal))
+    };
+    manager.any((0..cubes).map(|_| cube()))
+}
+
+#[test]
+fn saturation_finds_what_stepping_does() {
+    let (current, mut turns, mut grown): (Vec<Level>, _, _) = ((0..8).map(|bit| 2 * bit).collect(), 0, 0);
+    for seed in 0..1500 {
+        let (random, manager) = (&mut fastrand::Rng::with_seed(seed), Manager::new(16, &Budget::default()));
+        let count = [1, 1, 3, 8][random.usize(..4)];
+        let mut event = || {
+            let written: Vec<Level> =
+                current.iter().copied().filter(|_| random.usize(..count + 2) < 2).collect();
+            let mut step = || {
+                let (kept, set): (Vec<_>, Vec<_>) = written.iter().partition(|_| random.bool());
+                let effect = &manager.unchanged(kept)
+                    & &manager.cube(set.iter().map(|level| (level + 1, random.bool())));
+                &effect & &scattered(&manager, &current, 2, 2, random)
+            };
+            Event { steps: manager.any((0..8 / count + 1).map(|_| step())), written: manager.set(written) }
+        };
+        let events: Vec<Event> = (0..count).map(|_| event()).collect();
+        let (start, forwards) = (scattered(&manager, &current, 2, 7, random), random.bool());
+        let region =
+            if random.bool() { manager.yes.clone() } else { scattered(&manager, &current, 6, 2, random) };
+        let step = |states: &Bdd| {
+            manager.any(events.iter().map(|event| states.image(&event.steps, &event.written, forwards)))
+        };
+        assert!(start.image_of_any(&events, forwards) == step(&start), "seed {seed}");
+        let mut expected = start.clone();
+        while expected.absorb(&(&step(&expected) & &region)).is_some() {}
+        grown += usize::from(expected != &start | &(&step(&start) & &region));
+        for firing in [Firing::WhereItReads, Firing::WhereItWrites] {
+            let (mut found, mut is_closed, mut turn) = (start.clone(), false, 1 << random.u8(..12));
+            while !is_closed {
+                (found, is_closed) = found.saturate(&events, &region, forwards, firing, turn);
+                (turn, turns) = (2 * turn, turns + 1);
+            }
+            assert!(found == expected, "seed {seed}");
+        }
+    }
+    assert!(grown > 700 && turns > 6000, "{grown} sets needed several steps, in {turns} turns");
+}
+
+#[test]
+fn a_sifted_order_gives_the_same_functions_in_the_promised_nodes() {
+    let (levels, mut gains): (Vec<Level>, _) = ((0..10).collect(), 0);
+    for seed in 0..200 {
+        let (random, manager) = (&mut fastrand::Rng::with_seed(seed), Manager::new(10, &Budget::default()));
+        let roots =
+            [5, 3].map(|cubes| &scattered(&manager, &levels, cubes, 2, random) ^ &manager.variable(9));
+        let ends: Vec<Level> = (0..=10).filter(|end| end % 10 == 0 || random.u8(..3) > 0).collect();
+        let groups: Vec<_> = ends.windows(2).map(|ends| ends[0]..ends[1]).collect();
+        let sifted = manager.sift(&roots, &groups, 1 << random.u8(4..16)).unwrap();
+        let mut places = vec![0; 10];
+        for (level, place) in sifted.order.iter().flat_map(|&group| groups[group].clone()).zip(0..) {
+            places[level as usize] = place;
+        }
+        let moved = roots.each_ref().map(|root| root.moved(&places));
+        assert_eq!(
+            (sifted.before, sifted.after),
+            (manager.nodes(&roots), manager.nodes(&moved)),
+            "seed {seed}"
+        );
+        assert!(sifted.after <= sifted.before, "seed {seed}");
+        gains += usize::from(sifted.after < sifted.before);
+        for point in 0..1 << 10 {
+            let values: Vec<bool> = (0..10).map(|level| point >> level & 1 == 1).collect();
+            let old: Vec<bool> = places.iter().map(|&place| values[place as usize]).collect();
+            assert_eq!(moved[0].contains(&values), roots[0].contains(&old), "seed {seed}");
+        }
+        let matters = |&level: &Level| roots[0].exists(&manager.set([level])) != roots[0];
+        assert_eq!(
+            roots[0].support(),
+            levels.iter().copied().filter(matters).collect::<Vec<_>>(),
+            "seed {seed}"
+        );
+    }
+    assert!(gains > 100, "only {gains} orders were improved");
+}
+
+#[test]
+fn tables_combine_leaf_by_leaf() {
+    let (levels, manager): (Vec<Level>, _) =
+        ((0..LEVELS).collect(), Manager::new(LEVELS, &Budget::default()));
+    for seed in 0..50 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let [a, b, c] = [(); 3].map(|()| scattered(&manager, &levels, 3, 2, random));
+        let [zero, one, two, four] = [0, 1, 2, 4].map(|number| manager.leaf(number));
+        let sum =
+            manager.combine(&a.ite(&one, &zero), &b.ite(&two, &c.ite(&four, &zero)), |x, y| End::Leaf(x + y));
+        for point in (0..POINTS).map(values) {
+            let [a, b, c] = [&a, &b, &c].map(|set| u32::from(set.contains(&point)));
+            let (expected, only) = (a + 2 * b + 4 * c * (1 - b), manager.cube((0..).zip(point.clone())));
+            assert_eq!(manager.leaves(&(&sum & &only)), [expected], "seed {seed}");
+            assert_eq!(manager.combine(&sum, &two, |x, y| End::Truth(x < y)).contains(&point), expected < 2);
+        }
     }
 }
 
