@@ -2,6 +2,7 @@
 
 mod chances;
 mod credentials;
+mod diagrams;
 mod dice;
 mod engines;
 mod equivalence;
