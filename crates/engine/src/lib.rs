@@ -5,6 +5,7 @@ mod components;
 mod explicit;
 mod groups;
 mod lasso;
+mod lifting;
 pub mod lts;
 mod markov;
 mod sample;
@@ -16,6 +17,7 @@ mod ties;
 pub mod tuning;
 
 pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
+pub use lifting::{Finding, Judged, Lead, Lifted};
 pub use sample::{Sampled, Sampler};
 pub use stretch::Stretch;
 pub use symbolic::Symbolic;

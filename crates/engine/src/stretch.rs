@@ -73,7 +73,10 @@ impl Stretch {
 
     /// Both as one, if `next` starts just where this ends.
     pub fn joined(&self, next: &Stretch) -> Option<Stretch> {
-        (self.to == next.from && self.includes_to != next.includes_from)
-            .then(|| Stretch { to: next.to.clone(), includes_to: next.includes_to, ..self.clone() })
+        (self.to == next.from && self.includes_to != next.includes_from).then(|| Stretch {
+            to: next.to.clone(),
+            includes_to: next.includes_to,
+            ..self.clone()
+        })
     }
 }

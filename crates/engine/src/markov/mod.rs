@@ -24,9 +24,11 @@ mod values;
 
 pub use effort::Effort;
 pub use games::{
-    Arena, Averaging, Contest, Gains, Game, Guidance, Outcome, Side, Signed, Span, Task, no_time_bound,
+    Accelerator, Arena, Averaging, Contest, Gains, Game, Guidance, Outcome, Side, Signed, Span, Task,
+    no_time_bound,
 };
 pub use matrix::Matrix;
 pub use question::Question;
 pub use scalar::{PROMISED_ERROR, ROUNDING, Scalar};
+pub use transient::poisson;
 pub use values::Values;

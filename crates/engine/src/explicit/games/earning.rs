@@ -16,7 +16,7 @@ pub struct Earning {
     /// The first is what a state earns.
     pub amounts: Vec<ExprId>,
     /// For each move, which of them it earns, unless that is 0.
-    of_move: Vec<Option<u32>>,
+    pub of_move: Vec<Option<u32>>,
 }
 
 /// The least and the greatest size of the amounts that are not 0, and whether any is above 0, and below.

@@ -4,6 +4,7 @@ mod arenas;
 mod building;
 mod earning;
 mod listing;
+mod opening;
 mod seating;
 
 pub use arenas::{Arenas, Weighing};

@@ -20,6 +20,7 @@ mod sweeps;
 mod tests;
 mod ties;
 
+pub use acceleration::Accelerator;
 pub use arena::{Arena, Side};
 pub use board::{Gains, Signed};
 pub use game::{Game, Outcome, Span, Task, no_time_bound};

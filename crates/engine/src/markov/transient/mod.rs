@@ -15,6 +15,7 @@ use super::scalar::{ROUNDING, TINIEST, TINY};
 use super::values::Solution;
 pub use accumulation::accumulated;
 use generator::Generator;
+pub use uniformisation::poisson;
 
 /// Up to this many jumps of the fastest state, uniformisation is as quick as anything.
 pub const FEW_JUMPS: f64 = 3000.0;

@@ -1,0 +1,15 @@
+//! Bounds on one measure over a box.
+
+mod average;
+mod bounds;
+mod iteration;
+mod rate;
+mod reduction;
+mod solver;
+mod stepping;
+mod stopping;
+mod system;
+mod writer;
+
+pub use bounds::Bounds;
+pub use solver::Solver;
