@@ -25,6 +25,7 @@ pub fn spelling(control: Control) -> Option<String> {
         Control::VisibleI => ("--visible-i", ""),
         Control::Json => ("--json", ""),
         Control::Follow => ("--follow", ""),
+        Control::Unreduced => ("--no-reduce", ""),
         _ => return None,
     };
     Some(if value.is_empty() { flag.to_owned() } else { format!("{flag} {value}") })

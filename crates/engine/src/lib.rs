@@ -16,7 +16,7 @@ pub mod symmetry;
 mod ties;
 pub mod tuning;
 
-pub use explicit::{Asked, Behaviour, Explicit, Oracle, SharedSpaces, Told};
+pub use explicit::{Asked, Behaviour, Explicit, Growth, Need, Oracle, SharedSpaces, Told};
 pub use lifting::{Finding, Judged, Lead, Lifted};
 pub use sample::{Sampled, Sampler};
 pub use stretch::Stretch;

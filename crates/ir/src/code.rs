@@ -166,6 +166,8 @@ codes! {
         SessionBound = "N0107",
         SilentI = "N0108",
         Starved = "N0109",
+        ErrorsIncomplete = "N0110",
+        TooManyStates = "N0111",
         Followed = "N0120",
     }
 }

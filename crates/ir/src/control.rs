@@ -44,6 +44,8 @@ pub enum Control<'a> {
     Json,
     /// A saved strategy to keep to.
     Follow,
+    /// Listing every state of the source.
+    Unreduced,
 }
 
 /// A host's names for the controls. `None` keeps the library's own.
@@ -90,6 +92,7 @@ impl fmt::Display for Control<'_> {
             Control::VisibleI => ("the choice of a visible `i`", ""),
             Control::Json => ("the JSON form", ""),
             Control::Follow => ("the followed strategy", ""),
+            Control::Unreduced => ("a check without reduction", ""),
         };
         if value.is_empty() { f.write_str(name) } else { write!(f, "{name} `{value}`") }
     }

@@ -23,10 +23,12 @@ pub enum Limit {
     Conditions,
     MessageSize,
     Messages,
+    /// In seconds. It refuses nothing: the answers stand, with a note.
+    Search,
 }
 
 /// In the order of the variants, each with its name and its default.
-const LIMITS: [(Limit, &str, usize); 17] = [
+const LIMITS: [(Limit, &str, usize); 18] = [
     (Limit::FileBytes, "file-bytes", 128 << 20),
     (Limit::Tokens, "tokens", 4_000_000),
     (Limit::Nesting, "nesting", 10_000),
@@ -44,6 +46,7 @@ const LIMITS: [(Limit, &str, usize); 17] = [
     (Limit::Conditions, "conditions", 50_000_000),
     (Limit::MessageSize, "message-size", 1000),
     (Limit::Messages, "messages", 1_000_000),
+    (Limit::Search, "search", 20),
 ];
 
 /// Only for [`Limit::set`]. 0 stands for the default.

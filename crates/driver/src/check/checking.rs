@@ -12,8 +12,8 @@ use trust2smv_ir::{
 
 use super::observations::Observations;
 use super::plan::{self, Job, Split};
-use super::portfolio::{Portfolio, Work};
-use super::questions::{Answered, Basics, Finding, Questions};
+use super::portfolio::{Portfolio, Purpose, Work};
+use super::questions::{Answered, Basics, Finding, Questions, Unsearched};
 use super::source_trace::SourceTracer;
 use super::starvation::{self, Promise};
 use crate::solvers::nusmv;
@@ -46,7 +46,7 @@ pub(crate) struct Checking<'a> {
     pub tracer: SourceTracer<'a>,
     pub observations: Observations,
     /// By position in the source.
-    outcomes: Map<usize, Outcome>,
+    pub outcomes: Map<usize, Outcome>,
     engines: Vec<Engine>,
     /// The properties whose counterexample starves agents.
     starving: Vec<(usize, Vec<Promise>)>,
@@ -102,7 +102,7 @@ impl Loaded {
 }
 
 impl<'a> Checking<'a> {
-    fn new(loaded: &'a Loaded, options: &'a Options) -> Checking<'a> {
+    pub fn new(loaded: &'a Loaded, options: &'a Options) -> Checking<'a> {
         Checking {
             loaded,
             options,
@@ -122,6 +122,7 @@ impl<'a> Checking<'a> {
     fn report(&mut self, selected: Vec<usize>) -> Result<Report, Error> {
         let started = Stopwatch::start();
         let whole = plan::to_check(self.model(), selected.clone(), self.options.reduce, &[]);
+        let whole = self.without_needless_faults(whole);
         let drops_variables = !plan::dropped(self.model(), &whole).is_empty();
         let is_nusmv = self.options.engine == Engine::NuSmv;
         let wide = if is_nusmv { nusmv::wide_ranges(&whole.model)? } else { Vec::new() };
@@ -140,6 +141,7 @@ impl<'a> Checking<'a> {
             Engine::Sample => self.sample(whole).map(|()| None)?,
             _ => self.answer(whole)?,
         };
+        self.look_for_errors(&selected)?;
         let fallback =
             if self.options.engine == Engine::Auto { Engine::Explicit } else { self.options.engine };
         let engine =
@@ -178,7 +180,7 @@ impl<'a> Checking<'a> {
     }
 
     /// Settles every property of `whole`, and returns the number of states.
-    fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
+    pub fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
         let Some(mut left) = self.answer_on_parts(&whole)? else {
             let job = Job::from(whole);
             let basics = self.run(&job)?;
@@ -215,9 +217,10 @@ impl<'a> Checking<'a> {
         else {
             return Ok(None);
         };
-        let mut works: Vec<_> = jobs.iter().zip(self.portfolio.run_all(&jobs)).collect();
         // A part that can get stuck stops all the others, and then nothing learnt on them holds.
-        let stops = self.model().on_deadlock == OnDeadlock::Stop;
+        let (stops, mut portfolio) = (self.model().on_deadlock == OnDeadlock::Stop, self.portfolio.clone());
+        portfolio.purpose = if stops { Purpose::Everything } else { portfolio.purpose };
+        let mut works: Vec<_> = jobs.iter().zip(portfolio.run_all(&jobs)).collect();
         if works
             .iter()
             .filter_map(|(_, work)| work.basics())
@@ -262,6 +265,14 @@ impl<'a> Checking<'a> {
                         self.observations.note(position, is_reached, trace);
                     }
                     watched = true;
+                }
+                Finding::Reductions(all) => {
+                    basics.iter_mut().for_each(|basics| basics.reductions.clone_from(&all))
+                }
+                Finding::Unsearched(Unsearched { error, has_warnings }) => {
+                    self.observations.ended_early = true;
+                    self.observations.is_complete &= !has_warnings;
+                    self.observations.doubted_error = self.observations.doubted_error.take().or(error);
                 }
                 Finding::Answer(None) => unsettled.extend(positions.next()),
                 Finding::Limit(reason) => self.refuse(positions.next(), &reason),

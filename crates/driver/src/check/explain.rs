@@ -194,8 +194,13 @@ impl Explainer<'_> {
             );
             return Ok(());
         }
+        // The formula says nothing of the states past its bound.
+        let end = (story.run.steps.len() as u64).saturating_add(bound.unwrap_or(u64::MAX));
         self.append_witness(forever, story)?;
-        let Some(start) = story.run.loop_start.filter(|_| self.exprs().entry_tests(&[keep]).is_empty())
+        let Some(start) = story
+            .run
+            .loop_start
+            .filter(|&start| start as u64 <= end && self.exprs().entry_tests(&[keep]).is_empty())
         else {
             return Ok(());
         };

@@ -3,8 +3,14 @@
 
 pub mod alike;
 mod checking;
+mod doubts;
+mod early;
 mod explain;
+mod hopes;
+mod lister;
+mod lookout;
 mod observations;
+mod outlook;
 pub mod plan;
 mod portfolio;
 mod questions;

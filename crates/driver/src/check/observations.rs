@@ -1,5 +1,7 @@
 //! What the jobs of one check have seen, from which its warnings are made.
 
+use std::sync::Arc;
+
 use trust2smv_ir::{Diagnostic, Model, Reduction, Trace};
 
 pub struct Observations {
@@ -9,6 +11,9 @@ pub struct Observations {
     pub shown: Option<(usize, Trace)>,
     /// Whether every job got as far as its watches.
     pub is_complete: bool,
+    /// Whether a job ended before it had every state, and a model error that it could not rule out.
+    pub ended_early: bool,
+    pub doubted_error: Option<Arc<Diagnostic>>,
     pub diagnostics: Vec<Diagnostic>,
     /// Each once, by kind.
     pub reductions: Vec<Reduction>,
@@ -20,6 +25,8 @@ impl Observations {
             reached: vec![false; model.watches.len()],
             shown: None,
             is_complete: true,
+            ended_early: false,
+            doubted_error: None,
             diagnostics: Vec::new(),
             reductions: Vec::new(),
         }

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use trust2smv_engine::symmetry::Unfolded;
 use trust2smv_engine::{Explicit, Symbolic};
 use trust2smv_ir::{
-    Answer, Budget, Checker, Control, Modal, Model, NoAnswer, Quantifier, Sources, Value, platform,
+    Answer, Budget, Checker, Control, ExprId, Map, Modal, Model, NoAnswer, Property, Quantifier, Sources,
+    Value, platform,
 };
 
+use super::early::{Early, Efforts};
 use super::explain;
+use super::lister::Lister;
 use super::plan::Job;
 use super::questions::{Answered, Basics, Finding, Questions};
 use crate::solvers::MarkovSolver;
@@ -17,7 +19,7 @@ use crate::solvers::nusmv::NuSmv;
 use crate::{Engine, Options};
 
 /// `auto` lists about this many steps before it tries diagrams: some tens of milliseconds' worth.
-const QUICK_STEPS: u64 = 150_000;
+pub const QUICK_STEPS: u64 = 150_000;
 
 /// Where they do not race, the engines take turns, of so many steps or nodes, before each gets all that it wants.
 const TURNS: [u64; 2] = [1 << 22, 1 << 25];
@@ -38,15 +40,26 @@ struct Entrant {
     has_rival: bool,
 }
 
+/// What a job is run for, which says when listing may end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Answers,
+    /// It has no properties, and what a short search misses gets a note.
+    Warnings,
+    Everything,
+}
+
 #[derive(Clone)]
 pub struct Portfolio {
+    pub purpose: Purpose,
     options: Options,
     sources: Arc<Sources>,
 }
 
 impl Portfolio {
     pub fn new(options: &Options, sources: Arc<Sources>) -> Portfolio {
-        Portfolio { options: options.clone(), sources }
+        let purpose = if options.reduce { Purpose::Answers } else { Purpose::Everything };
+        Portfolio { purpose, options: options.clone(), sources }
     }
 
     /// Runs as many jobs at once as there are threads, each with its share of the memory.
@@ -94,7 +107,10 @@ impl Portfolio {
     fn list_or_race(&self, job: &Job) -> Work {
         let quick =
             self.race(job, &[Entrant { effort: Some(QUICK_STEPS), ..Entrant::alone(Engine::Explicit) }]);
-        if !quick.findings.is_empty() || self.options.budget.check().is_err() {
+        if quick.is_complete()
+            || (!quick.findings.is_empty() && !quick.ended_early())
+            || self.options.budget.check().is_err()
+        {
             return quick;
         }
         // The first runs on this thread, which has the helpers that listing can use.
@@ -123,21 +139,41 @@ impl Portfolio {
     fn list_for_measures(&self, job: &Job) -> Work {
         let (model, run) = (&job.slice.model, |engine| self.race(job, &[Entrant::alone(engine)]));
         let mut listed = run(Engine::Explicit);
-        let (Err(NoAnswer::Limit(reason)), []) = (&mut listed.end, &listed.findings[..]) else {
-            return listed;
+        let advice = format!(", or estimate with {}", Control::Engine("sample"));
+        let ended_early = listed.ended_early();
+        let mut answers = match (&mut listed.end, listed.findings.is_empty()) {
+            (Err(NoAnswer::Limit(reason)), true) => {
+                *reason += &advice;
+                vec![Finding::Limit(reason.clone()); model.properties.len()]
+            }
+            _ if ended_early => {
+                listed.findings.iter().filter(|found| found.is_of_a_property()).cloned().collect()
+            }
+            _ => return listed,
+        }
+        .into_iter();
+        let is_for_diagrams = |(property, answer): (&Property, &Finding)| {
+            matches!(answer, Finding::Limit(_)) && !model.exprs.has_measure(property.roots())
         };
-        *reason += &format!(", or estimate with {}", Control::Engine("sample"));
-        if model.properties.iter().all(|property| model.exprs.has_measure(property.roots()))
+        if !model.properties.iter().zip(answers.as_slice()).any(is_for_diagrams)
             || self.options.budget.check().is_err()
         {
             return listed;
         }
         let mut rest = run(Engine::Symbolic);
-        for finding in &mut rest.findings {
+        for (finding, answer) in
+            rest.findings.iter_mut().filter(|found| found.is_of_a_property()).zip(&mut answers)
+        {
             if matches!(finding, Finding::Answer(Some(Answered { value: Value::Unsupported(_), .. }))) {
-                *finding = Finding::Limit(reason.clone());
+                *finding = answer;
             }
         }
+        // Diagrams have not looked for the errors and the warnings of the properties that they refuse.
+        let has_more = |property: &Property| {
+            model.exprs.has_measure(property.roots()) && property.faults.len() + property.premises.len() > 0
+        };
+        let is_unsearched = ended_early && model.properties.iter().any(has_more);
+        rest.findings.extend(listed.findings.last().filter(|_| is_unsearched).cloned());
         rest.or(listed)
     }
 
@@ -184,16 +220,32 @@ impl Portfolio {
                 if entrant.has_rival {
                     checker.match_symbolic();
                 }
-                let Some(symmetry) = symmetry else {
-                    checker.list(entrant.effort, options.shared.as_deref())?;
-                    return ask(&mut checker);
-                };
-                checker.use_symmetry(&symmetry);
-                checker
-                    .list(entrant.effort, options.shared.as_deref().filter(|_| !symmetry.merges_states()))?;
-                ask(&mut Unfolded::new(&mut checker, &symmetry))
+                self.list(Lister::new(checker, symmetry, budget, options), entrant, &lower_bounds, tell)
             }
         }
+    }
+
+    fn list(
+        &self,
+        mut lister: Lister,
+        entrant: Entrant,
+        lower_bounds: &Map<usize, ExprId>,
+        tell: &mut dyn FnMut(Finding),
+    ) -> Answer<()> {
+        let is_eager = self.options.eager;
+        let may_end_early = match self.purpose {
+            // The quick turn is for the models that are listed whole.
+            _ if entrant.effort == Some(QUICK_STEPS) && !is_eager => false,
+            Purpose::Answers => !lister.model().properties.is_empty(),
+            purpose => purpose == Purpose::Warnings,
+        };
+        if may_end_early && let Some(early) = Early::new(&mut lister, lower_bounds) {
+            let at_least = if is_eager || entrant.has_rival { 0 } else { QUICK_STEPS };
+            return early
+                .run(Efforts { at_least, at_most: entrant.effort.unwrap_or(u64::MAX), is_eager }, tell);
+        }
+        lister.engine.list(entrant.effort, lister.shared)?;
+        lister.ask(|questions| questions.run(lower_bounds, tell))
     }
 }
 
@@ -210,11 +262,10 @@ impl Work {
 
     /// The complete one, or the one with more answers, or else the later.
     fn or(self, later: Work) -> Work {
-        if (self.is_complete(), self.answers()) > (later.is_complete(), later.answers()) {
-            self
-        } else {
-            later
-        }
+        let merit = |work: &Work| {
+            (work.is_complete(), work.answers(), work.basics().is_some() && !work.ended_early())
+        };
+        if merit(&self) > merit(&later) { self } else { later }
     }
 
     /// What a share of the memory or a short turn left open, the whole of it might have settled but for `reason`.
@@ -228,12 +279,25 @@ impl Work {
     }
 
     fn answers(&self) -> usize {
-        self.findings.iter().filter(|finding| !matches!(finding, Finding::Limit(_))).count()
+        self.findings
+            .iter()
+            .filter(|finding| {
+                !matches!(finding, Finding::Limit(_) | Finding::Reductions(_) | Finding::Unsearched(_))
+            })
+            .count()
+    }
+
+    fn ended_early(&self) -> bool {
+        matches!(self.findings.last(), Some(Finding::Unsearched(_)))
     }
 
     fn is_complete(&self) -> bool {
         let is_cut_short = |finding: &Finding| matches!(finding, Finding::Answer(Some(Answered { explanation: Some(story), .. })) if story.is_cut_short);
-        self.end.is_ok() && self.answers() == self.findings.len() && !self.findings.iter().any(is_cut_short)
+        self.end.is_ok()
+            && !self
+                .findings
+                .iter()
+                .any(|finding| matches!(finding, Finding::Limit(_)) || is_cut_short(finding))
     }
 }
 

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use trust2smv_ir::Quantifier::{All, Exists};
 use trust2smv_ir::passes::deadlock;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Diagnostic, ExprId, Fault, Goal, Map, Modal, NoAnswer, Op, Property,
-    Reduction, Run, Value, WatchKind,
+    Answer, BigUint, Budget, Checker, Diagnostic, ExprId, Fault, Goal, Map, Modal, NoAnswer, OnDeadlock, Op,
+    Property, Reduction, Run, Value, WatchKind,
 };
 
 use super::explain::{Explainer, Explanation};
 
 /// What an engine finds out, in this order.
+#[derive(Clone)]
 pub enum Finding {
     /// The way to a model error, and the fault if it is a property's. Nothing follows.
     Fault(Run, Option<Fault>),
@@ -22,8 +23,27 @@ pub enum Finding {
     Limit(String),
     /// For each watch, whether one of its conditions is reachable, and the way there if that is wanted.
     Watches(Vec<(bool, Option<Run>)>),
+    /// In the place of those among the basics, now that all questions are answered.
+    Reductions(Vec<Reduction>),
+    /// The engine did not come to every state.
+    Unsearched(Unsearched),
 }
 
+impl Finding {
+    pub fn is_of_a_property(&self) -> bool {
+        matches!(self, Finding::Answer(_) | Finding::Limit(_))
+    }
+}
+
+/// What the other states might hold.
+#[derive(Clone)]
+pub struct Unsearched {
+    /// A model error that could not be ruled out.
+    pub error: Option<Arc<Diagnostic>>,
+    pub has_warnings: bool,
+}
+
+#[derive(Clone)]
 pub struct Basics {
     pub states: Option<BigUint>,
     pub has_initial_state: bool,
@@ -33,6 +53,7 @@ pub struct Basics {
     pub reductions: Vec<Reduction>,
 }
 
+#[derive(Clone)]
 pub struct Answered {
     pub value: Value,
     pub explanation: Option<Explanation>,
@@ -53,19 +74,25 @@ pub struct Questions<'a> {
 
 impl Questions<'_> {
     pub fn run(&mut self, lower_bounds: &Map<usize, ExprId>, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
+        self.run_knowing(Map::default(), lower_bounds, tell)
+    }
+
+    /// The same, where the answers to some properties are `known`, though not their errors and warnings.
+    pub fn run_knowing(
+        &mut self,
+        mut known: Map<usize, Finding>,
+        lower_bounds: &Map<usize, ExprId>,
+        tell: &mut dyn FnMut(Finding),
+    ) -> Answer<()> {
         if let Some(run) = self.checker.run_to_fault()? {
             tell(Finding::Fault(run, None));
             return Ok(());
         }
         tell(Finding::Basics(self.basics()?));
         for (position, property) in self.checker.model().properties.clone().iter().enumerate() {
-            self.budget.report(|| format!("checking {}", property.name));
-            let finding = match self.property(property, lower_bounds.get(&position).copied()) {
-                Err(NoAnswer::Unsupported(reason)) => {
-                    Finding::Answer(Some(Value::Unsupported(reason).into()))
-                }
-                Err(NoAnswer::Limit(reason)) => self.budget.check().map(|()| Finding::Limit(reason))?,
-                finding => finding?,
+            let finding = match known.remove(&position) {
+                Some(Finding::Answer(answered)) => self.finding(property, None, answered)?,
+                _ => self.finding(property, lower_bounds.get(&position).copied(), None)?,
             };
             let is_fault = matches!(finding, Finding::Fault(..));
             tell(finding);
@@ -82,27 +109,60 @@ impl Questions<'_> {
             reached.push((is_reached, if is_shown { self.checker.run_to(any)? } else { None }));
         }
         tell(Finding::Watches(reached));
+        tell(Finding::Reductions(self.checker.reductions()));
         Ok(())
     }
 
+    pub fn finding(
+        &mut self,
+        property: &Property,
+        lower_bound: Option<ExprId>,
+        known: Option<Answered>,
+    ) -> Answer<Finding> {
+        self.budget.report(|| format!("checking {}", property.name));
+        match self.property(property, lower_bound, known) {
+            Err(NoAnswer::Unsupported(reason)) => {
+                Ok(Finding::Answer(Some(Value::Unsupported(reason).into())))
+            }
+            Err(NoAnswer::Limit(reason)) => self.budget.check().map(|()| Finding::Limit(reason)),
+            finding => finding,
+        }
+    }
+
     fn basics(&mut self) -> Answer<Basics> {
-        let model = self.checker.model();
-        let (fair, stuck) = (model.fair_states(), deadlock(model));
-        // Where only fair states count, `AX false` would hold in none.
-        let stuck = stuck.or_else(|| {
-            (fair == ExprId::TRUE).then(|| model.exprs.modal(Modal::Next(All), &[ExprId::FALSE]))
-        });
+        let fair = self.checker.model().fair_states();
         let has_fair_initial_state = self.checker.initial_state(fair)?.is_some();
         Ok(Basics {
             states: self.checker.count_states()?,
             has_initial_state: has_fair_initial_state || self.checker.reaches(ExprId::TRUE)?,
             has_fair_initial_state,
-            has_deadlock: stuck.map(|stuck| self.checker.reaches(stuck)).transpose()?,
+            has_deadlock: self.has_deadlock(fair)?,
             reductions: self.checker.reductions(),
         })
     }
 
-    fn property(&mut self, property: &Property, lower_bound: Option<ExprId>) -> Answer<Finding> {
+    fn has_deadlock(&mut self, fair: ExprId) -> Answer<Option<bool>> {
+        let model = self.checker.model();
+        if model.deadlock_is_usual && model.on_deadlock == OnDeadlock::Stutter {
+            return Ok(None);
+        }
+        if let Some(known) = self.checker.knows_deadlock()? {
+            return Ok(Some(known));
+        }
+        let model = self.checker.model();
+        // Where only fair states count, `AX false` would hold in none.
+        let stuck = deadlock(model).or_else(|| {
+            (fair == ExprId::TRUE).then(|| model.exprs.modal(Modal::Next(All), &[ExprId::FALSE]))
+        });
+        stuck.map(|stuck| self.checker.reaches(stuck)).transpose()
+    }
+
+    fn property(
+        &mut self,
+        property: &Property,
+        lower_bound: Option<ExprId>,
+        known: Option<Answered>,
+    ) -> Answer<Finding> {
         let operators: Vec<Modal> = self
             .checker
             .model()
@@ -124,8 +184,9 @@ impl Questions<'_> {
                 ));
             }
         }
-        let mut answered = match property.goal {
-            Goal::Holds(formula) => {
+        let mut answered = match (known, property.goal) {
+            (Some(known), _) => known,
+            (None, Goal::Holds(formula)) => {
                 let (mut verdict, mut explanation) = self.verdict(formula, self.traces)?;
                 if let (true, Some(lower_bound)) = (verdict, lower_bound) {
                     (verdict, explanation) = self.verdict(lower_bound, self.traces)?;
@@ -135,11 +196,11 @@ impl Questions<'_> {
                 }
                 Answered { explanation, ..Value::Verdict(verdict).into() }
             }
-            Goal::Value(value) => {
+            (None, Goal::Value(value)) => {
                 let start = self.checker.initial_state(ExprId::TRUE)?;
                 Value::Number(start.map(|state| self.checker.value(value, &state)).transpose()?).into()
             }
-            Goal::Extreme(extreme) => match (self.checker.extremes(extreme)?, extreme.key) {
+            (None, Goal::Extreme(extreme)) => match (self.checker.extremes(extreme)?, extreme.key) {
                 (curve, Some(_)) if !curve.is_empty() => Value::Curve(curve).into(),
                 (mut curve, _) => Value::Number(curve.pop().map(|(_, value)| value)).into(),
             },
@@ -158,7 +219,7 @@ impl Questions<'_> {
     }
 
     /// Whether `formula` holds in every fair initial state, and a run that shows why.
-    fn verdict(&mut self, formula: ExprId, explain: bool) -> Answer<(bool, Option<Explanation>)> {
+    pub fn verdict(&mut self, formula: ExprId, explain: bool) -> Answer<(bool, Option<Explanation>)> {
         let model = self.checker.model();
         let one_start = model.state_fairness().next().is_none() && model.sole_initial_state().is_some();
         let negation = model.exprs.not(formula);

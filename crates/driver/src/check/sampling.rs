@@ -2,7 +2,7 @@
 
 use trust2smv_engine::{Sampled, Sampler};
 use trust2smv_ir::passes::Slice;
-use trust2smv_ir::{Code, Diagnostic, NoAnswer, Value, Watch, WatchKind};
+use trust2smv_ir::{Code, Diagnostic, NoAnswer, Value};
 
 use super::checking::Checking;
 use super::questions::Basics;
@@ -61,10 +61,6 @@ impl Checking<'_> {
             reductions: Vec::new(),
         };
         self.finish_watches(whole, &[basics]);
-        let is_hopeless =
-            |watch: &&Watch| watch.kind == WatchKind::IfNeverReached && watch.conditions.is_empty();
-        let hopeless = self.model().watches.iter().filter(is_hopeless);
-        self.observations.diagnostics.extend(hopeless.map(|watch| Diagnostic::clone(&watch.diagnostic)));
         // The note on estimates says so already.
         self.observations.diagnostics.retain(|note| !note.is(Code::WarningsIncomplete));
         Ok(())

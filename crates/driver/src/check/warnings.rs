@@ -5,6 +5,7 @@ use trust2smv_ir::{Code, Control, Diagnostic, OnDeadlock, WatchKind};
 
 use super::checking::Checking;
 use super::plan::{self, Job};
+use super::portfolio::Purpose;
 use super::questions::Basics;
 
 /// How many watched conditions on variables that the reduction dropped get a job of their own.
@@ -41,7 +42,8 @@ impl Checking<'_> {
         let is_complete = self.observations.is_complete;
         for (position, (watch, &reached)) in model.watches.iter().zip(&self.observations.reached).enumerate()
         {
-            if reached == (watch.kind != WatchKind::IfNeverReached) && (reached || is_complete) {
+            let is_known = reached || is_complete || watch.conditions.is_empty();
+            if reached == (watch.kind != WatchKind::IfNeverReached) && is_known {
                 let trace = self
                     .observations
                     .shown
@@ -62,6 +64,12 @@ impl Checking<'_> {
                 Code::WarningsIncomplete,
                 "some warnings were not looked for, so there may be more",
             )
+            .hint(self.observations.ended_early.then(|| {
+                format!(
+                    "the answers came before the last state; to list them all, use {}",
+                    Control::Unreduced
+                )
+            }))
         }));
         self.observations.diagnostics.splice(0..0, warnings);
     }
@@ -71,6 +79,9 @@ impl Checking<'_> {
         let model = self.model();
         let dropped = plan::dropped(model, whole);
         let mut follow_ups = 0;
+        if self.observations.ended_early {
+            self.portfolio.purpose = Purpose::Warnings;
+        }
         // These two doubt the answers, which a dropped variable does not touch.
         let is_moot =
             |warning: &Diagnostic| warning.is(Code::BothCountsAtBound) || warning.is(Code::FrozenDecay);

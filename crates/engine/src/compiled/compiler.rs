@@ -23,6 +23,8 @@ pub struct Compiler {
     pub(super) reals: Map<ExprId, (usize, Arc<Code>, u32)>,
     /// The states of each modal node, which must be here before anything that holds it is compiled.
     pub modal: Map<ExprId, Arc<FixedBitSet>>,
+    /// The slots of the code that was forgotten.
+    retired: usize,
     /// Set within [`Compiler::under`].
     budget: Option<Budget>,
     work: usize,
@@ -72,7 +74,15 @@ impl Compiler {
     }
 
     pub(super) fn next_slot(&self) -> usize {
-        self.shared.len() + self.reals.len()
+        self.shared.len() + self.reals.len() + self.retired
+    }
+
+    /// For when there are other states.
+    pub fn forget_modal(&mut self, model: &Model) {
+        if !self.modal.is_empty() {
+            self.modal.clear();
+            self.retired += self.shared.extract_if(|&id, _| model.exprs.is_modal(id)).count();
+        }
     }
 
     fn node(&mut self, model: &Model, layout: &Layout, id: ExprId) -> Code {

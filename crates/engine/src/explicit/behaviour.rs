@@ -6,7 +6,8 @@ use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{Answer, Budget, CommandId, Map, Model, NoAnswer, OrderedSet, Run, State};
 
 use super::engine::Explicit;
-use super::space::{BATCH, Extent, in_chunks};
+use super::search::Extent;
+use super::space::{BATCH, in_chunks};
 use crate::compiled::{Code, STAYS};
 use crate::groups::Groups;
 use crate::lts::{Lts, Step, TAU};

@@ -139,23 +139,23 @@ impl Chances<'_> {
         Listed { steps, successors, ends }: &mut Listed<S>,
     ) {
         let (mut branches, mut choices) = (Vec::new(), OrderedSet::<Vec<u32>>::default());
-        let words = self.space.store.get(state);
-        let _: ControlFlow<()> = self.program.steps(self.model, words, worker, &mut |next, frame| {
-            let Some(next) = next else { return ControlFlow::Continue(()) };
-            let (mut product, is_mdp) = (S::ONE, self.model.chance == Chance::Mdp);
-            branches.clear();
-            for block in 0..frame.choices.len() {
-                let command = frame.choices[block];
-                if command != STAYS {
-                    product = product.times(&weight(command as usize, frame));
-                    branches.extend(is_mdp.then(|| self.model.commands[command as usize].branch));
+        let _: ControlFlow<()> =
+            self.space.steps((self.model, self.program), state, worker, &mut |next, frame| {
+                let Some(next) = next else { return ControlFlow::Continue(()) };
+                let (mut product, is_mdp) = (S::ONE, self.model.chance == Chance::Mdp);
+                branches.clear();
+                for block in 0..frame.choices.len() {
+                    let command = frame.choices[block];
+                    if command != STAYS {
+                        product = product.times(&weight(command as usize, frame));
+                        branches.extend(is_mdp.then(|| self.model.commands[command as usize].branch));
+                    }
                 }
-            }
-            let known = if is_mdp { choices.get_index_of(&branches) } else { Some(0) };
-            steps.push((known.unwrap_or_else(|| choices.insert_full(branches.clone()).0), 0, product));
-            successors.extend(next.iter().copied());
-            ControlFlow::Continue(())
-        });
+                let known = if is_mdp { choices.get_index_of(&branches) } else { Some(0) };
+                steps.push((known.unwrap_or_else(|| choices.insert_full(branches.clone()).0), 0, product));
+                successors.extend(next.iter().copied());
+                ControlFlow::Continue(())
+            });
         ends.push(steps.len());
     }
 

@@ -7,15 +7,16 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::platform::checkpoint_now_and_then;
 use trust2smv_ir::{
-    Answer, BigUint, Budget, Checker, Choices, CommandId, Control, Curve, ExprId, Extreme, Modal, Model,
+    Answer, BigUint, Budget, Checker, Choices, CommandId, Control, Curve, ExprId, Extreme, Map, Modal, Model,
     NoAnswer, Num, Quantity, Reduction, Run, State,
 };
 
 use super::graph::{Graph, Passed};
 use super::moves::Moves;
+use super::search::{Extent, Search};
 use super::shared::SharedSpaces;
 use super::solved::Measures;
-use super::space::{BATCH, Extent, Space, in_chunks};
+use super::space::{BATCH, Space, in_chunks};
 use super::trust::Condensation;
 use crate::compiled::{Code, Frame, Program, STAYS};
 
@@ -37,6 +38,8 @@ pub struct Explicit {
     pub(super) measures: Measures,
     pub(super) matches_symbolic: bool,
     pub(super) reductions: Vec<Reduction>,
+    /// For a condition on one state, how many of the first states are known not to meet it.
+    absent: Map<ExprId, usize>,
 }
 
 impl Explicit {
@@ -66,9 +69,13 @@ impl Explicit {
     }
 
     pub(super) fn explore(&mut self, extent: Extent, shared: Option<&SharedSpaces>) -> Answer<()> {
-        let explore = || Space::explore(&self.model, &self.program, &self.budget, extent);
-        self.space =
-            shared.map_or_else(|| explore().map(Arc::new), |shared| shared.space(&self.model, explore))?;
+        let explore =
+            || Search::new(&self.model, &self.program, &self.budget, extent.steps).explore(extent.states);
+        self.space = shared.map_or_else(
+            || explore().map(Arc::new),
+            |shared| shared.space(&self.model, extent.steps, explore),
+        )?;
+        self.absent.clear();
         Ok(())
     }
 
@@ -92,6 +99,7 @@ impl Explicit {
             measures,
             matches_symbolic: false,
             reductions: Vec::new(),
+            absent: Map::default(),
         })
     }
 
@@ -166,8 +174,12 @@ impl Explicit {
         })
     }
 
-    /// Shows `visit` the target of each step from `state`, while that step is under way.
+    /// Shows `visit` the target of each step from `state`, while that step is under way. Paths end in an open state,
+    /// so that each is a path of the model.
     pub(super) fn each_frame(&self, state: usize, mut visit: impl FnMut(usize, &mut Frame)) -> Answer<()> {
+        if self.space.is_open(state) {
+            return Ok(());
+        }
         let outcome = self.program.with_worker(|worker| {
             self.program.steps(&self.model, self.space.store.get(state), worker, &mut |next, frame| {
                 if let Some(target) = next.and_then(|next| self.space.store.find(next)) {
@@ -181,6 +193,26 @@ impl Explicit {
 
     /// The first of `states` in which `formula` holds.
     fn first(&mut self, formula: ExprId, states: Range<usize>) -> Answer<Option<usize>> {
+        let absent = self.absent.get(&formula).copied().unwrap_or(0);
+        let found = self.scan(formula, states.start.max(absent)..states.end)?;
+        if states.start <= absent && !self.model.exprs.is_modal(formula) {
+            self.absent.insert(formula, found.unwrap_or(states.end.max(absent)));
+        }
+        Ok(found)
+    }
+
+    /// The search looks for a model error only in the states that it has come to.
+    fn first_fault(&mut self) -> Answer<Option<usize>> {
+        if self.space.fault.is_some() || self.space.expanded == self.space.count() {
+            return Ok(self.space.fault);
+        }
+        let fault = self.model.any_fault();
+        let absent = self.absent.entry(fault).or_default();
+        *absent = self.space.expanded.max(*absent);
+        self.first(fault, 0..self.space.count())
+    }
+
+    fn scan(&mut self, formula: ExprId, states: Range<usize>) -> Answer<Option<usize>> {
         let (code, end) = (self.code(formula)?, states.end);
         for start in states.step_by(BATCH).filter(|_| formula != ExprId::FALSE) {
             let found = in_chunks(start..end.min(start + BATCH), |chunk| {
@@ -216,7 +248,7 @@ impl Checker for Explicit {
     }
 
     fn run_to_fault(&mut self) -> Answer<Option<Run>> {
-        self.space.fault.map(|state| self.run_to_state(state)).transpose()
+        self.first_fault()?.map(|state| self.run_to_state(state)).transpose()
     }
 
     fn count_states(&mut self) -> Answer<Option<BigUint>> {

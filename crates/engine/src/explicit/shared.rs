@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use trust2smv_ir::{Answer, Domain, ExprId, Model, Op, OrderedMap, OrderedSet, WhenStuck};
 
+use super::search::too_many_steps;
 use super::space::Space;
 
 const MAX_SPACES: usize = 32;
@@ -49,8 +50,15 @@ impl Shape {
     }
 }
 
+#[derive(Default)]
+struct Listed {
+    space: Option<Arc<Space>>,
+    /// So many steps were found to be too few to list it.
+    too_few: u64,
+}
+
 /// Locked while its space is being listed, so that others wait and do not list it too.
-type Slot = Arc<Mutex<Option<Arc<Space>>>>;
+type Slot = Arc<Mutex<Listed>>;
 
 /// Keeps the spaces that were used last.
 pub struct SharedSpaces {
@@ -69,22 +77,32 @@ impl SharedSpaces {
         self.searches.load(Ordering::Relaxed)
     }
 
-    pub(super) fn space(&self, model: &Model, explore: impl FnOnce() -> Answer<Space>) -> Answer<Arc<Space>> {
+    pub(super) fn space(
+        &self,
+        model: &Model,
+        steps: u64,
+        explore: impl FnOnce() -> Answer<Space>,
+    ) -> Answer<Arc<Space>> {
         let slot = self.slot(Shape::of(model));
         let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(space) = &*slot {
+        if let Some(space) = &slot.space {
             return Ok(space.clone());
         }
-        let space = Arc::new(explore()?);
+        let space = if steps > slot.too_few { explore() } else { Err(too_many_steps()) };
+        if space.as_ref().err() == Some(&too_many_steps()) {
+            slot.too_few = slot.too_few.max(steps);
+        }
+        let space = Arc::new(space?);
         self.searches.fetch_add(1, Ordering::Relaxed);
-        Ok(slot.insert(space).clone())
+        Ok(slot.space.insert(space).clone())
     }
 
     fn slot(&self, shape: Shape) -> Slot {
         let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
         let slot = slots.shift_remove(&shape).unwrap_or_default();
-        let bytes =
-            |slot: &Slot| slot.try_lock().ok().and_then(|space| Some(space.as_ref()?.bytes())).unwrap_or(0);
+        let bytes = |slot: &Slot| {
+            slot.try_lock().ok().and_then(|slot| Some(slot.space.as_ref()?.bytes())).unwrap_or(0)
+        };
         while slots.len() >= MAX_SPACES || slots.values().map(bytes).sum::<u64>() > self.memory {
             slots.shift_remove_index(0);
         }

@@ -8,10 +8,12 @@ mod integers;
 mod lift;
 mod order;
 mod parts;
+mod projection;
 mod ranges;
 mod slice;
 mod tabulate;
 mod trust_bounds;
+mod unreachable;
 
 pub use crate::checker::search_extremes;
 pub use choices::{deadlock, read_blocks, some_step};
@@ -29,3 +31,5 @@ pub use ranges::narrow_ranges;
 pub use slice::{Selection, Slice};
 pub use tabulate::atoms;
 pub use trust_bounds::{TrustBounds, trust_bounds};
+#[doc(hidden)]
+pub use unreachable::Unreachable;

@@ -56,6 +56,7 @@ impl Slice {
         let target = Model {
             agents: source.agents.clone(),
             chance: source.chance,
+            deadlock_is_usual: source.deadlock_is_usual,
             steps_are_silent: source.steps_are_silent,
             ..Model::new(source.on_deadlock)
         };

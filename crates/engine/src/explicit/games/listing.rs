@@ -72,20 +72,19 @@ fn list(Chances { model, program, space, budget }: &Chances, states: Range<usize
     let (mut successors, width) = (Vec::new(), program.layout.width);
     program.with_worker_under(budget, |worker| {
         for state in states.clone() {
-            let _: ControlFlow<()> =
-                program.steps(model, space.store.get(state), worker, &mut |next, frame| {
-                    let Some(next) = next else { return ControlFlow::Continue(()) };
-                    let each = match &*frame.choices {
-                        [only] => only.wrapping_add(1),
-                        choices => moves
-                            .get_index_of(choices)
-                            .unwrap_or_else(|| moves.insert_full(choices.to_vec()).0)
-                            as u32,
-                    };
-                    steps.items.push((0, each));
-                    successors.extend(next.iter().copied());
-                    ControlFlow::Continue(())
-                });
+            let _: ControlFlow<()> = space.steps((model, program), state, worker, &mut |next, frame| {
+                let Some(next) = next else { return ControlFlow::Continue(()) };
+                let each = match &*frame.choices {
+                    [only] => only.wrapping_add(1),
+                    choices => {
+                        moves.get_index_of(choices).unwrap_or_else(|| moves.insert_full(choices.to_vec()).0)
+                            as u32
+                    }
+                };
+                steps.items.push((0, each));
+                successors.extend(next.iter().copied());
+                ControlFlow::Continue(())
+            });
             steps.close();
             let waiting = successors.len() / width;
             if waiting >= LOOKUPS_AT_ONCE || state + 1 == states.end {
