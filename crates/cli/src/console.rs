@@ -139,7 +139,7 @@ impl Console {
     }
 
     pub fn fail(&self, error: &Error) {
-        if error.diagnostics.is_empty() {
+        if error.diagnostics.iter().all(|diagnostic| diagnostic.severity() == Severity::Note) {
             let bare = diagnostic::Diagnostic::error().with_message(&error.message);
             self.complain(|out| {
                 emit_to_write_style(out, &Config::default(), &SimpleFiles::<&str, &str>::new(), &bare)

@@ -31,7 +31,7 @@ pub struct Error {
     pub kind: ErrorKind,
     /// Plain text, with a line for each diagnostic.
     pub message: String,
-    /// The same with places in [`Error::sources`], where there are any.
+    /// The same with places in [`Error::sources`], where there are any. A limit may have only a note.
     pub diagnostics: Vec<Diagnostic>,
     /// The files that were read.
     pub sources: Arc<Sources>,

@@ -16,6 +16,7 @@ use super::portfolio::{Portfolio, Purpose, Work};
 use super::questions::{Answered, Basics, Finding, Questions, Unsearched};
 use super::source_trace::SourceTracer;
 use super::starvation::{self, Promise};
+use super::wall::Wall;
 use crate::solvers::nusmv;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
 
@@ -50,6 +51,8 @@ pub(crate) struct Checking<'a> {
     engines: Vec<Engine>,
     /// The properties whose counterexample starves agents.
     starving: Vec<(usize, Vec<Promise>)>,
+    /// The first job that had too many states.
+    wall: Option<Wall>,
 }
 
 impl Loaded {
@@ -112,6 +115,7 @@ impl<'a> Checking<'a> {
             outcomes: Map::default(),
             engines: Vec::new(),
             starving: Vec::new(),
+            wall: None,
         }
     }
 
@@ -139,7 +143,7 @@ impl<'a> Checking<'a> {
                 None
             }
             Engine::Sample => self.sample(whole).map(|()| None)?,
-            _ => self.answer(whole)?,
+            _ => self.answer(whole).map_err(|error| self.at_the_wall(error))?,
         };
         self.look_for_errors(&selected)?;
         let fallback =
@@ -149,6 +153,7 @@ impl<'a> Checking<'a> {
         let mut diagnostics = self.loaded.diagnostics.clone();
         diagnostics.append(&mut self.observations.diagnostics);
         diagnostics.extend(wide);
+        diagnostics.extend(self.wall.take().and_then(|wall| wall.note(self.loaded, self.options)));
         self.starving.retain(|(position, _)| self.outcomes[position].fails());
         self.starving.sort_unstable();
         let recheck =
@@ -177,6 +182,14 @@ impl<'a> Checking<'a> {
         let (reductions, sources) =
             (std::mem::take(&mut self.observations.reductions), self.loaded.sources.clone());
         Ok(Report { engine, states, reduced, reductions, diagnostics, outcomes, sources })
+    }
+
+    fn at_the_wall(&mut self, mut error: Error) -> Error {
+        let wall = self.wall.take().filter(|_| error.kind == ErrorKind::Limit && error.diagnostics.is_empty());
+        if let Some(note) = wall.and_then(|wall| wall.note(self.loaded, self.options)) {
+            (error.diagnostics, error.sources) = (vec![note], self.loaded.sources.clone());
+        }
+        error
     }
 
     /// Settles every property of `whole`, and returns the number of states.
@@ -251,6 +264,10 @@ impl<'a> Checking<'a> {
     /// Records a job's answers. The properties that it does not settle go to `unsettled`.
     fn absorb(&mut self, job: &Job, work: Work, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
         let (mut basics, mut positions) = (None, job.slice.properties.iter().copied());
+        // A limit that a search for warnings meets costs no answer.
+        if self.wall.is_none() && (!job.slice.properties.is_empty() || self.engines.is_empty()) {
+            self.wall = work.open_at_the_wall(job).map(|open| Wall { job: job.clone(), open });
+        }
         let mut watched = job.slice.model.watches.is_empty();
         for finding in work.findings {
             match finding {

@@ -4,12 +4,13 @@ use itertools::Itertools;
 use trust2smv_engine::{Growth, Need};
 use trust2smv_ir::passes::Unreachable;
 use trust2smv_ir::{
-    Answer, Checker, ExprId, Fault, Goal, Map, Model, NoAnswer, Property, Reduction, ReductionKind,
+    Answer, Checker, ExprId, Fault, Goal, Map, NoAnswer, Property, Reduction, ReductionKind,
 };
 
 use super::hopes::{Hope, showing};
 use super::lister::{Lister, Settled};
 use super::lookout::Lookout;
+use super::open::Open;
 use super::outlook::needs;
 use super::questions::Finding;
 
@@ -19,28 +20,6 @@ const GROWTH: usize = 4;
 const MOST_TRIED: usize = 1 << 20;
 /// Checks that share their states, as the points of a sweep do, gain more from listing so many steps once.
 const SHARED_STEPS: u64 = 1 << 23;
-
-/// A property without an answer yet.
-struct Open {
-    position: usize,
-    needs: Vec<Need>,
-    hopes: Vec<Hope>,
-}
-
-impl Open {
-    fn of(model: &mut Model, position: usize, has_lower_bound: bool) -> Open {
-        let (needs, hopes) = match model.properties[position].goal {
-            Goal::Holds(formula) if !has_lower_bound => (needs(model, &[formula]), Hope::all(model, formula)),
-            Goal::Value(number) => (needs(model, &[number]), Vec::new()),
-            _ => (vec![Need::ALL], Vec::new()),
-        };
-        Open { position, needs, hopes }
-    }
-
-    fn may_end_early(&self) -> bool {
-        !self.needs.contains(&Need::ALL) || !self.hopes.is_empty()
-    }
-}
 
 /// How much is listed before any answer, and in all.
 pub struct Efforts {

@@ -10,6 +10,7 @@ mod hopes;
 mod lister;
 mod lookout;
 mod observations;
+mod open;
 mod outlook;
 pub mod plan;
 mod portfolio;
@@ -17,6 +18,7 @@ mod questions;
 mod sampling;
 pub mod source_trace;
 mod starvation;
+mod wall;
 mod warnings;
 mod witness;
 

@@ -260,6 +260,19 @@ impl Work {
         if let Some(Finding::Basics(basics)) = self.findings.first() { Some(basics) } else { None }
     }
 
+    /// The positions of the properties without an answer, if it met a limit that may lie in the number of states.
+    pub fn open_at_the_wall(&self, job: &Job) -> Option<Vec<usize>> {
+        const MANY_DIGITS: u64 = 20;
+        let answers: Vec<&Finding> = self.findings.iter().filter(|finding| finding.is_of_a_property()).collect();
+        let is_open = |&position: &usize| !matches!(answers.get(position), Some(Finding::Answer(_)));
+        let open: Vec<usize> = (0..job.slice.properties.len()).filter(is_open).collect();
+        let is_wall = match self.basics().and_then(|basics| basics.states.as_ref()) {
+            Some(states) => !open.is_empty() && (self.ended_early() || states.bits() > MANY_DIGITS),
+            None => self.findings.is_empty() && matches!(self.end, Err(NoAnswer::Limit(_))),
+        };
+        is_wall.then_some(open)
+    }
+
     /// The complete one, or the one with more answers, or else the later.
     fn or(self, later: Work) -> Work {
         let merit = |work: &Work| {

@@ -2,7 +2,7 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value as Json, json};
-use trust2smv_ir::{Diagnostic, Outcome, Quantity, Reduction, Sources, Value};
+use trust2smv_ir::{Diagnostic, Outcome, Quantity, Reduction, Severity, Sources, Value};
 
 use super::values::{JSON_SCHEMA, ToJson, quantity};
 use crate::{
@@ -106,7 +106,9 @@ impl Serialize for Error {
             ErrorKind::Limit | ErrorKind::Interrupted => "limit",
         };
         let mut object = json!({"kind": kind, "message": self.message});
-        if !self.diagnostics.is_empty() {
+        if self.diagnostics.first().is_some_and(|first| first.severity() == Severity::Note) {
+            object["notes"] = notes(&self.diagnostics, &self.sources);
+        } else if !self.diagnostics.is_empty() {
             object["codes"] = self.diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
         }
         if let Some(trace) = &self.trace {

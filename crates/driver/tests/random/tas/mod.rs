@@ -4,6 +4,7 @@ mod agreement;
 mod comparison;
 mod crowds;
 mod data;
+mod early;
 mod families;
 mod games;
 mod liveness;
