@@ -314,6 +314,9 @@ pub struct Target {
     /// Give this param no value in PRISM text, so that `prism -const` can; may be repeated
     #[arg(long, value_name = "NAME")]
     pub undefined: Vec<String>,
+    /// Store one value for those that nothing can tell apart, for --to smv and prism
+    #[arg(long)]
+    pub merge_values: bool,
     /// Merge the states that this relation does not tell apart, for --to aut and dot
     #[arg(long, alias = "minimize", value_enum, value_name = "RELATION")]
     pub minimise: Option<RelationName>,

@@ -2,10 +2,11 @@
 
 use trust2smv_frontend::Parameters;
 use trust2smv_ir::passes::{Selection, Slice};
-use trust2smv_ir::{Code, Control, Diagnostic};
+use trust2smv_ir::{Code, Control, Diagnostic, Model, Reduction, ReductionKind, comment};
 use trust2smv_smv::{Encoding, Reader};
 
 use crate::check::plan;
+use crate::merging::merge;
 use crate::solvers::nusmv;
 use crate::{Error, ErrorKind, Loaded, Options};
 
@@ -19,6 +20,18 @@ pub struct Emitted {
     pub properties: Option<String>,
     /// Warnings and notes. Each property that the text cannot ask is named here.
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The model to write, and lines that say what was merged in it, each after the `mark` of a comment.
+fn as_asked(mut slice: Slice, options: &Options, weighted: bool, mark: &str) -> (Model, String) {
+    if !options.merge_emitted {
+        return (slice.model, String::new());
+    }
+    slice.model.watches.clear();
+    let mut reductions = merge(&mut slice, weighted).reductions;
+    let nothing = Reduction::unused(ReductionKind::DeadValues, "no values were found that may be merged");
+    reductions.extend(reductions.is_empty().then_some(nothing));
+    (slice.model, reductions.iter().map(|each| format!("{mark} {}\n", comment(&each.to_string()))).collect())
 }
 
 impl Loaded {
@@ -44,11 +57,13 @@ impl Loaded {
         }
         self.call(options, || {
             let files = |model| {
-                let model = plan::weighted(model, selected.clone(), options.reduce).model;
+                let (model, merged) =
+                    as_asked(plan::weighted(model, selected.clone(), options.reduce), options, true, "//");
                 trust2smv_prism::standalone(model, &self.sources, &options.undefined)
+                    .map(|files| (files, merged))
             };
             // A table of exact values cannot be made over an open parameter.
-            let files = files(&open.model).or_else(|reason| {
+            let (files, merged) = files(&open.model).or_else(|reason| {
                 if options.undefined.is_empty() { files(&self.model) } else { Err(reason) }
             })?;
             let left_out = files.unasked.iter().map(|unasked| {
@@ -66,7 +81,7 @@ impl Loaded {
                 .chain(left_out)
                 .chain(self.warnings_of_bans(&selected))
                 .collect();
-            Ok(Emitted { text: files.model, properties: Some(files.properties), diagnostics })
+            Ok(Emitted { text: merged + &files.model, properties: Some(files.properties), diagnostics })
         })
     }
 
@@ -74,7 +89,8 @@ impl Loaded {
     pub fn to_smv(&self, options: &Options) -> Result<Emitted, Error> {
         let selected = self.select(&options.properties)?;
         self.call(options, || {
-            let mut model = plan::whole(&self.model, selected, options.reduce, &[]).model;
+            let (mut model, merged) =
+                as_asked(plan::whole(&self.model, selected, options.reduce, &[]), options, false, "--");
             // Slicing again settles the comparisons that the narrower ranges decide.
             if nusmv::narrow(&mut model)? {
                 model = Slice::new(&model, &Selection::all(&model)).model;
@@ -92,7 +108,7 @@ impl Loaded {
             });
             let diagnostics = self.diagnostics.iter().cloned().chain(left_out);
             let diagnostics = diagnostics.chain(nusmv::warnings_of_width(&model)).collect();
-            Ok(Emitted { text, properties: None, diagnostics })
+            Ok(Emitted { text: merged + &text, properties: None, diagnostics })
         })
     }
 }

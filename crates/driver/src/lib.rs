@@ -19,6 +19,7 @@ mod emit;
 mod equivalence;
 mod error;
 mod load;
+mod merging;
 mod options;
 mod overall;
 mod report;

@@ -85,6 +85,8 @@ pub struct Options {
     pub sampling: Estimate,
     /// The `param`s that PRISM text gives no value, so that PRISM's `-const` can.
     pub undefined: Vec<String>,
+    /// Whether SMV and PRISM text stores one value for those that nothing can tell apart, as large checks do.
+    pub merge_emitted: bool,
     /// State spaces to take from other checks, and to leave for them.
     pub shared: Option<Arc<SharedSpaces>>,
 }
@@ -106,6 +108,7 @@ impl Default for Options {
             python: None,
             sampling: Estimate::default(),
             undefined: Vec::new(),
+            merge_emitted: false,
             shared: None,
         }
     }

@@ -9,7 +9,7 @@ use crate::status::{Status, usage};
 use crate::text;
 
 pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<Status, Error> {
-    let Target { to, output, props, undefined, minimise, silent_label, visible_i } = target;
+    let Target { to, output, props, undefined, merge_values, minimise, silent_label, visible_i } = target;
     let misplaced = [
         (
             *to != Format::Prism && (props.is_some() || !undefined.is_empty()),
@@ -19,6 +19,10 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
             matches!(to, Format::Smv | Format::Prism) && (minimise.is_some() || *visible_i),
             "--minimise and --visible-i are for --to aut and --to dot",
         ),
+        (
+            !matches!(to, Format::Smv | Format::Prism) && *merge_values,
+            "--merge-values is for --to smv and --to prism",
+        ),
         (*to != Format::Aut && silent_label.is_some(), "--silent-label is for --to aut"),
     ];
     misplaced
@@ -26,6 +30,7 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
         .try_for_each(|(is_misplaced, message)| if is_misplaced { Err(usage(message)) } else { Ok(()) })?;
     let mut options = common.options(console);
     options.undefined = undefined.clone();
+    options.merge_emitted = *merge_values;
     let format = clap::ValueEnum::to_possible_value(to).map(|value| value.get_name().to_owned());
     let mut object = json!({"schema": JSON_SCHEMA, "format": format, "notes": []});
     let output = output.as_deref().filter(|output| output.as_os_str() != "-");

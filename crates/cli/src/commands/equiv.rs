@@ -65,9 +65,13 @@ fn write(out: &mut dyn WriteColor, comparison: &Comparison) -> Written<()> {
         )?,
         (false, relation) => writeln!(out, ": the systems are {word}{}", kinship(relation))?,
     }
+    comparison.reductions.iter().try_for_each(|reduction| writeln!(out, "{reduction}"))?;
     let [first, second] =
         comparison.sizes.map(|known| known.map_or("listed only as far as the difference".to_owned(), size));
-    writeln!(out, "first: {first}; second: {second}")?;
+    match comparison.difference.is_none() && comparison.sizes.contains(&None) {
+        true => writeln!(out, "both have the same moves from the same start, so neither was listed in full")?,
+        false => writeln!(out, "first: {first}; second: {second}")?,
+    }
     comparison.difference.iter().try_for_each(|_| writeln!(out))?;
     write_difference(out, comparison, ["the first system", "the second system"])
 }

@@ -195,7 +195,7 @@ impl<'a> Checking<'a> {
     /// Settles every property of `whole`, and returns the number of states.
     pub fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
         let Some(mut left) = self.answer_on_parts(&whole)? else {
-            let job = Job::from(whole);
+            let job = self.without_dead_values(Job::from(whole));
             let basics = self.run(&job)?;
             self.finish_watches(&job.slice, std::slice::from_ref(&basics));
             return Ok(basics.states);
@@ -206,6 +206,7 @@ impl<'a> Checking<'a> {
         left.sort_unstable();
         let mut rest = Job::from(plan::to_check(self.model(), left.clone(), self.options.reduce, &[]));
         rest.slice.model.watches.clear();
+        let rest = self.without_dead_values(rest);
         match self.run(&rest) {
             Err(error) if error.kind == ErrorKind::Limit && left.len() < whole.properties.len() => {
                 self.refuse(left, &error.message);
@@ -230,6 +231,7 @@ impl<'a> Checking<'a> {
         else {
             return Ok(None);
         };
+        let jobs: Vec<_> = jobs.into_iter().map(|job| self.without_dead_values(job)).collect();
         // A part that can get stuck stops all the others, and then nothing learnt on them holds.
         let (stops, mut portfolio) = (self.model().on_deadlock == OnDeadlock::Stop, self.portfolio.clone());
         portfolio.purpose = if stops { Purpose::Everything } else { portfolio.purpose };

@@ -5,6 +5,7 @@ pub mod alike;
 mod checking;
 mod doubts;
 mod early;
+mod dead_values;
 mod explain;
 mod hopes;
 mod lister;

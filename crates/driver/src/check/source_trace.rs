@@ -1,7 +1,7 @@
 //! Telling the runs of a slice in the terms of the source.
 
 use trust2smv_ir::passes::{Lifter, Slice};
-use trust2smv_ir::{Diagnostic, Fault, Gauge, Lasso, NoAnswer, Run, State, Trace};
+use trust2smv_ir::{Diagnostic, Fault, Gauge, Lasso, NoAnswer, Run, State, Trace, VarId};
 
 use super::explain::Explanation;
 use crate::{Error, Loaded};
@@ -14,6 +14,11 @@ pub struct SourceTracer<'a> {
 impl<'a> SourceTracer<'a> {
     pub fn new(loaded: &'a Loaded) -> Self {
         SourceTracer { loaded, lifter: Lifter::new(&loaded.model) }
+    }
+
+    /// From now on the values of these variables in a slice may only stand for those of the source.
+    pub fn overlook(&mut self, variables: &[VarId]) {
+        self.lifter.overlook(variables);
     }
 
     fn replay(&self, slice: &Slice, run: &Run, start: Option<&State>) -> Result<Run, Error> {

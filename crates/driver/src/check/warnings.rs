@@ -97,8 +97,12 @@ impl Checking<'_> {
                     continue;
                 }
                 follow_ups += 1;
-                let job = || Job::from(plan::to_check(model, Vec::new(), true, &[condition]));
-                if follow_ups > MAX_FOLLOW_UPS || self.run(&job()).is_err() {
+                let mut follow_up = || {
+                    let job = Job::from(plan::to_check(model, Vec::new(), true, &[condition]));
+                    let job = self.without_dead_values(job);
+                    self.run(&job)
+                };
+                if follow_ups > MAX_FOLLOW_UPS || follow_up().is_err() {
                     self.observations.is_complete = false;
                 }
             }

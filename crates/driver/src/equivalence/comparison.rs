@@ -2,15 +2,13 @@
 
 use itertools::Itertools;
 use trust2smv_engine::lts::{self, Relation};
-use trust2smv_ir::{Diagnostic, Observer, Set, Trace};
+use trust2smv_ir::{Diagnostic, Observer, Reduction, Set, Trace};
 
+use super::glances::{Glances, Seen};
 use super::system::Listing;
 use super::system::{Size, System};
 use super::{distinguishing_formula, may_testing};
 use crate::{Error, ErrorKind, Language, Options};
-
-/// Each system is first listed only this far, in case a difference lies near the start.
-const GLANCES: [usize; 2] = [4000, 100_000];
 
 /// What [`System::compare`] found.
 #[derive(Clone, Debug)]
@@ -20,8 +18,10 @@ pub struct Comparison {
     pub relation: Relation,
     /// `None` if the systems are equivalent.
     pub difference: Option<Difference>,
-    /// `None` for a system that was listed only as far as the difference.
+    /// `None` for a system that was listed only as far as the difference, or that has the very steps of the other.
     pub sizes: [Option<Size>; 2],
+    /// What made the systems smaller before they were listed.
+    pub reductions: Vec<Reduction>,
     /// Whether it is about what a tester sees of two protocols.
     pub is_by_testers: bool,
     /// Notes on how the systems were read, and warnings about the verdict. They have no place in a file.
@@ -69,7 +69,8 @@ impl System {
             ));
         }
         let share = options.budget.clone().with_memory(options.budget.memory / 4);
-        let listings = [self.list(options, &share, usize::MAX)?, other.list(options, &share, usize::MAX)?];
+        let listings =
+            [self.list(options, &share, usize::MAX, None)?, other.list(options, &share, usize::MAX, None)?];
         let found = may_testing::compare(listings.each_ref().map(Listing::lts), observers, relation, &share)?;
         let difference = found.difference.map(|found| tell(found, [self, other], &listings)).transpose()?;
         let difference = difference.map(|difference| Difference { test: found.test, ..difference });
@@ -77,6 +78,7 @@ impl System {
             relation,
             difference,
             sizes: listings.each_ref().map(|listing| Some(Size::of(listing.lts()))),
+            reductions: Vec::new(),
             is_by_testers: true,
             diagnostics: found.warning.into_iter().collect(),
         })
@@ -100,25 +102,16 @@ impl System {
             if let (Some(first), Some(second)) = (self.observer(), other.observer()) {
                 return self.test(other, [first, second], relation, options);
             }
-            let mut listings =
-                [self.list(options, &share, GLANCES[0])?, other.list(options, &share, GLANCES[0])?];
-            let mut further = GLANCES[1..].iter().copied();
-            loop {
-                let found =
-                    lts::compare(listings.each_ref().map(Listing::lts), relation, reluctance, budget)?;
-                let sizes = listings
-                    .each_ref()
-                    .map(|listing| (!listing.lts().is_partial()).then(|| Size::of(listing.lts())));
-                if found.is_some() || sizes.iter().all(Option::is_some) {
-                    let difference = found.map(|found| tell(found, systems, &listings)).transpose()?;
-                    let diagnostics = systems.into_iter().filter_map(System::note).dedup().collect();
-                    return Ok(Comparison { relation, difference, sizes, is_by_testers: false, diagnostics });
-                }
-                let extent = further.next().unwrap_or(usize::MAX);
-                for side in (0..2).filter(|&side| sizes[side].is_none()) {
-                    listings[side] = systems[side].list(options, &share, extent)?;
-                }
-            }
+            let Seen { difference, listings, are_whole, reductions } =
+                Glances { systems, relation, options, share, reluctance: &reluctance }.look()?;
+            Ok(Comparison {
+                relation,
+                difference: difference.map(|found| tell(found, systems, &listings)).transpose()?,
+                sizes: [0, 1].map(|side| are_whole[side].then(|| Size::of(listings[side].lts()))),
+                reductions,
+                is_by_testers: false,
+                diagnostics: systems.into_iter().filter_map(System::note).dedup().collect(),
+            })
         })
     }
 

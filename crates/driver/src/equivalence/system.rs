@@ -8,11 +8,14 @@ use trust2smv_engine::Behaviour;
 use trust2smv_engine::lts::{Lts, Relation, Step, TAU};
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::{
-    Budget, Code, Control, Deed, Diagnostic, ExprId, Reading, Sources, Trace, TraceStep, platform,
+    Budget, Code, Control, Deed, Diagnostic, ExprId, Model, Reading, Reduction, Sources, Trace, TraceStep,
+    platform,
 };
 
+use super::shrinking::Shrinking;
 use crate::check::plan;
 use crate::check::source_trace::SourceTracer;
+use crate::merging::Merged;
 use crate::{Disk, Error, ErrorKind, Files, Loaded, Options};
 
 /// A picture of more states has no tooltips.
@@ -71,7 +74,7 @@ pub struct Exported {
 }
 
 pub(crate) enum Listing<'a> {
-    Model { loaded: &'a Loaded, slice: Box<Slice>, behaviour: Box<Behaviour> },
+    Model { loaded: &'a Loaded, slice: Box<Slice>, merged: Merged, behaviour: Box<Behaviour> },
     Listed(&'a Lts),
 }
 
@@ -155,6 +158,7 @@ impl System {
         options: &Options,
         budget: &Budget,
         max_states: usize,
+        shrinking: Option<Shrinking>,
     ) -> Result<Listing<'_>, Error> {
         let loaded = match &self.0 {
             Source::Model(loaded) => loaded,
@@ -164,12 +168,13 @@ impl System {
             loaded.model.commands.iter().filter_map(|command| command.label.as_ref()?.partners.as_ref());
         let receivers: Vec<ExprId> =
             labels.flat_map(|partners| &partners.agents).map(|&(_, present)| present).collect();
-        let slice = plan::whole(&loaded.model, Vec::new(), options.reduce, &receivers);
+        let mut slice = plan::whole(&loaded.model, Vec::new(), options.reduce, &receivers);
+        let merged = shrinking.map(|shrinking| shrinking.apply(&mut slice, options)).unwrap_or_default();
         match Behaviour::new(slice.model.clone(), budget, max_states)? {
             Ok(behaviour) => {
-                Ok(Listing::Model { loaded, slice: Box::new(slice), behaviour: Box::new(behaviour) })
+                Ok(Listing::Model { loaded, slice: Box::new(slice), merged, behaviour: Box::new(behaviour) })
             }
-            Err(run) => Err(SourceTracer::new(loaded).model_error(&slice, &run, None)?),
+            Err(run) => Err(tracer(loaded, &merged).model_error(&slice, &run, None)?),
         }
     }
 
@@ -181,7 +186,7 @@ impl System {
         options: &Options,
     ) -> Result<Exported, Error> {
         self.call(options, || {
-            let listing = self.list(options, &options.budget, usize::MAX)?;
+            let listing = self.list(options, &options.budget, usize::MAX, None)?;
             let minimal =
                 minimise.map(|relation| listing.lts().minimise(relation, &options.budget)).transpose()?;
             let lts = minimal.as_ref().unwrap_or(listing.lts());
@@ -208,7 +213,22 @@ impl System {
     }
 }
 
+fn tracer<'a>(loaded: &'a Loaded, merged: &Merged) -> SourceTracer<'a> {
+    let mut tracer = SourceTracer::new(loaded);
+    tracer.overlook(&merged.variables);
+    tracer
+}
+
 impl Listing<'_> {
+    /// The model that was listed, if one was.
+    pub fn model(&self) -> Option<&Model> {
+        if let Listing::Model { slice, .. } = self { Some(&slice.model) } else { None }
+    }
+
+    pub fn reductions(&self) -> &[Reduction] {
+        if let Listing::Model { merged, .. } = self { &merged.reductions } else { &[] }
+    }
+
     pub fn lts(&self) -> &Lts {
         match self {
             Listing::Model { behaviour, .. } => &behaviour.lts,
@@ -229,8 +249,8 @@ impl Listing<'_> {
 
     /// Tells these steps from the start.
     pub fn trace(&self, steps: &[Step]) -> Result<Trace, Error> {
-        if let Listing::Model { loaded, slice, behaviour } = self {
-            return SourceTracer::new(loaded).trace(slice, &behaviour.run(steps)?.into(), None);
+        if let Listing::Model { loaded, slice, merged, behaviour } = self {
+            return tracer(loaded, merged).trace(slice, &behaviour.run(steps)?.into(), None);
         }
         let state =
             |state: u32| vec![("state".to_owned(), Reading::Number(trust2smv_ir::Num::int(state.into())))];

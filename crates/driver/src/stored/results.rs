@@ -127,6 +127,9 @@ impl Serialize for Size {
 fn add_comparison(object: &mut Json, comparison: &Comparison) {
     object["relation"] = comparison.relation.name().into();
     object["sizes"] = json!(comparison.sizes);
+    if !comparison.reductions.is_empty() {
+        object["reductions"] = comparison.reductions.iter().map(ToJson::to_json).collect();
+    }
     if let Some(Difference { runs, able, action, formula, test, .. }) = &comparison.difference {
         object["difference"] = json!({
             "runs": runs.iter().map(ToJson::to_json).collect::<Json>(),

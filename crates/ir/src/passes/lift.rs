@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Parts, Slice};
-use crate::{BlockId, Choices, CommandId, Map, Model, Op, Run, State, Stepper};
+use crate::{BlockId, Choices, CommandId, Map, Model, Op, Run, Set, State, Stepper, VarId};
 
 /// The most steps spent on repeating a loop until the rest of the state repeats too.
 const MAX_UNROLLED: usize = 10_000;
@@ -14,6 +14,7 @@ pub struct Lifter<'a> {
     parts: Parts,
     /// Whether any guard asks about each command. Bystanders prefer the others, which keeps traces quiet.
     reacted_to: Vec<bool>,
+    overlooked: Set<VarId>,
 }
 
 impl<'a> Lifter<'a> {
@@ -25,7 +26,13 @@ impl<'a> Lifter<'a> {
             }
             source.exprs.last_command(id).is_some()
         });
-        Lifter { source, parts: Parts::of(source), reacted_to }
+        Lifter { source, parts: Parts::of(source), reacted_to, overlooked: Set::default() }
+    }
+
+    /// Lets a slice differ from the source in these variables, since it stores one value for several.
+    #[doc(hidden)]
+    pub fn overlook(&mut self, variables: &[VarId]) {
+        self.overlooked.extend(variables);
     }
 
     /// The run of the source that makes the same choices, from `start` or else from an initial state.
@@ -38,7 +45,8 @@ impl<'a> Lifter<'a> {
         let advance = |lifted: &mut Run, position: usize| {
             let choices = self.step(slice, &inside, lifted.last(), &run.steps[position])?;
             let next = Stepper::new(self.source).apply(lifted.last(), &choices);
-            let agrees = slice.variables.iter().map(|id| &next[id.index()]).eq(&run.states[position + 1]);
+            let mut values = slice.variables.iter().zip(&run.states[position + 1]);
+            let agrees = values.all(|(id, value)| next[id.index()] == *value || self.overlooked.contains(id));
             agrees.then(|| lifted.push(choices, next))
         };
         let cycle = run.loop_start.unwrap_or(run.steps.len())..run.steps.len();

@@ -5,12 +5,14 @@ mod comparison;
 mod crowds;
 mod data;
 mod early;
+mod dead_values;
 mod families;
 mod games;
 mod liveness;
 mod patterns;
 mod reductions;
 mod reference;
+mod shrinking;
 mod symmetry;
 mod syntax_tree;
 
