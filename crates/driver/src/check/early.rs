@@ -3,9 +3,7 @@
 use itertools::Itertools;
 use trust2smv_engine::{Growth, Need};
 use trust2smv_ir::passes::Unreachable;
-use trust2smv_ir::{
-    Answer, Checker, ExprId, Fault, Goal, Map, NoAnswer, Property, Reduction, ReductionKind,
-};
+use trust2smv_ir::{Answer, Checker, ExprId, Fault, Goal, Map, NoAnswer, Property, Reduction, ReductionKind};
 
 use super::hopes::{Hope, showing};
 use super::lister::{Lister, Settled};
@@ -78,21 +76,14 @@ impl<'a, 'b> Early<'a, 'b> {
 
     fn start(&mut self, efforts: &Efforts) -> Answer<()> {
         let Lister { budget, shared, .. } = *self.lister;
-        let unless_too_many = |outcome| match outcome {
-            Err(NoAnswer::Limit(_)) => budget.check().map(|()| false),
-            outcome => outcome.map(|()| true),
-        };
-        if shared.is_some()
-            && unless_too_many(self.lister.engine.list(Some(SHARED_STEPS.min(efforts.at_most)), shared))?
-        {
-            return Ok(());
+        let steps = if shared.is_some() { SHARED_STEPS.min(efforts.at_most) } else { efforts.at_least };
+        if steps > 0 {
+            match self.lister.engine.list(Some(steps), shared) {
+                Err(NoAnswer::Limit(_)) => budget.check()?,
+                listed => return listed,
+            }
         }
-        self.lister.list(efforts.at_most, |engine, left| engine.begin(left))?;
-        if efforts.at_least > 0 {
-            let all = Growth { needs: &[Need::ALL], targets: &[], states: usize::MAX, budget };
-            unless_too_many(self.lister.grow(&all, efforts.at_least))?;
-        }
-        Ok(())
+        self.lister.list(efforts.at_most, |engine, left| engine.begin(left))
     }
 
     /// A model error that lies within a bound is looked for as far as that.

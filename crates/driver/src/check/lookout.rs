@@ -9,7 +9,7 @@ use trust2smv_ir::{
 };
 
 use super::lister::{Lister, Settled};
-use super::questions::{Basics, Finding, Unsearched};
+use super::questions::{Answered, Basics, Finding, Unsearched};
 
 /// For each second of [`Limit::Search`], it may take so much besides what the answers took.
 const STEPS: u64 = 200_000;
@@ -72,7 +72,9 @@ impl Lookout<'_, '_> {
                 Err(NoAnswer::Limit(reason)) => {
                     self.wall = Some(reason);
                     let answers = told.into_iter().filter(Finding::is_of_a_property);
-                    self.settled.extend(answers.enumerate());
+                    for (position, answer) in answers.enumerate() {
+                        self.settled.entry(position).or_insert(answer);
+                    }
                 }
                 end => {
                     for finding in &mut told {
@@ -159,7 +161,19 @@ impl Lookout<'_, '_> {
         }));
         for position in 0..self.lister.model().properties.len() {
             let refusal = || Finding::Limit(self.wall.clone().unwrap_or_default());
-            tell(self.settled.remove(&position).unwrap_or_else(refusal));
+            let mut finding = self.settled.remove(&position).unwrap_or_else(refusal);
+            if let Finding::Answer(Some(Answered { value: Value::Verdict(true), warnings, .. })) =
+                &mut finding
+                && warnings.is_empty()
+            {
+                let premises = self.lister.model().properties[position].premises.iter();
+                warnings.extend(
+                    premises
+                        .filter(|(premise, _)| *premise == ExprId::FALSE)
+                        .map(|(_, warning)| warning.clone()),
+                );
+            }
+            tell(finding);
         }
         let kinds: Vec<WatchKind> = self.lister.model().watches.iter().map(|watch| watch.kind).collect();
         let reached = |(&any, kind): (&ExprId, WatchKind)| {

@@ -27,4 +27,3 @@ impl Open {
         !self.needs.contains(&Need::ALL) || !self.hopes.is_empty()
     }
 }
-

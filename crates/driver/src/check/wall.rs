@@ -54,7 +54,9 @@ impl Group<'_> {
         };
         match self.members.len() {
             1 => format!("{what}`{name}` (up to {values} values)"),
-            count => format!("{what}`{name}` ({count} of up to {values} values each, {combinations} combinations)"),
+            count => {
+                format!("{what}`{name}` ({count} of up to {values} values each, {combinations} combinations)")
+            }
         }
     }
 }
@@ -105,7 +107,8 @@ impl Wall {
         groups.retain(|group| 8.0 * group.logarithm() >= most);
         groups.truncate(MOST_NAMED);
         let named = groups.iter().map(|group| group.describe(&model)).join(", then by ");
-        let helps = groups.iter().flat_map(|group| help_with(group, &model, loaded)).unique().chain(on_properties);
+        let helps =
+            groups.iter().flat_map(|group| help_with(group, &model, loaded)).unique().chain(on_properties);
         let helps = Some(helps.collect_vec()).filter(|helps| !helps.is_empty());
         let hints = helps.map(|helps| format!("try {}", helps.join("; ")));
         let hint = hints.into_iter().chain(reductions.iter().map(ToString::to_string)).join(". ");
@@ -122,8 +125,11 @@ fn help_with(group: &Group, model: &Model, loaded: &Loaded) -> Vec<String> {
         helps.push(format!("fewer values for `{}`", group.name()));
     }
     let families = group.members.iter().filter_map(|variable| loaded.annex.family_of(variable.owner?));
-    let largest = families.max_by_key(|family| family.members.len()).filter(|family| family.members.len() > 2);
-    helps.extend(largest.map(|family| format!("fewer than {} agents `{}`", family.members.len(), family.name)));
+    let largest =
+        families.max_by_key(|family| family.members.len()).filter(|family| family.members.len() > 2);
+    helps.extend(
+        largest.map(|family| format!("fewer than {} agents `{}`", family.members.len(), family.name)),
+    );
     helps
 }
 
@@ -133,15 +139,27 @@ fn help_with_properties(model: &mut Model, open: &[usize], options: &Options) ->
     let mut helps = Vec::new();
     if !options.reduce {
         helps.push(format!("leaving out {}", Control::Unreduced));
-    } else if matches!(options.engine, Engine::Auto | Engine::Explicit) && model.state_fairness().next().is_none() {
+    } else if matches!(options.engine, Engine::Auto | Engine::Explicit)
+        && model.state_fairness().next().is_none()
+    {
         let mut steps = |property: &Property| {
-            needs(model, &property.goal.roots()).iter().map(|need| need.steps).max().filter(|&steps| steps > 1)
+            needs(model, &property.goal.roots())
+                .iter()
+                .map(|need| need.steps)
+                .max()
+                .filter(|&steps| steps > 1)
         };
-        let furthest = properties.iter().filter_map(|property| Some((steps(property)?, &property.name))).max();
+        let furthest =
+            properties.iter().filter_map(|property| Some((steps(property)?, &property.name))).max();
         helps.extend(match furthest {
-            Some((steps, name)) if steps < Need::ALL.steps => Some(format!("fewer than {steps} steps in `{name}`")),
+            Some((steps, name)) if steps < Need::ALL.steps => {
+                Some(format!("fewer than {steps} steps in `{name}`"))
+            }
             Some(_) if has_measure && model.chance == Chance::Ctmc => None,
-            Some((_, name)) => Some(format!("a step bound in `{name}`, as in `{}`", if has_measure { "P[F<=10 ..]" } else { "AG<=10" })),
+            Some((_, name)) => Some(format!(
+                "a step bound in `{name}`, as in `{}`",
+                if has_measure { "P[F<=10 ..]" } else { "AG<=10" }
+            )),
             None => None,
         });
     }

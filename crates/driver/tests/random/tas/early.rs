@@ -23,19 +23,52 @@ const CONDITIONS: &[&str] = &[
 ];
 
 const FORMULAS: &[&str] = &[
-    "$c", "$c", "$c", "$c", "$c", "(not $f)", "($f and $f)", "($f or $f)", "($c -> $f)", "AG $f", "AG $f", "EF $f",
-    "EX $f", "AX $f", "AG<=$k $f", "EF<=$k $f", "EG<=$k $f", "AF<=$k $f", "A[$c U<=$k $f]", "E[$f U $c]",
-    "A[$c U $c]", "EG $c", "AF $c", "LTL[$p]", "LTL[G $p]", "E[$c {_.work} U $f]",
+    "$c",
+    "$c",
+    "$c",
+    "$c",
+    "$c",
+    "(not $f)",
+    "($f and $f)",
+    "($f or $f)",
+    "($c -> $f)",
+    "AG $f",
+    "AG $f",
+    "EF $f",
+    "EX $f",
+    "AX $f",
+    "AG<=$k $f",
+    "EF<=$k $f",
+    "EG<=$k $f",
+    "AF<=$k $f",
+    "A[$c U<=$k $f]",
+    "E[$f U $c]",
+    "A[$c U $c]",
+    "EG $c",
+    "AF $c",
+    "LTL[$p]",
+    "LTL[G $p]",
+    "E[$c {_.work} U $f]",
 ];
 
 const PATHS: &[&str] =
     &["$c", "$c", "$c", "(X $p)", "(G $p)", "(F $c)", "($c U $p)", "(not $p)", "($p or $p)", "($p and $p)"];
 
 const MEASURES: &[&str] = &[
-    "P$M[X $c]", "P$M[F<=$k $c]", "P$M[G<=$k $c]", "P$M[$c U $c]", "P$M[G $c]", "P$M[F<=$k EX $c]",
-    "P$M[X P$M[F<=$k $c] > 0.37]", "P$M[F<=$k $c] - P$M[F $c]", "time_until_$M($c)",
-    "expected_$M(sum(b.x for b in B), $k)", "total_$M(gain, $k)", "total_until_$M(gain, $c)",
-    "<<B[1]>> P$M[F $c]", "<<B>> P$M[X $c]",
+    "P$M[X $c]",
+    "P$M[F<=$k $c]",
+    "P$M[G<=$k $c]",
+    "P$M[$c U $c]",
+    "P$M[G $c]",
+    "P$M[F<=$k EX $c]",
+    "P$M[X P$M[F<=$k $c] > 0.37]",
+    "P$M[F<=$k $c] - P$M[F $c]",
+    "time_until_$M($c)",
+    "expected_$M(sum(b.x for b in B), $k)",
+    "total_$M(gain, $k)",
+    "total_until_$M(gain, $c)",
+    "<<B[1]>> P$M[F $c]",
+    "<<B>> P$M[X $c]",
 ];
 
 fn fill(dice: &mut Dice, kind: char) -> String {
@@ -64,7 +97,8 @@ fn agree(early: &Value, listed: &Value) -> bool {
 
 fn warnings(report: &Report) -> Vec<&str> {
     // These doubt only the answers that read the counts.
-    let counts = |warning: &&Diagnostic| !warning.is(Code::BothCountsAtBound) && warning.code.starts_with('W');
+    let counts =
+        |warning: &&Diagnostic| !warning.is(Code::BothCountsAtBound) && warning.code.starts_with('W');
     report.diagnostics.iter().filter(counts).map(|warning| &warning.title[..]).collect()
 }
 
@@ -85,7 +119,8 @@ fn early_answers_errors_and_warnings_are_those_of_the_full_listing() {
             true => format!("query e{number} = $m;\n"),
             false => format!("property e{number} = {};\n", Dice::new(8 * seed + number).pick(&FORMULAS[5..])),
         };
-        let text = crowds::model(seed, has_chance) + &dice.expand(&[&(0..6).map(pattern).collect::<String>()], fill);
+        let text =
+            crowds::model(seed, has_chance) + &dice.expand(&[&(0..6).map(pattern).collect::<String>()], fill);
         let loaded = match load(&text) {
             Err(error) if error.diagnostics[0].code == "E0414" => continue,
             loaded => loaded.unwrap_or_else(|error| panic!("{error}\n{text}")),
@@ -99,7 +134,11 @@ fn early_answers_errors_and_warnings_are_those_of_the_full_listing() {
             let listed = match loaded.check(&full) {
                 Err(error) if error.kind == ErrorKind::Limit => break,
                 Err(error) => {
-                    assert_eq!(loaded.check(&early).err().map(|error| error.kind), Some(error.kind), "{context}");
+                    assert_eq!(
+                        loaded.check(&early).err().map(|error| error.kind),
+                        Some(error.kind),
+                        "{context}"
+                    );
                     errors += 1;
                     continue;
                 }
@@ -107,9 +146,15 @@ fn early_answers_errors_and_warnings_are_those_of_the_full_listing() {
             };
             let report = loaded.check(&early).unwrap_or_else(|error| panic!("{error}, {context}"));
             for (early, listed) in report.outcomes.iter().zip(&listed.outcomes) {
-                assert!(agree(&early.value, &listed.value), "{:?}, not {:?}, {context}", early.value, listed.value);
+                assert!(
+                    agree(&early.value, &listed.value),
+                    "{:?}, not {:?}, {context}",
+                    early.value,
+                    listed.value
+                );
             }
-            let is_refused = listed.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Unsupported(_)));
+            let is_refused =
+                listed.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Unsupported(_)));
             if !has(&report, Code::WarningsIncomplete) && !is_refused {
                 assert_eq!(warnings(&report), warnings(&listed), "{context}");
             }
@@ -124,8 +169,14 @@ fn early_answers_errors_and_warnings_are_those_of_the_full_listing() {
 fn no_state_meets_a_condition_that_is_proven_unreachable() {
     let (mut proven, mut reached) = (0, 0);
     for seed in seeds(60) {
-        let Ok(loaded) = load(&if seed % 2 == 0 { model(seed) } else { crowds::model(seed, false) }) else { continue };
-        let Ok(mut listed) = Explicit::new(loaded.model.clone(), &Budget::default(), Some(20_000), None) else { continue };
+        let Ok(loaded) = load(&if seed % 2 == 0 { model(seed, false) } else { crowds::model(seed, false) })
+        else {
+            continue;
+        };
+        let Ok(mut listed) = Explicit::new(loaded.model.clone(), &Budget::default(), Some(20_000), None)
+        else {
+            continue;
+        };
         let (source, mut unreachable) = (&loaded.model, Unreachable::new(&loaded.model));
         if let Some(run) = listed.run_to_fault().unwrap() {
             let mut there = source.exprs.in_state(run.last());
@@ -167,15 +218,20 @@ fn bounds_and_first_runs_need_few_of_very_many_states() {
         property safe = AG sum(a.x * id(a) for a in A) < 24;";
     let loaded = load(&counters(WRAPPING, questions)).unwrap();
     let report = loaded.check(&within(1 << 24, Engine::Explicit)).unwrap();
-    let is_near = |position: usize, expected: f64| {
-        matches!(&report.outcomes[position].value, Value::Number(Some(value)) if (value.ends()[1] - expected).abs() < 1e-9)
-    };
+    let is_near = |position: usize, expected: f64| matches!(&report.outcomes[position].value, Value::Number(Some(value)) if (value.ends()[1] - expected).abs() < 1e-9);
     // The race is won by A[8] after no move, one of A[2..7], or two or three that add up to less than 8.
     let race = (1.0 + 6.0 / 8.0 + 10.0 / 64.0 + 4.0 / 512.0) / 8.0;
-    assert!(is_near(0, 1.0 - 0.875f64.powi(3)) && is_near(1, 18.0) && is_near(2, race), "{:?}", report.outcomes);
+    assert!(
+        is_near(0, 1.0 - 0.875f64.powi(3)) && is_near(1, 18.0) && is_near(2, race),
+        "{:?}",
+        report.outcomes
+    );
     assert_eq!(report.outcomes[3].trace.as_ref().map(|trace| trace.steps.len()), Some(3));
-    assert!(report.reduced && uses(&report, ReductionKind::Horizon) && uses(&report, ReductionKind::OnTheFly));
-    assert!(has(&report, Code::WarningsIncomplete) && !has(&report, Code::ErrorsIncomplete));
+    assert!(
+        report.reduced && uses(&report, ReductionKind::Horizon) && uses(&report, ReductionKind::OnTheFly)
+    );
+    // `up` is always enabled and stays in its range, so nothing is left to look for.
+    assert!(report.diagnostics.is_empty(), "{:?}", report.diagnostics);
 }
 
 #[test]
@@ -188,20 +244,32 @@ fn an_error_past_the_answers_is_found_or_named() {
     let report = load(&text).unwrap().check(&within(1 << 22, Engine::Explicit)).unwrap();
     let note = report.diagnostics.iter().find(|note| note.is(Code::ErrorsIncomplete)).expect("a note");
     assert!(note.title.contains("lies outside its range"), "{}", note.title);
-    assert!(matches!(&report.outcomes[0].value, Value::Number(Some(value)) if (value.ends()[1] - 0.125).abs() < 1e-9));
+    assert!(
+        matches!(&report.outcomes[0].value, Value::Number(Some(value)) if (value.ends()[1] - 0.125).abs() < 1e-9)
+    );
 }
 
 #[test]
 fn at_the_wall_the_early_answers_stand_and_a_note_names_the_variables() {
-    let loaded = load(&counters(WRAPPING, "query soon = P[X A[1].x = 1]; query often = steady(sum(a.x * id(a) for a in A) = 1);")).unwrap();
+    let loaded = load(&counters(
+        WRAPPING,
+        "query soon = P[X A[1].x = 1]; query often = steady(sum(a.x * id(a) for a in A) = 1);",
+    ))
+    .unwrap();
     let mut options = within(1 << 22, Engine::Auto);
     let report = loaded.check(&options).unwrap();
-    assert!(matches!(report.outcomes[0].value, Value::Number(_)) && matches!(report.outcomes[1].value, Value::Unsupported(_)));
+    assert!(
+        matches!(report.outcomes[0].value, Value::Number(_))
+            && matches!(report.outcomes[1].value, Value::Unsupported(_))
+    );
     options.properties = vec!["often".to_owned()];
     let error = loaded.check(&options).unwrap_err();
     for diagnostics in [report.diagnostics, error.diagnostics] {
         let note = diagnostics.iter().find(|note| note.is(Code::TooManyStates)).expect("a note");
         let text = note.in_one_line(&loaded.sources);
-        assert!(["`A[..].x` (8 of", "fewer than 8 agents `A`", "sample"].iter().all(|part| text.contains(part)), "{text}");
+        assert!(
+            ["`A[..].x` (8 of", "fewer than 8 agents `A`", "sample"].iter().all(|part| text.contains(part)),
+            "{text}"
+        );
     }
 }
