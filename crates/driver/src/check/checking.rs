@@ -185,7 +185,8 @@ impl<'a> Checking<'a> {
     }
 
     fn at_the_wall(&mut self, mut error: Error) -> Error {
-        let wall = self.wall.take().filter(|_| error.kind == ErrorKind::Limit && error.diagnostics.is_empty());
+        let wall =
+            self.wall.take().filter(|_| error.kind == ErrorKind::Limit && error.diagnostics.is_empty());
         if let Some(note) = wall.and_then(|wall| wall.note(self.loaded, self.options)) {
             (error.diagnostics, error.sources) = (vec![note], self.loaded.sources.clone());
         }
@@ -234,7 +235,11 @@ impl<'a> Checking<'a> {
         let jobs: Vec<_> = jobs.into_iter().map(|job| self.without_dead_values(job)).collect();
         // A part that can get stuck stops all the others, and then nothing learnt on them holds.
         let (stops, mut portfolio) = (self.model().on_deadlock == OnDeadlock::Stop, self.portfolio.clone());
-        portfolio.purpose = if stops { Purpose::Everything } else { portfolio.purpose };
+        portfolio.purpose = match portfolio.purpose {
+            _ if stops => Purpose::Everything,
+            Purpose::Answers if !whole.properties.is_empty() => Purpose::Aside,
+            purpose => purpose,
+        };
         let mut works: Vec<_> = jobs.iter().zip(portfolio.run_all(&jobs)).collect();
         if works
             .iter()

@@ -43,9 +43,10 @@ struct Entrant {
 /// What a job is run for, which says when listing may end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
+    /// Without properties it is listed whole.
     Answers,
-    /// It has no properties, and what a short search misses gets a note.
-    Warnings,
+    /// It stands beside the jobs that give the answers, so even without properties it may end with a note.
+    Aside,
     Everything,
 }
 
@@ -237,7 +238,7 @@ impl Portfolio {
             // The quick turn is for the models that are listed whole.
             _ if entrant.effort == Some(QUICK_STEPS) && !is_eager => false,
             Purpose::Answers => !lister.model().properties.is_empty(),
-            purpose => purpose == Purpose::Warnings,
+            purpose => purpose == Purpose::Aside,
         };
         if may_end_early && let Some(early) = Early::new(&mut lister, lower_bounds) {
             let at_least = if is_eager || entrant.has_rival { 0 } else { QUICK_STEPS };
@@ -263,7 +264,8 @@ impl Work {
     /// The positions of the properties without an answer, if it met a limit that may lie in the number of states.
     pub fn open_at_the_wall(&self, job: &Job) -> Option<Vec<usize>> {
         const MANY_DIGITS: u64 = 20;
-        let answers: Vec<&Finding> = self.findings.iter().filter(|finding| finding.is_of_a_property()).collect();
+        let answers: Vec<&Finding> =
+            self.findings.iter().filter(|finding| finding.is_of_a_property()).collect();
         let is_open = |&position: &usize| !matches!(answers.get(position), Some(Finding::Answer(_)));
         let open: Vec<usize> = (0..job.slice.properties.len()).filter(is_open).collect();
         let is_wall = match self.basics().and_then(|basics| basics.states.as_ref()) {

@@ -80,7 +80,7 @@ impl Checking<'_> {
         let dropped = plan::dropped(model, whole);
         let mut follow_ups = 0;
         if self.observations.ended_early {
-            self.portfolio.purpose = Purpose::Warnings;
+            self.portfolio.purpose = Purpose::Aside;
         }
         // These two doubt the answers, which a dropped variable does not touch.
         let is_moot =
