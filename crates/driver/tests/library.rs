@@ -81,6 +81,22 @@ impl Ratings {
         0.8 * feedback + 0.2 * (sum(|k| self.count(j, k)) / sum(|k| self.count(k, j)).max(1.0)).min(1.0)
     }
 
+    fn goodness(&self, _: usize, j: usize) -> f64 {
+        let weight = |u: usize, v: usize| (self.0[u][v][0] - self.0[u][v][1]) / 3.0;
+        let mean = |count: &dyn Fn(usize) -> f64, term: &dyn Fn(usize) -> f64| {
+            let has = |k| count(k).min(1.0);
+            sum(|k| has(k) * term(k)) / sum(has).max(1.0)
+        };
+        let (mut fair, mut good) = ([1.0; AGENTS], [0.0; AGENTS]);
+        for _ in 0..3 {
+            good = std::array::from_fn(|v| mean(&|u| self.count(u, v), &|u| fair[u] * weight(u, v)));
+            fair = std::array::from_fn(|u| {
+                1.0 - mean(&|v| self.count(u, v), &|v| (weight(u, v) - good[v]).abs() / 2.0)
+            });
+        }
+        good[j]
+    }
+
     fn recursive(&self, i: usize, j: usize, seen: &[usize]) -> f64 {
         let c = |k| self.normalised(i, k).unwrap_or(0.0);
         let others = GROUPS
@@ -120,7 +136,8 @@ impl Ratings {
 
 type Equation = fn(&Ratings, usize, usize) -> f64;
 
-const MODELS: [(&str, &str, Equation); 11] = [
+const MODELS: [(&str, &str, Equation); 12] = [
+    ("fairness_goodness", "FairnessGoodness(rounds = 3)", Ratings::goodness),
     ("beta", "Beta()", |r, i, j| (r.0[i][j][0] + 1.0) / (r.count(i, j) + 2.0)),
     ("rfsn", "Rfsn()", Ratings::rfsn),
     ("tim", "Tim(clubs = groups)", Ratings::tim),

@@ -13,4 +13,9 @@ pub struct File {
 pub trait Loader {
     /// `importer` is the [`File::name`] of the importing file. The error says why there is no such file.
     fn load(&self, importer: &str, path: &str) -> Result<File, String>;
+
+    /// The same for a table, which may be larger. With an empty `importer`, the path is the caller's own.
+    fn load_table(&self, importer: &str, path: &str) -> Result<File, String> {
+        self.load(importer, path)
+    }
 }

@@ -26,6 +26,8 @@ pub struct Settings {
     pub only: Vec<String>,
     /// The strategy that its players, or the scheduler, keep to.
     pub follow: Option<Arc<Strategy>>,
+    /// For a table, the path of a file to read in place of the declared one.
+    pub tables: Vec<(String, String)>,
     /// Whether to fill [`Annex::branch_names`](trust2smv_ir::Annex::branch_names).
     #[doc(hidden)]
     pub names_branches: bool,
@@ -42,6 +44,11 @@ impl Settings {
     pub(crate) fn selects(&self, result: &str) -> bool {
         self.only.is_empty() || self.only.iter().any(|name| name == result)
     }
+}
+
+/// The declaration behind a result: `standing` for `standing[35]`.
+pub fn family_of(result: &str) -> &str {
+    result.split_once('[').map_or(result, |(family, _)| family)
 }
 
 /// Fails if one of `names` is not among the `known` properties and queries.

@@ -61,6 +61,7 @@ codes! {
         UnknownCharacter = "E0101",
         Syntax = "E0102",
         NeverClosed = "E0103",
+        BadTable = "E0104",
     }
     Name {
         ImportNotFound = "E0201",
@@ -144,6 +145,8 @@ codes! {
         NothingToChoose = "W0114",
         NoRuleFits = "W0120",
         BarredButFollowed = "W0121",
+        UnsettledRounding = "W0130",
+        PrecisionMissed = "W0131",
         IsplDeclaredTwice = "W0201",
         IsplOrderingOutOfRange = "W0202",
         IsplOverflow = "W0203",
@@ -169,5 +172,6 @@ codes! {
         ErrorsIncomplete = "N0110",
         TooManyStates = "N0111",
         Followed = "N0120",
+        InitialStateOnly = "N0130",
     }
 }

@@ -46,6 +46,12 @@ pub enum Control<'a> {
     Follow,
     /// Listing every state of the source.
     Unreduced,
+    /// Another file for a table.
+    Table(&'a str),
+    /// The width at which sampling stops.
+    Precision,
+    /// The mean of a sampled value at every step.
+    Curves,
 }
 
 /// A host's names for the controls. `None` keeps the library's own.
@@ -93,6 +99,9 @@ impl fmt::Display for Control<'_> {
             Control::Json => ("the JSON form", ""),
             Control::Follow => ("the followed strategy", ""),
             Control::Unreduced => ("a check without reduction", ""),
+            Control::Table(name) => ("the file of the table", name),
+            Control::Precision => ("the wanted precision", ""),
+            Control::Curves => ("curves over time", ""),
         };
         if value.is_empty() { f.write_str(name) } else { write!(f, "{name} `{value}`") }
     }

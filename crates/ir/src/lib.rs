@@ -31,6 +31,7 @@ mod quantity;
 mod reduction;
 mod run;
 mod source;
+mod statistics;
 mod stepper;
 mod telling;
 mod trace;
@@ -68,6 +69,8 @@ pub use quantity::{Offset, Quantity, Shown};
 pub use reduction::{Reduction, ReductionKind};
 pub use run::{Choices, Run, State};
 pub use source::{FileId, Sources, Span};
+#[doc(hidden)]
+pub use statistics::Moments;
 pub use stepper::Stepper;
 pub use trace::{Deed, Reading, Trace, TraceStep};
 pub use watch::{Fault, Watch, WatchKind};

@@ -25,10 +25,12 @@ pub enum Limit {
     Messages,
     /// In seconds. It refuses nothing: the answers stand, with a note.
     Search,
+    Rows,
+    TableBytes,
 }
 
 /// In the order of the variants, each with its name and its default.
-const LIMITS: [(Limit, &str, usize); 18] = [
+const LIMITS: [(Limit, &str, usize); 20] = [
     (Limit::FileBytes, "file-bytes", 128 << 20),
     (Limit::Tokens, "tokens", 4_000_000),
     (Limit::Nesting, "nesting", 10_000),
@@ -47,6 +49,8 @@ const LIMITS: [(Limit, &str, usize); 18] = [
     (Limit::MessageSize, "message-size", 1000),
     (Limit::Messages, "messages", 1_000_000),
     (Limit::Search, "search", 20),
+    (Limit::Rows, "rows", 50_000_000),
+    (Limit::TableBytes, "table-bytes", 1 << 30),
 ];
 
 /// Only for [`Limit::set`]. 0 stands for the default.

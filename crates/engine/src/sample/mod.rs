@@ -4,19 +4,17 @@ mod earnings;
 mod rules;
 mod runs;
 mod seating;
-mod statistics;
 mod trial;
 mod walk;
 
 use trust2smv_ir::{
     Answer, Budget, Control, Estimate, Evaluator, ExprId, Fault, Goal, Map, Measure, Measured, Model,
-    NoAnswer, Num, Op, Payoff, Property, Quantity, Run, State, Tally, Value,
+    Moments, NoAnswer, Num, Op, Payoff, Property, Quantity, Run, State, Tally, Value,
 };
 
 use earnings::{Earnings, RANGE_WORK};
 use rules::Rules;
 use runs::{Runs, Seen, Stop};
-use statistics::Moments;
 use trial::{Question, Trial};
 
 pub struct Sampler {

@@ -3,10 +3,9 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use trust2smv_ir::{Answer, Budget, Estimate, Model, NoAnswer, Run, WatchKind, platform};
+use trust2smv_ir::{Answer, Budget, Estimate, Model, Moments, NoAnswer, Run, WatchKind, platform};
 
 use super::rules::Rules;
-use super::statistics::Moments;
 use super::trial::{End, Trial};
 use super::walk::Walk;
 

@@ -7,6 +7,7 @@ pub const LIBRARY: &[(&str, &str)] = &[
     ("std/eigentrust", include_str!("../../std/eigentrust.tas")),
     ("std/eigentrust_pretrusted", include_str!("../../std/eigentrust_pretrusted.tas")),
     ("std/eigentrust_recursive", include_str!("../../std/eigentrust_recursive.tas")),
+    ("std/fairness_goodness", include_str!("../../std/fairness_goodness.tas")),
     ("std/peertrust", include_str!("../../std/peertrust.tas")),
     ("std/rfsn", include_str!("../../std/rfsn.tas")),
     ("std/rrs", include_str!("../../std/rrs.tas")),

@@ -2,6 +2,8 @@
 //!
 //! Text passes three stages: `syntax`, `typed` and `ground`. Other languages borrow from it through `lending`.
 
+pub mod census;
+pub mod counts;
 mod followed;
 mod ground;
 pub mod lending;
@@ -9,7 +11,9 @@ mod library;
 pub mod program;
 mod stages;
 pub mod syntax;
+mod tables;
 pub mod typed;
+pub mod wording;
 
 pub use ground::Session;
-pub use stages::{analyse, compile};
+pub use stages::{Surveyed, analyse, compile, survey};

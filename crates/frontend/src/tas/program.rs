@@ -1,16 +1,20 @@
 //! A model's file with all that it imports, and what the command line adds.
 
+use std::sync::Arc;
+
 use trust2smv_ir::{Code, Control, Diagnostic, FileId, Set, Sources, Span};
 
 use super::followed::Followed;
 use super::library::LIBRARY;
-use super::syntax::ast::{Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
+use super::syntax::ast::{self, Declaration, Def, Expr, Instance, Member, Name, Question, QuestionKind};
 use super::syntax::parse::{self, Dialect};
+use super::tables;
 use super::typed::AttackKind;
 use crate::imports::Shelf;
 use crate::loader::{File, Loader};
 use crate::messages::formula_name;
 use crate::settings::Settings;
+use crate::table::Table;
 
 const SHELF: Shelf = Shelf { extension: "tas", library: LIBRARY };
 
@@ -25,6 +29,8 @@ pub struct Program {
     /// The family that each of its kinds adds, if it adds one.
     pub outsiders: Vec<String>,
     pub followed: Option<Followed>,
+    /// In the order of their declarations.
+    pub tables: Vec<Arc<Table>>,
 }
 
 /// What an attack is called that the command line spells out. No declaration can have this name.
@@ -69,6 +75,8 @@ impl<'a> Reader<'a> {
 
     /// Adds what the command line says.
     pub fn finish(mut self, settings: &Settings) -> Result<Program, Vec<Diagnostic>> {
+        let tables = tables::load(&self.declarations, settings, self.loader, self.sources);
+        let tables = self.keep(tables.map_err(|error| vec![error])).unwrap_or_default();
         let defines = settings.defines.iter().filter_map(|(key, value)| self.define(key, value)).collect();
         let questions =
             settings.formulas.iter().enumerate().filter_map(|(at, text)| self.question(at, text)).collect();
@@ -83,7 +91,7 @@ impl<'a> Reader<'a> {
         });
         let Reader { declarations, errors, .. } = self;
         if errors.is_empty() {
-            Ok(Program { declarations, defines, questions, attack, outsiders, followed })
+            Ok(Program { declarations, defines, questions, attack, outsiders, followed, tables })
         } else {
             Err(errors)
         }
@@ -176,6 +184,7 @@ impl<'a> Reader<'a> {
                     values.iter().chain([other]).any(|other| other.text == *name)
                 }
                 Declaration::Group(Member { name: other, .. }, _)
+                | Declaration::Table(ast::Table { name: other, .. })
                 | Declaration::Param(other, _)
                 | Declaration::Def(Def { name: other, .. }) => other.text == *name,
                 _ => false,
@@ -195,6 +204,13 @@ impl<'a> Reader<'a> {
         let body = self.keep(parse::question(file, text, self.dialect))?;
         let span = Span::new(file, 0, text.len());
         let name = Name { text: formula_name(position), span };
-        Some(Question { name, kind: QuestionKind::Either, body, expect: None, span })
+        Some(Question {
+            name,
+            binders: Default::default(),
+            kind: QuestionKind::Either,
+            body,
+            expect: None,
+            span,
+        })
     }
 }

@@ -1,8 +1,6 @@
 //! Moves into blocks: one for an interleaving system, and one for each agent in lockstep.
 
-use trust2smv_ir::{
-    AgentId, Chance, Code, Command, CommandId, Diagnostic, ExprId, OrderedMap, Set, Span, VarId, WhenStuck,
-};
+use trust2smv_ir::{AgentId, Chance, Command, CommandId, ExprId, OrderedMap, Set, Span, VarId, WhenStuck};
 
 use super::candidates::Mover;
 use super::effects::{Handled, Update, followed_by, handle, result_of};
@@ -12,6 +10,7 @@ use super::hazards::Cause;
 use super::moves::{Move, all_moves};
 use super::value::Grounded;
 use super::watches::watch_rounding;
+use crate::tas::wording::two_writers;
 
 pub fn build_blocks(eval: &mut Evaluator, mover: Mover, errors: &mut Errors) -> Grounded<()> {
     let ((), hazards) = eval.catch(|eval| {
@@ -126,11 +125,8 @@ fn either(eval: &mut Evaluator, first: Update, second: Update) -> Update {
 fn contest(eval: &mut Evaluator, rivals: &[(Update, Span)], writes: bool) -> Grounded<Update> {
     let name = eval.out.model.variable(rivals[0].0.variable).name.clone();
     if eval.out.model.chance != Chance::None {
-        let error = Diagnostic::of(Code::TwoWriters, format!("two agents may write `{name}` in one step"));
-        let error =
-            error.label(rivals[1].1, "one agent writes it here").label(rivals[0].1, "and another here");
-        return Err(error
-            .advise("with `dtmc` or `mdp`, nothing says who would win; give each agent its own variable"));
+        let error = two_writers(&name).label(rivals[1].1, "one agent writes it here");
+        return Err(error.label(rivals[0].1, "and another here"));
     }
     let (mut commands, mut result) = (Vec::new(), Update { when: ExprId::FALSE, ..rivals[0].0 });
     for &(update, span) in rivals {

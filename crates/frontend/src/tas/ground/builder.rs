@@ -14,7 +14,7 @@ pub struct Builder {
     /// What evaluating the expression in hand can run into.
     pub hazards: Vec<Hazard>,
     /// The code, title and hint of each [`Cause::Worded`].
-    pub wordings: OrderedSet<(Code, String, String)>,
+    pub wordings: OrderedSet<(&'static str, String, Option<String>)>,
     pub open: OpenParameters,
     /// Set if the open parameters are varied: the conditions on them that compiling has relied on.
     pub pins: Option<Vec<ExprId>>,
@@ -95,7 +95,7 @@ impl Builder {
         }
     }
 
-    pub fn worded(&mut self, code: Code, title: String, hint: String) -> Cause {
+    pub fn worded(&mut self, Diagnostic { code, title, hint, .. }: Diagnostic) -> Cause {
         Cause::Worded(self.wordings.insert_full((code, title, hint)).0)
     }
 

@@ -50,19 +50,46 @@ pub struct Interactions<'a> {
     offered_by: Map<ActionId, Vec<AgentId>>,
 }
 
+fn check_mode(eval: &Evaluator, interaction: &Interaction) -> Grounded<()> {
+    if !eval.typed.lockstep || interaction.kind == InteractionKind::Rule {
+        return Ok(());
+    }
+    let error =
+        Diagnostic::of(Code::CommunicationInLockstep, "`mode lockstep` has no `sync` and no `broadcast`");
+    Err(error.at(interaction.action.span).advise("let the agents read each other's variables in a `rule`"))
+}
+
 impl<'a> Interactions<'a> {
+    /// The checks of [`Self::new`] that need no state. It lists only bindings that decide the indices of an action.
+    pub fn check(eval: &mut Evaluator<'a>, automata: &[Automaton]) -> Grounded<()> {
+        let mut all = Interactions::default();
+        for interaction in &eval.typed.interactions {
+            check_mode(eval, interaction)?;
+            let actions = || interaction.input.iter().chain([&interaction.action]);
+            let scopes = match actions().any(|action| !action.indices.is_empty()) {
+                true => eval.constant_bindings(&interaction.binders, &Scope::default()).ok(),
+                false => Some(vec![Scope::default()]),
+            };
+            let reads = eval.memory.actor_reads;
+            let cast = scopes
+                .iter()
+                .flatten()
+                .try_for_each(|scope| all.cast_both(eval, interaction, scope).map(drop));
+            if scopes.is_none() || reads != eval.memory.actor_reads || interaction.binders.filter.is_some() {
+                all.open_families.extend(actions().map(|action| (action.name, action.indices.len())));
+            }
+            cast.or_else(|error| if reads == eval.memory.actor_reads { Err(error) } else { Ok(()) })?;
+        }
+        automata.iter().flat_map(Automaton::all).try_for_each(|transition| match transition.act {
+            Act::Named(action) => all.check_declared(eval, action, transition.span),
+            _ => Ok(()),
+        })
+    }
+
     pub fn new(eval: &mut Evaluator<'a>, automata: &[Automaton], errors: &mut Errors) -> Grounded<Self> {
         let mut all = Interactions { declared: &eval.typed.interactions, ..Interactions::default() };
         for (position, interaction) in all.declared.iter().enumerate() {
-            if eval.typed.lockstep && interaction.kind != InteractionKind::Rule {
-                let error = Diagnostic::of(
-                    Code::CommunicationInLockstep,
-                    "`mode lockstep` has no `sync` and no `broadcast`",
-                );
-                return Err(error
-                    .at(interaction.action.span)
-                    .advise("let the agents read each other's variables in a `rule`"));
-            }
+            check_mode(eval, interaction)?;
             all.opened_by.entry(interaction.action.name).or_default().push(position);
             let reads = eval.memory.actor_reads;
             let instances = all.list_instances(eval, interaction);
@@ -109,19 +136,26 @@ impl<'a> Interactions<'a> {
     ) -> Grounded<Instances<'a>> {
         let (bindings, hazards) =
             eval.catch(|eval| eval.bindings(&interaction.binders, &Scope::default()))?;
-        let level = if let InteractionKind::Sync(level) = interaction.kind { level } else { Level::Neither };
-        let role = if interaction.input.is_some() { Role::Output } else { Role::Autonomous };
         let mut by_action: Map<_, Vec<_>> = Map::default();
         for (condition, scope) in bindings {
-            let action = self.cast(eval, &interaction.action, &scope, role, level)?;
-            let input = interaction
-                .input
-                .as_ref()
-                .map(|input| self.cast(eval, input, &scope, Role::Input, level))
-                .transpose()?;
+            let (action, input) = self.cast_both(eval, interaction, &scope)?;
             by_action.entry(action).or_default().push(Instance { interaction, condition, scope, input });
         }
         Ok(Instances { by_action, hazards })
+    }
+
+    /// The action and the input of one binding.
+    fn cast_both(
+        &mut self,
+        eval: &mut Evaluator,
+        interaction: &Interaction,
+        scope: &Scope,
+    ) -> Grounded<(ActionId, Option<ActionId>)> {
+        let level = if let InteractionKind::Sync(level) = interaction.kind { level } else { Level::Neither };
+        let role = if interaction.input.is_some() { Role::Output } else { Role::Autonomous };
+        let action = self.cast(eval, &interaction.action, scope, role, level)?;
+        let input = interaction.input.as_ref().map(|input| self.cast(eval, input, scope, Role::Input, level));
+        Ok((action, input.transpose()?))
     }
 
     /// Gives an action its role and level, which must agree with any that it has.

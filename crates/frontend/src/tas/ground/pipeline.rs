@@ -73,6 +73,7 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     eval.populate()?;
     check_params(eval, errors);
     eval.prepare_trust()?;
+    eval.count_first_opinions()?;
     annex.attackers = assign_conduct(eval)?;
     let automata = &unfold_agents(eval)?;
     find_mobility(eval, automata)?;
@@ -93,7 +94,7 @@ fn run_phases(eval: &mut Evaluator, errors: &mut Errors, annex: &mut Annex) -> G
     Ok(())
 }
 
-fn check_params(eval: &mut Evaluator, errors: &mut Errors) {
+pub fn check_params(eval: &mut Evaluator, errors: &mut Errors) {
     for param in eval.typed.file_params() {
         if errors.has_given_up() {
             break;

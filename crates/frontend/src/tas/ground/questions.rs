@@ -13,21 +13,51 @@ use crate::messages::vacuous_premise;
 use crate::tas::typed::faults::check_answer;
 use crate::tas::typed::{Expected, Question, QuestionBody, Type};
 
+/// One result of a question: its name, and the values of the question's binders.
+pub struct Asked<'a> {
+    pub question: &'a Question,
+    pub name: String,
+    pub indices: Vec<Value>,
+    scope: Scope,
+}
+
+impl<'a> Asked<'a> {
+    /// Those that are selected.
+    pub fn all(eval: &mut Evaluator, question: &'a Question) -> Grounded<Vec<Asked<'a>>> {
+        let asked = |(eval, scope): (&Evaluator, Scope)| {
+            let bound = question.binders.each.iter().filter_map(|binder| scope.get(binder.symbol));
+            let indices: Vec<Value> = bound.map(|(value, _)| value.clone()).collect();
+            Asked { question, name: eval.indexed(&question.name.text, &indices), indices, scope }
+        };
+        let scopes = eval.constant_bindings(&question.binders, &Scope::default())?;
+        let all = scopes.into_iter().map(|scope| asked((eval, scope)));
+        Ok(all.filter(|asked| question.selects(&asked.name)).collect())
+    }
+
+    pub fn expect(&self, eval: &mut Evaluator) -> Grounded<Option<bool>> {
+        let expect =
+            self.question.expect.map(|expect| eval.constant(expect, &self.scope)?.truth(expect.span));
+        Ok(expect.transpose()?.map(|expect| expect == ExprId::TRUE))
+    }
+}
+
 pub fn add_questions(eval: &mut Evaluator, errors: &mut Errors) {
     for question in eval.typed.questions.iter().filter(|question| question.is_asked) {
-        if errors.has_given_up() {
-            break;
+        for asked in errors.attempt(Asked::all(eval, question)).unwrap_or_default() {
+            if errors.has_given_up() {
+                return;
+            }
+            let properties = errors.attempt(properties(eval, &asked));
+            eval.memory.shown.finish_property(&asked.name);
+            eval.out.model.properties.extend(properties.into_iter().flatten());
         }
-        let properties = errors.attempt(properties(eval, question));
-        eval.memory.shown.finish_property(&question.name.text);
-        eval.out.model.properties.extend(properties.into_iter().flatten());
     }
 }
 
 /// One, unless the key after `by` is no number. A curve has no place for names, so each value then has a result.
-fn properties(eval: &mut Evaluator, question: &Question) -> Grounded<Vec<Property>> {
-    let ((goal, key), hazards) = eval.catch(|eval| goal(eval, question))?;
-    let whole = property(eval, question, goal, &hazards)?;
+fn properties(eval: &mut Evaluator, asked: &Asked) -> Grounded<Vec<Property>> {
+    let ((goal, key), hazards) = eval.catch(|eval| goal(eval, asked))?;
+    let whole = property(eval, asked, goal, &hazards)?;
     let (Goal::Extreme(extreme), Some(key)) = (goal, key) else { return Ok(vec![whole]) };
     let mut cases: OrderedMap<String, ExprId> = OrderedMap::default();
     for (case, value) in eval.alternatives(key) {
@@ -41,21 +71,21 @@ fn properties(eval: &mut Evaluator, question: &Question) -> Grounded<Vec<Propert
     Ok(cases.into_iter().map(part).collect())
 }
 
-fn property(eval: &mut Evaluator, question: &Question, goal: Goal, hazards: &[Hazard]) -> Grounded<Property> {
+fn property(eval: &mut Evaluator, asked: &Asked, goal: Goal, hazards: &[Hazard]) -> Grounded<Property> {
+    let Asked { question, name, .. } = asked;
     let answer = if matches!(goal, Goal::Holds(_)) { Type::Truth } else { Type::Number };
     check_answer(&question.name.text, question.kind, &answer, question.span)?;
-    let expect = question.expect.map(|expect| eval.constant(expect, &Scope::default())?.truth(expect.span));
     let premises =
         hazards.iter().filter(|hazard| hazard.cause == Cause::Premise && matches!(goal, Goal::Holds(_)));
     Ok(Property {
-        name: question.name.text.clone(),
+        name: name.clone(),
         text: eval.sources.quote(question.span),
         span: question.name.span,
         goal,
-        expect: expect.transpose()?.map(|expect| expect == ExprId::TRUE),
+        expect: asked.expect(eval)?,
         faults: eval.faults(hazards),
         premises: premises
-            .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(&question.name.text, hazard.span))))
+            .map(|hazard| (hazard.condition, Arc::new(vacuous_premise(name, hazard.span))))
             .collect(),
     })
 }
@@ -80,8 +110,8 @@ fn value_goal(eval: &mut Evaluator, value: ExprId, hazards: Vec<Hazard>, span: S
 }
 
 /// With the key after `by`, if that has names.
-fn goal(eval: &mut Evaluator, question: &Question) -> Grounded<(Goal, Option<Value>)> {
-    let (scope, mut named_key) = (&Scope::default(), None);
+fn goal(eval: &mut Evaluator, Asked { question, scope, .. }: &Asked) -> Grounded<(Goal, Option<Value>)> {
+    let mut named_key = None;
     match question.body {
         QuestionBody::Formula(formula) => match eval.catch(|eval| eval.eval(formula, scope))? {
             (Value::Bool(formula), hazards) => {

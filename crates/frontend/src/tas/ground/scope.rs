@@ -43,6 +43,11 @@ impl Scope {
             .map(|found| (&found.value, &found.hazards[..]))
     }
 
+    /// Each bound name with its value, the innermost first.
+    pub fn values(&self) -> impl Iterator<Item = (SymbolId, &Value)> {
+        self.bindings().map(|binding| (binding.symbol, &binding.value))
+    }
+
     /// The value that a word of the text would have here.
     pub fn named(&self, typed: &Typed, name: &str) -> Option<Value> {
         self.bindings().find(|binding| typed[binding.symbol].name == name).map(|found| found.value.clone())

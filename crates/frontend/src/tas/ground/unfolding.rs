@@ -9,16 +9,8 @@ use super::scope::Scope;
 use super::terms::{Origin, Term, TermId, Terms};
 use super::value::{Actors, Grounded};
 use super::world::{Act, Conduct, LocalStates};
+use crate::tas::census::FactorKind;
 use crate::tas::typed::{Expr, FamilyKind};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum FactorKind {
-    Weight,
-    /// The `p` of `+[p]`.
-    Left,
-    /// The `1 - p`.
-    Right,
-}
 
 /// One factor of a local transition's weight. It may read the state, so it is evaluated later.
 #[derive(Clone)]

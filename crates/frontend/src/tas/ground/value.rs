@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Span};
 
+use crate::table::Text;
 use crate::tas::lending::Foreign;
-use crate::tas::typed::{Expected, FamilyId, ProcessId, SymbolId, Type};
+use crate::tas::typed::{Expected, FamilyId, ProcessId, SymbolId, TableId, Type};
 
 pub type Grounded<T> = Result<T, Diagnostic>;
 
@@ -36,6 +37,9 @@ pub enum Value {
     /// One of several distinct values. Just one condition holds, unless a hazard has been raised.
     Cases(Members),
     Foreign(Foreign),
+    Text(Text),
+    Table(TableId),
+    Row(TableId, u32),
 }
 
 /// `self`, `peer` and `peers`. Definitions see those of their caller.
@@ -65,6 +69,9 @@ impl Value {
             Value::Foreign(value) => Type::Foreign(value.0.sort()),
             Value::Enum(name, _) => Type::Enum(name.clone()),
             Value::None => Type::None,
+            Value::Text(_) => Type::Text,
+            Value::Table(table) => Type::Table(*table),
+            Value::Row(table, _) => Type::Row(*table),
             Value::Either(_, both) => kind_among([&both.0, &both.1]),
             Value::Cases(cases) => kind_among(cases.iter().map(|(_, value)| value)),
         }
@@ -85,7 +92,10 @@ impl Value {
     }
 
     pub fn mismatch(&self, expected: impl Into<Expected>, span: Span) -> Diagnostic {
-        self.kind().mismatch(expected, span)
+        match self {
+            Value::Text(text) => text.mismatch(expected.into(), span),
+            _ => self.kind().mismatch(expected, span),
+        }
     }
 
     /// For a value that is not one fixed value of the `wanted` type.

@@ -3,13 +3,14 @@
 
 use std::sync::Arc;
 
-use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Exprs, Map, OrderedMap, Set, Span, Watch, WatchKind};
+use trust2smv_ir::{AgentId, ExprId, Exprs, Map, OrderedMap, Set, Span, Watch, WatchKind};
 
 use super::eval::Evaluator;
 use super::hazards::Hazard;
 use super::unfolding::Automaton;
 use super::world::{Act, Slot};
 use crate::tas::typed::{ExprKind, Function};
+use crate::tas::wording;
 
 /// A named action is one wherever it stands; the built-in ones are told apart by their place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,10 +62,7 @@ fn watch_ratings(eval: &mut Evaluator) {
             Some(two_of(exprs, ways)).filter(|&two| two != ExprId::FALSE)
         };
         let conditions: Vec<_> = raters.into_values().filter_map(has_a_choice).collect();
-        let title = "the system is not well defined: this `obs` can have two pending marks to choose from";
-        let warning = Diagnostic::of(Code::AmbiguousMark, title)
-            .at(span)
-            .advise("rate each interaction before the next, or say whom to rate with `obs(J, v)`");
+        let warning = wording::ambiguous_mark().at(span);
         let watch = Watch { kind: WatchKind::ShowIfReached, conditions, diagnostic: Arc::new(warning) };
         eval.out.model.watches.extend((!watch.conditions.is_empty()).then_some(watch));
     }
@@ -103,13 +101,9 @@ fn watch_counts(eval: &mut Evaluator) {
             by_pair.entry((rater, rated)).or_default().push(eval.out.model.has_value(count, bound));
         }
     }
-    let halving = format!("bound {} halving;", eval.sources.brief_quote(span));
-    let conditions = by_pair.values().flatten().copied().collect();
-    let title =
-        format!("an opinion count reaches the bound of {bound}, so the results speak of the bounded system");
-    let warning = Diagnostic::of(Code::CountAtBound, title).at(span).hint(format!(
-        "raise the bound to see whether they change, or keep the ratio of the counts with `{halving}`"
-    ));
+    let (written, conditions) =
+        (eval.sources.brief_quote(span), by_pair.values().flatten().copied().collect());
+    let warning = wording::count_at_bound(bound, &written).at(span);
     eval.out.model.watches.push(Watch {
         kind: WatchKind::IfReached,
         conditions,
@@ -117,12 +111,7 @@ fn watch_counts(eval: &mut Evaluator) {
     });
     let pairs = by_pair.into_values().filter(|_| bound > 0);
     let conditions = pairs.map(|at_bound| two_of(eval.exprs(), at_bound)).collect();
-    let title = format!(
-        "two counts of one opinion both reach the bound of {bound}, so in the long run trust tells the bound and not the behaviour"
-    );
-    let warning = Diagnostic::of(Code::BothCountsAtBound, title).at(span).hint(format!(
-        "a higher bound only puts this off; write `{halving}`, which keeps the ratio of the counts, or use a model that forgets, such as std/aging or std/window",
-    ));
+    let warning = wording::both_counts_at_bound(bound, &written).at(span);
     eval.out.model.watches.push(Watch {
         kind: WatchKind::IfReached,
         conditions,
@@ -155,10 +144,7 @@ fn watch_actions(eval: &mut Evaluator, automata: &[Automaton]) {
     // An input that is some output's only partner fires whenever that does: one warning is enough.
     let implied: Set<Act> = inputs_of.into_values().filter(|inputs| inputs.len() == 1).flatten().collect();
     for (act, span, conditions) in sites.into_values().filter(|(act, ..)| !implied.contains(act)) {
-        let hint = "it needs a pending mark, which only a `high sync`, a `low sync` or a `broadcast` leaves";
-        let warning = Diagnostic::of(Code::DeadAction, format!("`{}` can never fire", eval.show_act(act)))
-            .at(span)
-            .hint(matches!(act, Act::Rate(None, _)).then(|| format!("it is never reached, or {hint}")));
+        let warning = wording::dead_action(&eval.show_act(act), matches!(act, Act::Rate(None, _))).at(span);
         eval.out.model.watches.push(Watch {
             kind: WatchKind::IfNeverReached,
             conditions,

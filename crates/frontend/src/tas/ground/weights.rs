@@ -6,8 +6,9 @@ use super::candidates::Candidate;
 use super::eval::Evaluator;
 use super::hazards::Cause;
 use super::interactions::Instance;
-use super::unfolding::{Factor, FactorKind, Transition};
+use super::unfolding::{Factor, Transition};
 use super::value::{Actors, Grounded};
+use crate::tas::census::FactorKind;
 
 /// The product of weights, and the condition that none of them is 0.
 fn product(eval: &mut Evaluator, agent: AgentId, factors: &[Factor]) -> Grounded<(ExprId, ExprId)> {

@@ -31,6 +31,14 @@ pub enum Declaration {
     Fairness(Fairness),
     Reward(Reward),
     Question(Question),
+    Table(Table),
+}
+
+#[derive(Debug)]
+pub struct Table {
+    pub name: Name,
+    pub path: Name,
+    pub columns: Vec<Name>,
 }
 
 #[derive(Debug)]
@@ -189,6 +197,8 @@ pub struct Instance {
 pub struct Init {
     pub target: Name,
     pub arguments: Vec<Expr>,
+    /// Whether it has `+=`.
+    pub adds: bool,
     pub value: Expr,
     pub binders: Binders,
 }
@@ -196,6 +206,8 @@ pub struct Init {
 #[derive(Debug)]
 pub struct Question {
     pub name: Name,
+    /// There is a result for each binding.
+    pub binders: Binders,
     pub kind: QuestionKind,
     pub body: QuestionBody,
     pub expect: Option<Expr>,

@@ -39,6 +39,7 @@ pub const DECLARATIONS: &[&str] = &[
     "rule",
     "shared",
     "sync",
+    "table",
     "trust",
 ];
 pub const MODEL_ITEMS: &[&str] = &["scores", "local", "shared", "def", "on"];
@@ -90,6 +91,16 @@ fn guarded_process(tokens: &[Located], at: usize) -> Option<usize> {
     let process = at + 3 + enclosed(tokens, at + 2).count();
     let first = token_at(tokens, process);
     (!matches!(first, Token::Key(_)) || first.is(&["(", "tau"])).then_some(process)
+}
+
+/// Whether `at` follows `query name =` or `query name[..] =`.
+fn starts_query_body(tokens: &[Located], at: usize) -> bool {
+    let before = |back: usize| token_at(tokens, at.wrapping_sub(back));
+    let closes_binders = || {
+        let query = tokens[..at].iter().rposition(|(_, token, _)| token.is(&["query"]));
+        query.is_some_and(|query| query + 5 + enclosed(tokens, query + 3).count() == at)
+    };
+    before(3).is(&["query"]) || (before(1).is(&["="]) && before(2).is(&["]"]) && closes_binders())
 }
 
 /// Marks the keywords of a run of declarations, or of one formula.
@@ -160,7 +171,7 @@ pub fn mark_and_tell(tokens: &mut [Located], declarations: bool, mut tell: impl 
             _ if before(1).is(&["["]) && word(before(2), PATH_HEADS).is_some() => {
                 word(here, &["F", "G", "X"]).filter(|_| is_path_operator(tokens, at))
             }
-            _ if at == 0 || before(3).is(&["query"]) => {
+            _ if at == 0 || (statement == "query" && starts_query_body(tokens, at)) => {
                 word(here, &["highest", "lowest"]).filter(|_| starts_operand(after) || after.is(&["-"]))
             }
             _ => None,

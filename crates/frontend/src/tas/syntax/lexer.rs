@@ -110,7 +110,7 @@ pub fn pieces(file: FileId, text: &str) -> impl Iterator<Item = (Piece, Range<us
             Ok(Lexeme::Number) => number(slice, span),
             Ok(Lexeme::Text) => Ok(Token::Text(slice.trim_matches(['"', '“', '”']).to_owned())),
             Ok(Lexeme::Symbol) => key(slice).ok_or_else(|| stray_character(slice, span)),
-            Err(()) if slice.starts_with(['"', '“']) => never_closed("this path is never closed with `\"`"),
+            Err(()) if slice.starts_with(['"', '“']) => never_closed("this text is never closed with `\"`"),
             Err(()) => Err(stray_character(slice, span)),
         };
         may_follow_action = token.as_ref().is_ok_and(ends_operand);

@@ -3,7 +3,8 @@
 use trust2smv_ir::{Code, Diagnostic, Quantifier, Span};
 
 use super::ast::{
-    Actions, Expr, ExprKind, Indexed, Name, PAIR, Path, PathHead, PathShape, Players, SEALED, Side, Type,
+    Actions, Declaration, Expr, ExprKind, Indexed, Member, Name, PAIR, Path, PathHead, PathShape, Players,
+    Question, QuestionBody, QuestionKind, SEALED, Side, Type,
 };
 
 /// One item is itself.
@@ -121,4 +122,13 @@ pub fn temporal(head: &Expr, path: Path) -> Result<ExprKind, Diagnostic> {
         return Err(misplaced(head.span, "an until without action sets", hint));
     }
     Ok(ExprKind::Temporal(kind, Box::new(path)))
+}
+
+pub fn question(
+    Member { name, binders }: Member,
+    kind: QuestionKind,
+    (body, span): (QuestionBody, Span),
+    expect: Option<Expr>,
+) -> Declaration {
+    Declaration::Question(Question { name, binders, kind, body, expect, span })
 }

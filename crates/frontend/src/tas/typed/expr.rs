@@ -3,8 +3,9 @@
 use trust2smv_ir::{Diagnostic, Num, Span};
 
 use super::builtins::{Aggregate, Function, Tally, Word};
-use super::ids::{DefId, EnumId, FamilyId, ParamId, ProcessId, RewardId, SymbolId, VariableId};
+use super::ids::{DefId, EnumId, FamilyId, ParamId, ProcessId, RewardId, SymbolId, TableId, VariableId};
 use super::types::Type;
+use crate::table::Text;
 use crate::tas::syntax::ast::{Operator, PathHead};
 
 /// A node of [`Expressions`].
@@ -52,6 +53,9 @@ impl Expressions {
 pub enum ExprKind {
     Number(Num),
     Truth(bool),
+    Text(Text),
+    /// The list of its rows.
+    Table(TableId),
     Bound(SymbolId),
     Param(ParamId),
     /// The agent or group itself, if the declaration has no indices.
@@ -123,6 +127,14 @@ pub struct Field {
     pub name: String,
     pub local: Option<VariableId>,
     pub shared: Option<VariableId>,
+    /// The tables that have such a column, each with its position.
+    pub columns: Vec<(TableId, usize)>,
+}
+
+impl Field {
+    pub fn column_in(&self, table: TableId) -> Option<usize> {
+        self.columns.iter().find(|(owner, _)| *owner == table).map(|&(_, column)| column)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

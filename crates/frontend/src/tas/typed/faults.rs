@@ -131,3 +131,7 @@ pub fn no_trust_model(span: Span) -> Diagnostic {
         .at(span)
         .advise("choose one, for example: `import \"std/beta\"; trust beta = Beta(); bound 3;`")
 }
+
+pub fn no_such_column(field: &Field, span: Span) -> Diagnostic {
+    Diagnostic::of(Code::NoSuchVariable, format!("this table has no column `{}`", field.name)).at(span)
+}

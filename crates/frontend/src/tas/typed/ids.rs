@@ -28,6 +28,7 @@ ids!(
     ProcessId,
     RewardId,
     SymbolId,
+    TableId,
     TrustId,
     VariableId
 );

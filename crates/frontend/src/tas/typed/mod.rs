@@ -7,10 +7,11 @@ mod attacks;
 mod builtins;
 mod doubt;
 mod expr;
-pub(crate) mod faults;
+pub mod faults;
 mod ids;
 mod infer;
 mod model;
+mod operands;
 mod process;
 mod resolve;
 mod symbols;
@@ -29,8 +30,8 @@ pub use expr::{
     PathFormula, PathShape, Players, Side,
 };
 pub use ids::{
-    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
-    VariableId,
+    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TableId,
+    TrustId, VariableId,
 };
 pub use model::{
     Attack, AttackPart, Def, Domain, Earning, Effect, EffectKind, Enum, Fairness, Family, FamilyKind,

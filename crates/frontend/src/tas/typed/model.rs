@@ -9,12 +9,13 @@ use super::builtins::AttackKind;
 use super::doubt::Fault;
 use super::expr::{Action, Actions, Binders, Expr, ExprKind, Expressions, Field};
 use super::ids::{
-    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId,
-    VariableId,
+    AttackId, BehaviourId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TableId,
+    TrustId, VariableId,
 };
 use super::process::{Behaviour, Deviation, Process};
 use super::symbols::{Symbol, Symbols};
 use crate::strategy::Strategy;
+use crate::table::Table;
 use crate::tas::syntax::ast::{InteractionKind, Name, QuestionKind};
 
 /// Each table is in the order of the text, and has what is not in use too. Index it by any id.
@@ -43,6 +44,7 @@ pub struct Typed {
     pub fairness: Vec<Fairness>,
     pub rewards: Vec<Reward>,
     pub questions: Vec<Question>,
+    pub tables: Vec<Arc<Table>>,
     /// The trust instance in use.
     pub trust: Option<TrustId>,
     /// What `trusts` compares with, unless the trust model defines it.
@@ -225,6 +227,8 @@ pub struct Init {
     pub rated: Expr,
     pub score: Expr,
     pub count: Expr,
+    /// Whether it has `+=`.
+    pub adds: bool,
     pub binders: Binders,
 }
 
@@ -277,6 +281,8 @@ pub struct Earning {
 pub struct Question {
     pub name: Name,
     pub symbol: SymbolId,
+    /// There is a result for each binding.
+    pub binders: Binders,
     pub kind: QuestionKind,
     pub body: QuestionBody,
     pub expect: Option<Expr>,
@@ -284,6 +290,15 @@ pub struct Question {
     pub span: Span,
     /// Whether the settings select it.
     pub is_asked: bool,
+    /// The results that they select, if they do not select all of its family.
+    pub only: Vec<String>,
+}
+
+impl Question {
+    /// Whether its result of this name is selected, or a part of that result.
+    pub fn selects(&self, result: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|name| name.starts_with(result))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -340,6 +355,7 @@ tables! {
     ParamId => params: Param,
     ProcessId => processes: Process,
     RewardId => rewards: Reward,
+    TableId => tables: Arc<Table>,
     TrustId => trusts: Trust,
     VariableId => variables: Variable,
 }

@@ -5,7 +5,8 @@ use std::ops::Index;
 use trust2smv_ir::{Map, Span};
 
 use super::ids::{
-    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
+    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TableId, TrustId,
+    VariableId,
 };
 use super::types::Type;
 use crate::syntax::Name;
@@ -42,6 +43,7 @@ pub enum SymbolKind {
     Trust(TrustId),
     Attack(AttackId),
     Reward(RewardId),
+    Table(TableId),
     Question,
     /// The name of a binder, or a parameter of a `def`, a process or a handler.
     Bound,

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use trust2smv_ir::{Code, Diagnostic, Span};
 
+use super::ids::TableId;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
@@ -21,6 +23,10 @@ pub enum Type {
     /// That of `none` alone. An agent, a group or a value of an enum may be `none` too.
     None,
     Process,
+    Text,
+    /// The list of its rows.
+    Table(TableId),
+    Row(TableId),
     /// With the type of its members, if that is known.
     Set(Option<Box<Type>>),
     /// A set of agents or of groups that also takes indices.
@@ -52,7 +58,7 @@ impl Type {
     pub fn is_collection(&self) -> bool {
         match self {
             Type::Foreign(sort) => sort.is_collection,
-            _ => matches!(self, Type::Group | Type::Set(_) | Type::Family(_)),
+            _ => matches!(self, Type::Group | Type::Set(_) | Type::Family(_) | Type::Table(_)),
         }
     }
 
@@ -66,10 +72,16 @@ impl Type {
         self == found || *found == Type::None && self.admits_none()
     }
 
+    /// Whether a cell of a table can have it. One column may hold both kinds, so they compare and share a set.
+    pub fn is_cell(&self) -> bool {
+        matches!(self, Type::Number | Type::Text)
+    }
+
     /// The type of the members, if it is a collection.
     pub fn member(&self) -> Option<Type> {
         match self {
             Type::Group => Some(Type::Agent),
+            Type::Table(table) => Some(Type::Row(*table)),
             Type::Set(Some(member)) | Type::Family(member) => Some(Type::clone(member)),
             _ => self.is_collection().then_some(Type::Unknown),
         }
@@ -105,6 +117,9 @@ impl Type {
             Type::Agent => "agents",
             Type::Group => "groups",
             Type::Process => "processes",
+            Type::Text => "texts",
+            Type::Table(_) => "tables",
+            Type::Row(_) => "rows",
             Type::Set(_) | Type::Family(_) => "sets",
             Type::Enum(name) => return Some(format!("values of `{name}`")),
             Type::Unknown | Type::Generic | Type::None | Type::Foreign(_) => return None,
@@ -129,6 +144,9 @@ impl fmt::Display for Type {
             Type::Enum(name) => return write!(f, "a value of `{name}`"),
             Type::None => "`none`",
             Type::Process => "a process",
+            Type::Text => "text",
+            Type::Table(_) => "a table",
+            Type::Row(_) => "a row of a table",
             Type::Set(_) | Type::Family(_) => match self.member().and_then(|member| member.plural()) {
                 Some(members) => return write!(f, "a set of {members}"),
                 None => "a set",

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use itertools::iproduct;
-use trust2smv_ir::{Code, Domain, ExprId, Span};
+use trust2smv_ir::{Domain, ExprId, Span};
 
 use super::evaluator::Evaluator;
 use crate::messages::too_many_values;
@@ -13,6 +13,7 @@ use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::ground::world::{Cell, Dimension, Shape};
 use crate::tas::typed::faults::{check_variable_indices, not_an_index_set};
 use crate::tas::typed::{Access, Expr, VariableId};
+use crate::tas::wording::no_such_index;
 
 /// What an access means for one owner.
 pub struct Reach {
@@ -98,12 +99,15 @@ impl Evaluator<'_> {
         span: Span,
     ) -> Grounded<Vec<(ExprId, usize)>> {
         let (Dimension { set, indices }, mut offsets) = (dimension, Vec::new());
-        if let Some(kind) = indices.first().map(Value::kind).filter(|kind| !kind.accepts(&index.kind())) {
+        if let Some(kind) = indices
+            .first()
+            .map(Value::kind)
+            .filter(|kind| !(kind.accepts(&index.kind()) || kind.is_cell() && index.kind().is_cell()))
+        {
             return Err(index.mismatch(kind, span));
         }
-        let lacking = |this: &mut Self, title: String| {
-            let hint = format!("the indices are {}", this.listing(indices));
-            this.out.worded(Code::NoSuchIndex, title, hint)
+        let lacking = |this: &mut Self, index: Option<String>| {
+            this.out.worded(no_such_index(array, index.as_deref(), &this.listing(indices)))
         };
         if let Value::Number(id) | Value::Bool(id) = *index
             && !self.is_fixed(index)
@@ -113,7 +117,7 @@ impl Evaluator<'_> {
             }
             let inside = self.contains(set, index, span, span)?;
             let outside = self.exprs().not(inside);
-            let cause = lacking(self, format!("`{array}` has no such index"));
+            let cause = lacking(self, None);
             self.out.raise(outside, cause, span, Some(id));
             return Ok(offsets);
         }
@@ -124,7 +128,7 @@ impl Evaluator<'_> {
                     continue;
                 }
                 None if index == Value::None => Cause::UsesNone,
-                None => lacking(self, format!("`{array}` has no index `{}`", self.show(&index))),
+                None => lacking(self, Some(self.show(&index))),
             };
             self.out.raise(case, cause, span, None);
         }

@@ -72,6 +72,9 @@ impl Evaluator<'_> {
             }
             Function::Groups => Value::Set(self.groups_of(agent(0)?, span)?),
             Function::Neighbours => Value::Set(self.neighbours(agent(0)?, span)?),
+            Function::Rated | Function::Raters => {
+                self.acquaintances(agent(0)?, function == Function::Rated, span)?
+            }
             Function::At => Value::Bool(self.is_at(agent(0)?, &values[1], arguments[1].span)?),
             Function::Pending => Value::Bool(self.pending(agent(0)?, agent(1)?, span)?),
             Function::Opinions => {

@@ -14,7 +14,8 @@ impl Evaluator<'_> {
         match value {
             Value::Bool(id) | Value::Number(id) => self.out.model.exprs.as_constant(*id).is_some(),
             Value::Agent(_) | Value::Group(_) | Value::Process(..) | Value::Foreign(_) => true,
-            Value::Enum(..) | Value::None => true,
+            Value::Enum(..) | Value::None | Value::Text(_) | Value::Row(..) => true,
+            Value::Table(_) => false,
             Value::Range(..) | Value::Set(_) | Value::Family(_) | Value::Either(..) | Value::Cases(_) => {
                 false
             }

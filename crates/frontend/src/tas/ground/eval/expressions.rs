@@ -54,6 +54,8 @@ impl Evaluator<'_> {
         match &typed[expr] {
             ExprKind::Number(value) => Ok(Value::Number(self.exprs().number(value.clone()))),
             ExprKind::Truth(value) => Ok(Value::Bool(ExprId::of_bool(*value))),
+            ExprKind::Text(text) => Ok(Value::Text(text.clone())),
+            ExprKind::Table(table) => Ok(Value::Table(*table)),
             ExprKind::Bound(symbol) => self.bound_value(*symbol, span, scope),
             ExprKind::Param(param) => self.param(*param),
             ExprKind::Family(family) => self.family_value(*family, span),
@@ -221,6 +223,8 @@ impl Evaluator<'_> {
                     this.exprs().eq(*a, *b)
                 }
                 (a, b) if let Some(equal) = this.foreign_equal(a, b) => ExprId::of_bool(equal),
+                (a, b) if a.kind().is_cell() && b.kind().is_cell() => ExprId::of_bool(a == b),
+                (a @ Value::Row(..), b @ Value::Row(..)) => ExprId::of_bool(a == b),
                 (Value::None, other) | (other, Value::None) if other.kind().admits_none() => {
                     ExprId::of_bool(*other == Value::None)
                 }

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use itertools::Itertools;
 use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, OrderedSet, Span};
 
 use super::evaluator::{Evaluator, Stage};
@@ -12,9 +11,7 @@ use crate::tas::ground::value::{Actors, Grounded, Value, not_constant};
 use crate::tas::ground::world::Listed;
 use crate::tas::typed::faults::not_a_type;
 use crate::tas::typed::{Domain, EnumId, Expr, SymbolId, Type, VariableId};
-
-/// A message lists no more values of a set.
-const MOST_LISTED: usize = 8;
+use crate::tas::wording;
 
 impl Evaluator<'_> {
     pub fn enum_value(&self, id: EnumId, symbol: SymbolId) -> Value {
@@ -87,12 +84,12 @@ impl Evaluator<'_> {
                     return Err(value.mismatch(kind, span));
                 }
                 (None, _) => {
-                    let title = format!("`{name}` cannot hold `{}`", self.show(&value));
-                    let hint = match value {
-                        Value::None => "add `or none` to its type".to_owned(),
-                        _ => format!("its type has {}", self.listing(holdings)),
-                    };
-                    let cause = self.out.worded(Code::OutsideType, title, hint);
+                    let shown = (value != Value::None).then(|| self.show(&value));
+                    let cause = self.out.worded(wording::cannot_hold(
+                        name,
+                        shown.as_deref(),
+                        &self.listing(holdings),
+                    ));
                     self.out.raise(case, cause, span, None);
                 }
             }
@@ -101,12 +98,7 @@ impl Evaluator<'_> {
     }
 
     pub fn listing(&self, values: &OrderedSet<Value>) -> String {
-        let listed = values.iter().take(MOST_LISTED).map(|value| self.show(value)).join(", ");
-        match values.last() {
-            None => "nothing".to_owned(),
-            Some(last) if values.len() > MOST_LISTED => format!("{listed} and so on to {}", self.show(last)),
-            Some(_) => listed,
-        }
+        wording::listing(values.len(), |position| self.show(&values[position]))
     }
 
     /// `value` where it must be an agent, or else a group. Its being `none` is a hazard.
@@ -134,16 +126,6 @@ impl Evaluator<'_> {
     }
 
     pub fn uses_none(&self, span: Span) -> Diagnostic {
-        let text = self.sources.brief_quote(span);
-        let (title, hint) = match text.as_str() {
-            "none" => ("`none` is no agent and no group".to_owned(), None),
-            _ => (
-                format!("`{text}` is `none` here, which is no agent and no group"),
-                Some(format!(
-                    "test `{text} != none` first; `and`, `or`, `->` and `?:` evaluate only what they need"
-                )),
-            ),
-        };
-        Diagnostic::of(Code::UsesNone, title).at(span).hint(hint)
+        wording::uses_none(&self.sources.brief_quote(span)).at(span)
     }
 }

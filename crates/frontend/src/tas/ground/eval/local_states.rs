@@ -60,7 +60,7 @@ impl Evaluator<'_> {
 }
 
 /// Blanks do not count. Nor do the probabilities of `+[p]`, which a `param` may set, unless they tell two apart.
-fn position_of(name: &str, names: &[String]) -> Option<i32> {
+pub fn position_of(name: &str, names: &[String]) -> Option<i32> {
     let only = |key: fn(&str) -> String| {
         let wanted = key(name);
         names.iter().positions(|known| key(known) == wanted).exactly_one().ok()

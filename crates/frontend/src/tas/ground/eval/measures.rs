@@ -9,6 +9,7 @@ use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::typed::faults::Construct;
 use crate::tas::typed::{Expr, Function};
+use crate::tas::wording::check_horizon;
 
 /// What `<<..>>` says. The default is a measure without it.
 #[derive(Default)]
@@ -27,14 +28,7 @@ impl Evaluator<'_> {
             Some(_) => horizon,
         };
         let value = self.fixed_number(&Value::Number(closed), bound.span)?;
-        if value.is_negative() || (!timed && value.to_i64().is_none()) {
-            let wanted = if timed { "a time from 0 up" } else { "a whole number of steps from 0 up" };
-            return Err(Diagnostic::of(
-                Code::BadTemporalBound,
-                format!("a bound must be {wanted}, not {value}"),
-            )
-            .at(bound.span));
-        }
+        check_horizon(&value, timed).map_err(|error| error.at(bound.span))?;
         Ok(horizon)
     }
 

@@ -15,14 +15,17 @@ mod linear;
 mod local_states;
 mod measures;
 mod membership;
+mod opinions;
 mod players;
 mod population;
 mod rewards;
 mod sets;
 mod slots;
+mod tables;
 mod trust;
 mod variables;
 mod wording;
 
 pub use arrays::Reach;
 pub use evaluator::{Evaluator, Hosting, Stage};
+pub use local_states::position_of;

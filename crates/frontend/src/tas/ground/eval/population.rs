@@ -9,6 +9,7 @@ use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Actors, Grounded, Members, Value};
 use crate::tas::ground::world::{Individual, Listing, Population};
 use crate::tas::typed::FamilyId;
+use crate::tas::wording::no_such_member;
 
 impl Evaluator<'_> {
     /// Lists every family. One may depend on a later one, so the ids that declaration order gives are
@@ -88,14 +89,11 @@ impl Evaluator<'_> {
         let members = &self.list(family)?.by_indices;
         members.get(indices).cloned().ok_or_else(|| {
             let name = &self.typed[family].name.text;
-            let hint = match (members.first(), members.last()) {
-                (Some((_, first)), Some((_, last))) => {
-                    format!("it runs from {} to {}", self.show(first), self.show(last))
-                }
-                _ => "it has no members".to_owned(),
-            };
-            let title = format!("the family `{name}` has no member {}", self.indexed(name, indices));
-            Diagnostic::of(Code::NoSuchMember, title).at(span).hint(hint)
+            let ends = members
+                .first()
+                .zip(members.last())
+                .map(|(first, last)| [first.1, last.1].map(|end| self.show(end)));
+            no_such_member(name, &self.indexed(name, indices), ends).at(span)
         })
     }
 

@@ -1,7 +1,7 @@
 //! Rewards and their measures.
 
 use itertools::Itertools;
-use trust2smv_ir::{self as ir, Chance, Code, Diagnostic, ExprId, Modal, Num, Payoff, Quantifier, Span};
+use trust2smv_ir::{self as ir, Chance, Code, Diagnostic, ExprId, Modal, Payoff, Quantifier, Span};
 
 use super::evaluator::Evaluator;
 use super::measures::Game;
@@ -10,6 +10,7 @@ use crate::tas::ground::scope::Scope;
 use crate::tas::ground::value::{Grounded, Value};
 use crate::tas::typed::faults::Construct;
 use crate::tas::typed::{Earned, Earning, Expr, Tally};
+use crate::tas::wording::{check_discount, discount_in_time};
 
 impl Evaluator<'_> {
     pub fn earned(&mut self, earned: &Earned, game: Game, span: Span, scope: &Scope) -> Grounded<Value> {
@@ -52,17 +53,12 @@ impl Evaluator<'_> {
 
     fn discount(&mut self, factor: Expr, span: Span, scope: &Scope) -> Grounded<ExprId> {
         if self.out.model.chance == Chance::Ctmc {
-            let error =
-                Diagnostic::of(Code::UndefinedMeasure, "`discounted` counts steps, so a `ctmc` has none");
-            return Err(error.at(span).advise("use `total(R, time)` or `average(R)`"));
+            return Err(discount_in_time().at(span));
         }
         let written = self.constant(factor, scope)?.number(factor.span)?;
         let closed = self.out.pinned_between(written, &[ExprId::ZERO, ExprId::ONE]);
         let value = self.fixed_number(&Value::Number(closed), factor.span)?;
-        if value <= Num::ZERO || value >= Num::ONE {
-            let title = format!("a discount must be above 0 and below 1, not {value}");
-            return Err(Diagnostic::of(Code::UndefinedMeasure, title).at(factor.span));
-        }
+        check_discount(&value).map_err(|error| error.at(factor.span))?;
         Ok(written)
     }
 

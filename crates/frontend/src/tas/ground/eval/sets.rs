@@ -14,7 +14,9 @@ impl Evaluator<'_> {
         candidates.retain(|(_, value)| value.kind() != Type::None);
         if let Some((_, first)) = candidates.first()
             && self.hosting.is_none()
-            && let Some((_, odd)) = candidates.iter().find(|(_, other)| other.kind() != first.kind())
+            && let Some((_, odd)) = candidates.iter().find(|(_, other)| {
+                other.kind() != first.kind() && !(other.kind().is_cell() && first.kind().is_cell())
+            })
         {
             return Err(odd.mismatch(Expected::Alike(first.kind()), span));
         }
@@ -45,6 +47,7 @@ impl Evaluator<'_> {
             Value::Set(members) => Ok(members.clone()),
             Value::Family(family) => self.family_members(*family, span),
             Value::Foreign(collection) if set.is_collection() => self.foreign_members(collection, span),
+            Value::Table(table) => self.rows(*table, span),
             Value::Group(group) => self.group_members(*group, span),
             Value::Range(low, high) => self.range_members(*low, *high, span),
             Value::None => {
@@ -91,7 +94,7 @@ impl Evaluator<'_> {
                 (set @ Value::Foreign(collection), item) if set.is_collection() => {
                     return this.foreign_contains(collection, item, span);
                 }
-                (Value::Range(..), Value::Foreign(_)) => ExprId::FALSE,
+                (Value::Range(..), Value::Foreign(_) | Value::Text(_)) => ExprId::FALSE,
                 (Value::Range(low, high), item) => {
                     let (item, exprs) = (item.number(span)?, this.exprs());
                     let whole = exprs.floor(item);

@@ -8,10 +8,7 @@ use crate::tas::ground::value::{Actors, Grounded, Value, not_constant};
 use crate::tas::ground::world::{Conduct, Slot};
 use crate::tas::typed::faults::{check_variable_indices, no_trust_model};
 use crate::tas::typed::{DefId, TrustModel};
-
-fn known_scores(scores: &OrderedSet<Num>) -> String {
-    format!("its scores are {}", itertools::join(scores, ", "))
-}
+use crate::tas::wording::no_score;
 
 impl<'a> Evaluator<'a> {
     fn trust_model(&self, span: Span) -> Grounded<&'a TrustModel> {
@@ -58,11 +55,7 @@ impl<'a> Evaluator<'a> {
     pub fn score_position(&mut self, value: &Value, span: Span) -> Grounded<usize> {
         let score = self.fixed_number(value, span)?;
         let scores = self.score_list(span)?;
-        scores.get_index_of(&score).ok_or_else(|| {
-            Diagnostic::of(Code::UnknownScore, format!("{score} is not a score of the trust model"))
-                .at(span)
-                .hint(known_scores(scores))
-        })
+        scores.get_index_of(&score).ok_or_else(|| no_score(Some(&score), scores).at(span))
     }
 
     /// Where a number is the score at each position. Its being no score is a hazard.
@@ -75,8 +68,7 @@ impl<'a> Evaluator<'a> {
         let cases: Vec<_> = scores.iter().map(case).collect();
         let is_score = exprs.or(cases.iter().copied());
         let is_other = exprs.not(is_score);
-        let title = "this is not a score of the trust model".to_owned();
-        let cause = self.out.worded(Code::OutsideType, title, known_scores(&scores));
+        let cause = self.out.worded(no_score(None, &scores));
         self.out.raise(is_other, cause, span, Some(number));
         Ok(cases.into_iter().zip(0..).filter(|(case, _)| *case != ExprId::FALSE).collect())
     }
@@ -86,34 +78,6 @@ impl<'a> Evaluator<'a> {
             let span = self.typed[instance].span;
             self.score_list(span)?;
             self.bound(span)?;
-        }
-        for init in &self.typed.inits {
-            for scope in self.constant_bindings(&init.binders, &Scope::default())? {
-                let values = self.constants(&[init.rater, init.rated, init.score], &scope)?;
-                let (i, j) = (values[0].agent(init.rater.span)?, values[1].agent(init.rated.span)?);
-                let slot = Slot::Opinion(i, j, self.score_position(&values[2], init.score.span)?);
-                let (count, bound) =
-                    (self.constant_number(init.count, &scope)?, self.bound(init.count.span)?);
-                let Some(whole) = count.to_i64().filter(|count| (0..=bound.into()).contains(count)) else {
-                    let title = format!(
-                        "a count must be a whole number from 0 to the bound, {bound}; this is {count}"
-                    );
-                    return Err(Diagnostic::of(Code::BadInitialOpinions, title).at(init.count.span));
-                };
-                if self
-                    .world
-                    .opinions
-                    .first_counts
-                    .insert(slot, whole as i32)
-                    .is_some_and(|earlier| earlier != whole as i32)
-                {
-                    return Err(Diagnostic::of(
-                        Code::BadInitialOpinions,
-                        "this count already has another initial value",
-                    )
-                    .at(init.count.span));
-                }
-            }
         }
         Ok(())
     }
@@ -140,6 +104,9 @@ impl<'a> Evaluator<'a> {
             return Ok(count);
         }
         let slot = Slot::Opinion(i, j, self.score_position(score, span)?);
+        if self.stage != Stage::Constant {
+            self.count_first_opinions()?;
+        }
         match self.stage {
             Stage::Constant => Err(not_constant(span)),
             Stage::Step | Stage::Formula

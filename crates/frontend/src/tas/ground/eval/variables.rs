@@ -137,6 +137,9 @@ impl Evaluator<'_> {
     }
 
     pub fn read_variable(&mut self, access: &Access, scope: &Scope) -> Grounded<Value> {
+        if let Some(found) = self.read_column(access, scope)? {
+            return Ok(found);
+        }
         let (mut of_owners, span) = (Vec::new(), access.span);
         for Reach { condition, cell, positions } in self.reach(access, scope)? {
             let read = |&(case, position)| Ok((case, self.cell_value(cell, position, span)?));

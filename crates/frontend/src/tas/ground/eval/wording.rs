@@ -10,6 +10,7 @@ use crate::messages::vacuous_premise;
 use crate::tas::ground::hazards::{Cause, Hazard};
 use crate::tas::ground::value::Value;
 use crate::tas::ground::world::{Act, ActionId};
+use crate::tas::wording;
 
 impl Evaluator<'_> {
     pub fn show(&self, value: &Value) -> String {
@@ -29,6 +30,9 @@ impl Evaluator<'_> {
                 format!("{{{}}}", members.iter().map(|(_, member)| self.show(member)).join(","))
             }
             Value::Enum(_, symbol) => self.typed[*symbol].name.clone(),
+            Value::Text(text) => text.as_str().to_owned(),
+            Value::Table(table) => self.typed[*table].file.clone(),
+            Value::Row(_, row) => (row + 1).to_string(),
             Value::None => "none".to_owned(),
             Value::Either(..) | Value::Cases(_) => "..".to_owned(),
             Value::Foreign(value) => value.0.to_string(),
@@ -80,55 +84,29 @@ impl Evaluator<'_> {
     pub fn describe_hazard(&self, hazard: &Hazard) -> Diagnostic {
         let name = |variable| &self.out.model.variable(variable).name;
         let diagnostic = match hazard.cause {
-            Cause::Division => Diagnostic::of(Code::DivisionByZero, "division by zero")
-                .advise("test the divisor first; `and`, `or`, `->` and `?:` evaluate only what they need"),
-            Cause::NoRealValue => Diagnostic::of(
-                Code::NoRealValue,
-                format!("this has no real value of at most {} binary digits", Num::max_bits()),
-            ),
-            Cause::NegativeWeight => Diagnostic::of(Code::BadWeight, "a weight is negative")
-                .advise("guard the move with `when`, or keep the weight at 0 or above with `max`"),
-            Cause::Probability => {
-                Diagnostic::of(Code::BadWeight, "a probability lies outside 0..1, so a weight is negative")
-                    .advise("keep it in range with `min` and `max`")
-            }
+            Cause::Division => wording::division_by_zero(),
+            Cause::NoRealValue => wording::no_real_value(),
+            Cause::NegativeWeight => wording::negative_weight(),
+            Cause::Probability => wording::bad_probability(),
             Cause::OutOfRange(variable) => {
                 let grid = self.world.variables.grid(variable);
                 let range = grid.map_or(String::new(), |grid| format!("{}..{}", grid.low, grid.high));
-                Diagnostic::of(
-                    Code::OutOfRange,
-                    format!("the value for `{}` lies outside its range {range}", name(variable)),
-                )
-                .advise("guard the move with `when`, use `min` or `max`, or widen the range")
+                wording::out_of_range(name(variable), &range)
             }
-            Cause::Conflict(variable) if self.out.model.variable(variable).domain == Domain::Bool => {
-                Diagnostic::of(
-                    Code::ConflictingEffects,
-                    format!("one move makes `{}` both true and false", name(variable)),
-                )
+            Cause::Conflict(variable) => {
+                wording::conflict(name(variable), self.out.model.variable(variable).domain == Domain::Bool)
             }
-            Cause::Conflict(variable) => Diagnostic::of(
-                Code::ConflictingEffects,
-                format!("one move gives `{}` two different values", name(variable)),
-            ),
             Cause::UsesNone => return self.uses_none(hazard.span),
             Cause::Worded(position) => {
                 let (code, title, hint) = &self.out.wordings[position];
-                Diagnostic::of(*code, title).advise(hint)
+                Diagnostic::new(code, title).hint(hint.clone())
             }
             Cause::Absent => match &self.hosting {
                 Some(hosting) => hosting.language.absent(),
                 None => Diagnostic::of(Code::NoRealValue, "this has no value"),
             },
             Cause::Premise => return vacuous_premise("the property", hazard.span),
-            Cause::Frozen(variable) => {
-                let title = format!(
-                    "rounding undoes this change of `{}`, so it stops short of where the formula leads",
-                    name(variable)
-                );
-                Diagnostic::of(Code::FrozenDecay, title)
-                    .advise("a change of less than half a step is lost; give the variable a finer `step`")
-            }
+            Cause::Frozen(variable) => wording::frozen_decay(name(variable)),
         };
         diagnostic.at(hazard.span)
     }

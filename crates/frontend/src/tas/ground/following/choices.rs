@@ -1,6 +1,5 @@
 //! The choices that a strategy has to make.
 
-use itertools::Itertools;
 use trust2smv_ir::{AgentId, Branch, Chance, Code, Diagnostic, ExprId, OrderedMap, OrderedSet, Span};
 
 use crate::strategy::Rule;
@@ -9,6 +8,7 @@ use crate::tas::followed::UNFIT;
 use crate::tas::ground::eval::Evaluator;
 use crate::tas::ground::value::Grounded;
 use crate::tas::typed::Following;
+use crate::tas::wording::quoted;
 
 /// A branch that starts some move.
 #[derive(Clone)]
@@ -70,19 +70,11 @@ pub fn agent_of(
         return Ok(agent);
     }
     let error = unfit(following, &format!("`{}` has no branch `{}`", rule.agent, rule.branch));
-    let known = || format!("its branches are {}", listed(names()));
+    let known = || format!("its branches are {}", quoted(names()));
     Err(Diagnostic {
         hint: error.hint.or_else(|| did_you_mean(&rule.branch, names())).or_else(|| Some(known())),
         ..error
     })
-}
-
-/// The first few of `names`, in quotes.
-pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    const MOST: usize = 8;
-    let mut names = names.unique();
-    let first = names.by_ref().take(MOST).map(|name| format!("`{name}`")).join(", ");
-    if names.next().is_some() { first + ", ..." } else { first }
 }
 
 /// Whether the rules pick who moves, too.

@@ -9,4 +9,5 @@ mod fitting;
 mod narrowing;
 mod warnings;
 
+pub use choices::{agent_of, followers};
 pub use narrowing::follow;

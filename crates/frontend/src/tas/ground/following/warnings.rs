@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
 use trust2smv_ir::{AgentId, Code, Diagnostic, ExprId, Fault, OrderedMap, Span, VarId, Watch, WatchKind};
 
 use super::bans::{Ban, bans, can_stand_apart};
-use super::choices::{Choice, is_global, listed, unfit};
+use super::choices::{Choice, is_global};
 use super::fitting::Decision;
 use crate::tas::ground::eval::Evaluator;
 use crate::tas::typed::Following;
+use crate::tas::wording;
 
 pub struct Findings<'a> {
     following: &'a Following,
@@ -41,9 +41,9 @@ impl<'a> Findings<'a> {
         let span = choice.alternatives[0].span;
         let condition = eval.exprs().and([choice.here, decision.undecided]);
         if condition != ExprId::FALSE {
-            let names = listed(choice.alternatives.iter().map(|alternative| alternative.name.as_str()));
-            let reason = format!("no rule fits where {} chooses among {names}", who(eval, choice.chooser));
-            let diagnostic = Arc::new(unfit(self.following, &reason).at(span));
+            let names = choice.alternatives.iter().map(|alternative| alternative.name.as_str());
+            let error = wording::no_rule_fits(who(eval, choice.chooser), names);
+            let diagnostic = Arc::new(error.hint(self.following.differences.clone()).at(span));
             eval.out.model.faults.push(Fault { condition, diagnostic, value: None });
         }
         let condition = eval.exprs().and([choice.here, self.is_in_time, decision.by_spare_rule]);
@@ -65,13 +65,7 @@ impl<'a> Findings<'a> {
     pub fn report(self, eval: &mut Evaluator) -> Vec<String> {
         let watch = |kind, conditions, warning| Watch { kind, conditions, diagnostic: Arc::new(warning) };
         for (chooser, (span, conditions)) in self.by_spare_rule {
-            let title = format!(
-                "{} reaches a choice that the strategy was not made for, and takes the first branch that it lists",
-                who(eval, chooser)
-            );
-            let warning = Diagnostic::of(Code::NoRuleFits, title).at(span).advise(
-                "that is harmless after its query's goal or horizon; elsewhere, find the strategy anew",
-            );
+            let warning = wording::spare_rule(who(eval, chooser)).at(span);
             eval.out.model.watches.push(watch(WatchKind::ShowIfReached, conditions, warning));
         }
         let (mut apart, is_global) = (Vec::new(), is_global(eval, self.following));
@@ -90,13 +84,7 @@ impl<'a> Findings<'a> {
                 .advise("`without` overrules a strategy in a measure that is a query of its own");
             eval.out.model.watches.push(watch(WatchKind::IfReached, conditions, warning));
         }
-        let strategy = &self.following.strategy;
-        let subject = match &strategy.players[..] {
-            [] => "the scheduler keeps".to_owned(),
-            [only] => format!("{only} keeps"),
-            players => format!("{} keep", players.iter().join(", ")),
-        };
-        let note = Diagnostic::of(Code::Followed, format!("{subject} to the rules of {}", strategy.source));
+        let note = wording::followed(&self.following.strategy);
         eval.out.remarks.push(note.hint(self.following.differences.clone()));
         apart
     }

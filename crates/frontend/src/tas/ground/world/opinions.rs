@@ -8,6 +8,8 @@ use super::variables::Slot;
 pub struct Opinions {
     /// `None` until they are first needed.
     pub scores: Option<OrderedSet<Num>>,
+    /// Whether the `init`s have been read, or are being read.
+    pub are_counted: bool,
     pub first_counts: Map<Slot, i32>,
     /// The pairs whose trust something has asked for.
     pub asked: OrderedSet<(AgentId, AgentId)>,

@@ -89,7 +89,7 @@ impl Checker<'_> {
                 typed[trust].arguments.iter().for_each(|&(_, value)| _ = self.expr(value))
             }
             SymbolKind::Attack(attack) => typed[attack].parts.iter().for_each(|part| self.attack(part)),
-            SymbolKind::Action | SymbolKind::Question | SymbolKind::Bound => {}
+            SymbolKind::Table(_) | SymbolKind::Action | SymbolKind::Question | SymbolKind::Bound => {}
         }
     }
 
@@ -192,6 +192,7 @@ impl Checker<'_> {
     }
 
     fn question(&mut self, question: &Question) -> Type {
+        self.binders(&question.binders);
         let answer = match question.body {
             QuestionBody::Formula(formula) => match self.expr(formula) {
                 answer @ (Type::Truth | Type::Number) => answer,

@@ -7,7 +7,7 @@ use crate::tas::syntax::ast::{Operator, PathHead};
 use crate::tas::typed::builtins::{Aggregate, Function, Word};
 use crate::tas::typed::expr::{Access, Actions, Binders, Expr, ExprKind, Path, PathShape, Side};
 use crate::tas::typed::faults::{
-    Construct, check_variable_indices, no_actor, no_such_variable, outside_a_question,
+    Construct, check_variable_indices, no_actor, no_such_column, no_such_variable, outside_a_question,
 };
 use crate::tas::typed::ids::VariableId;
 use crate::tas::typed::types::{Expected, Type};
@@ -39,6 +39,8 @@ impl Checker<'_> {
         match &typed[expr] {
             ExprKind::Number(_) => Type::Number,
             ExprKind::Truth(_) => Type::Truth,
+            ExprKind::Text(_) => Type::Text,
+            ExprKind::Table(table) => Type::Table(*table),
             ExprKind::Bound(symbol) => self.type_of_bound(*symbol),
             ExprKind::Param(param) => self.param(*param),
             ExprKind::Family(family) => self.family(*family),
@@ -59,6 +61,7 @@ impl Checker<'_> {
                 }
                 (other, _) => self.mismatch(&other, Expected::Family, base.span),
             },
+            ExprKind::Variable(access) if let Some(found) = self.column(access) => found,
             ExprKind::Variable(access) => self.access(access).map_or(Type::Unknown, |id| self.variable(id)),
             ExprKind::Call(def, arguments) => {
                 let arguments = self.exprs(arguments);
@@ -213,6 +216,17 @@ impl Checker<'_> {
         result
     }
 
+    /// The type of `row.column` or `table.column`. What a cell holds is up to the file.
+    fn column(&mut self, Access { owner, field, .. }: &Access) -> Option<Type> {
+        field.columns.first()?;
+        match self.expr(*owner) {
+            Type::Table(table) => field.column_in(table).map(|_| Type::Set(None)),
+            Type::Row(table) => field.column_in(table).map(|_| Type::Unknown),
+            Type::Unknown => Some(Type::Unknown),
+            _ => None,
+        }
+    }
+
     /// The variable that is meant, if the types tell.
     pub(super) fn access(&mut self, Access { owner, field, indices, span }: &Access) -> Option<VariableId> {
         let (holder, given) = (self.expr(*owner), self.exprs(indices));
@@ -220,6 +234,10 @@ impl Checker<'_> {
             Type::Agent => field.local,
             Type::Group => field.shared,
             Type::Unknown | Type::None => Some(field.local.xor(field.shared)?),
+            Type::Table(_) | Type::Row(_) => {
+                self.fault(no_such_column(field, *span));
+                return None;
+            }
             _ => {
                 self.mismatch(&holder, Expected::Holder, *span);
                 return None;

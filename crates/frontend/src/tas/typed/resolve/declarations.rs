@@ -24,6 +24,7 @@ pub fn resolve(
     loan: Option<Loan>,
 ) -> (Typed, Loaned, Vec<Diagnostic>) {
     let (mut typed, mut errors) = (Typed::default(), Vec::new());
+    typed.tables.clone_from(&program.tables);
     let names = &gather(program, &mut typed.symbols, &mut errors);
     let (vocabulary, place) = (loan.map(|loan| loan.vocabulary), Place::top_level());
     let mut resolver = Resolver { names, vocabulary, typed, loaned: None, place, in_use: None, errors };
@@ -108,7 +109,7 @@ impl<'a> Resolver<'a> {
             }
             Declaration::Reward(reward) => self.reward(reward),
             Declaration::Question(question) => self.question(question),
-            Declaration::Import(_) | Declaration::Mode(..) => {}
+            Declaration::Import(_) | Declaration::Mode(..) | Declaration::Table(_) => {}
         }
     }
 
@@ -223,13 +224,13 @@ impl<'a> Resolver<'a> {
             (fits, this.exprs(&init.arguments), this.expr(&init.value))
         });
         if let (true, &[rater, rated, score]) = (fits, &arguments[..]) {
-            self.typed.inits.push(Init { rater, rated, score, count, binders });
+            self.typed.inits.push(Init { rater, rated, score, count, adds: init.adds, binders });
         }
     }
 
-    fn question(&mut self, ast::Question { name, kind, body, expect, span }: &'a ast::Question) {
+    fn question(&mut self, ast::Question { name, binders, kind, body, expect, span }: &'a ast::Question) {
         let symbol = self.declared(name);
-        let (body, expect) = self.within(symbol, &[], |this, _| {
+        let resolve = |this: &mut Self| {
             let body = match body {
                 ast::QuestionBody::Formula(formula) => QuestionBody::Formula(this.expr(formula)),
                 ast::QuestionBody::Extreme { highest, value, filter, key } => QuestionBody::Extreme {
@@ -240,9 +241,21 @@ impl<'a> Resolver<'a> {
                 },
             };
             (body, this.optional(expect.as_ref()))
-        });
+        };
+        let (binders, (body, expect)) = self.within(symbol, &[], |this, _| this.under(binders, resolve));
         let (name, kind, span) = (name.clone(), *kind, *span);
-        self.typed.questions.push(Question { name, symbol, kind, body, expect, span, is_asked: false });
+        let (is_asked, only) = Default::default();
+        self.typed.questions.push(Question {
+            name,
+            symbol,
+            binders,
+            kind,
+            body,
+            expect,
+            span,
+            is_asked,
+            only,
+        });
     }
 
     fn uses(&mut self, uses: &'a [Use<'a>]) -> Loaned {

@@ -5,6 +5,7 @@ use trust2smv_ir::{Code, Diagnostic, Span};
 use super::names::Callee;
 use super::resolver::Resolver;
 use crate::suggest::unknown;
+use crate::table::Text;
 use crate::tas::syntax::ast::{self, ExprKind as Written, Name, Operator};
 use crate::tas::typed::builtins::{self, AGGREGATES, Function};
 use crate::tas::typed::expr::{
@@ -46,6 +47,7 @@ impl<'a> Resolver<'a> {
             Written::Number(value) => ExprKind::Number(value.clone()),
             Written::Bool(value) => ExprKind::Truth(*value),
             Written::Name(name) => self.value(name, written.span),
+            Written::Text(text) if self.vocabulary.is_none() => ExprKind::Text(Text::new(text)),
             Written::Text(_) => {
                 let error = Diagnostic::of(Code::OutOfPlace, "text in quotes is no value").at(written.span);
                 self.report(|_| error.advise("write the name without quotes"));

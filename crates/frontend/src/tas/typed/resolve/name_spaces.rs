@@ -7,7 +7,8 @@ use crate::tas::syntax::ast::{self, Declaration, ModelItem, Name};
 use crate::tas::typed::builtins::{self, WORDS, Word};
 use crate::tas::typed::faults::twice;
 use crate::tas::typed::ids::{
-    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TrustId, VariableId,
+    AttackId, DefId, EnumId, FamilyId, ModelId, ParamId, ProcessId, RewardId, SymbolId, TableId, TrustId,
+    VariableId,
 };
 use crate::tas::typed::symbols::{SymbolKind, Symbols};
 
@@ -61,6 +62,7 @@ struct Counts {
     trusts: usize,
     attacks: usize,
     rewards: usize,
+    tables: usize,
 }
 
 fn next(count: &mut usize) -> usize {
@@ -159,6 +161,10 @@ impl Gatherer<'_> {
                 let kind = SymbolKind::Reward(RewardId::new(next(&mut self.counts.rewards)));
                 let symbol = self.declare(&mut names.rewards, &reward.name, kind);
                 self.arities.insert(symbol, reward.parameters.len());
+            }
+            Declaration::Table(table) => {
+                let kind = SymbolKind::Table(TableId::new(next(&mut self.counts.tables)));
+                self.declare(&mut names.values, &table.name, kind);
             }
             Declaration::Attack(name, _) => {
                 let kind = SymbolKind::Attack(AttackId::new(next(&mut self.counts.attacks)));

@@ -1,5 +1,7 @@
 //! What a name means in an expression: alone, before `( )`, and after a dot.
 
+use std::sync::Arc;
+
 use trust2smv_ir::{Code, Diagnostic, Span};
 
 use super::name_spaces::{Table, VariableNames};
@@ -8,7 +10,7 @@ use crate::suggest::unknown;
 use crate::syntax::Name;
 use crate::tas::typed::builtins::{self, AGGREGATES, ARITHMETIC, FUNCTIONS, TALLIES, WORDS, Word};
 use crate::tas::typed::expr::{Expr, ExprKind, Field, Notation};
-use crate::tas::typed::ids::{SymbolId, VariableId};
+use crate::tas::typed::ids::{SymbolId, TableId, VariableId};
 use crate::tas::typed::symbols::SymbolKind;
 
 impl<'a> Resolver<'a> {
@@ -45,6 +47,7 @@ impl<'a> Resolver<'a> {
             SymbolKind::Param(param) => ExprKind::Param(param),
             SymbolKind::Def(def) => ExprKind::Call(def, operands),
             SymbolKind::Family(family) => ExprKind::Family(family),
+            SymbolKind::Table(table) => ExprKind::Table(table),
             SymbolKind::Enum(id) => ExprKind::Enum(id),
             SymbolKind::EnumValue(id, _) => ExprKind::EnumValue(id, symbol),
             SymbolKind::Process(process) => ExprKind::Process(process, operands),
@@ -97,7 +100,9 @@ impl<'a> Resolver<'a> {
             self.vocabulary.filter(|vocabulary| plain_def.is_none() && vocabulary.has_function(text));
         let (callee, wanted) = match (self.function(text), builtins::find(built_ins, text), plain_def) {
             (Some(def), ..) => (Callee::Def(def), self.names.arities[&def]),
-            (_, Some(function), _) if foreign.is_none() => (Callee::BuiltIn(function), function.arity(given)),
+            (_, Some(function), _) if foreign.is_none() && (given > 0 || plain_def.is_none()) => {
+                (Callee::BuiltIn(function), function.arity(given))
+            }
             (.., Some(_)) => (Callee::Value, 0),
             _ => {
                 let private = self.inside(self.place.model).into_iter().flat_map(|model| model.defs.keys());
@@ -151,7 +156,11 @@ impl<'a> Resolver<'a> {
             _ => None,
         };
         let [local, shared] = self.field_here(name).map(variable);
-        Field { name: name.to_owned(), local, shared }
+        let column = |(id, table): (usize, &Arc<crate::table::Table>)| {
+            Some((TableId::new(id), table.columns.iter().position(|column| column.name == name)?))
+        };
+        let columns = self.typed.tables.iter().enumerate().filter_map(column).collect();
+        Field { name: name.to_owned(), local, shared, columns }
     }
 
     pub(super) fn field(&mut self, name: &Name) -> Field {
@@ -163,11 +172,15 @@ impl<'a> Resolver<'a> {
         if symbols.is_empty() {
             symbols.extend(tables.clone().filter_map(|table| table.get(text)));
         }
-        if symbols.is_empty() {
-            self.report_unknown("variable", name, tables.flat_map(|table| table.keys()).copied());
+        let field = self.field_named(text);
+        if symbols.is_empty() && field.columns.is_empty() {
+            let files = self.typed.tables.clone();
+            let columns = files.iter().flat_map(|table| &table.columns).map(|column| column.name.as_str());
+            let what = if files.is_empty() { "variable" } else { "variable or column" };
+            self.report_unknown(what, name, tables.flat_map(|table| table.keys()).copied().chain(columns));
         }
         symbols.into_iter().for_each(|symbol| self.typed.symbols.refer(symbol, name.span));
-        self.field_named(text)
+        field
     }
 }
 

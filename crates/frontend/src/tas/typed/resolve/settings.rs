@@ -5,7 +5,7 @@ use trust2smv_ir::{Code, Control, Diagnostic, Map};
 
 use super::name_spaces::Table;
 use super::resolver::Resolver;
-use crate::settings::{Settings, check_selection};
+use crate::settings::{Settings, check_selection, family_of};
 use crate::suggest::did_you_mean;
 use crate::tas::followed::Followed;
 use crate::tas::program::Program;
@@ -127,9 +127,16 @@ impl<'a> Resolver<'a> {
         let replaced = if program.questions.is_empty() { 0 } else { all.len() - program.questions.len() };
         let offered = &mut all[replaced..];
         let names = offered.iter().map(|question| question.name.text.as_str());
-        self.errors.extend(check_selection(&settings.only, names).err());
-        for question in offered.iter_mut().filter(|question| settings.selects(&question.name.text)) {
+        let families: Vec<String> = settings.only.iter().map(|name| family_of(name).to_owned()).collect();
+        self.errors.extend(check_selection(&families, names).err());
+        for question in
+            offered.iter_mut().filter(|it| families.is_empty() || families.contains(&it.name.text))
+        {
             question.is_asked = true;
+            if !settings.selects(&question.name.text) {
+                let own = settings.only.iter().filter(|name| family_of(name) == question.name.text);
+                question.only = own.cloned().collect();
+            }
             self.typed.symbols.need(None, question.symbol);
         }
     }

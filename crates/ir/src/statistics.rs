@@ -1,6 +1,6 @@
 //! Confidence intervals for a mean.
 
-use trust2smv_ir::Quantity;
+use crate::Quantity;
 
 /// The mean of some values, and the sum of their squared distances from it.
 #[derive(Clone, Copy, Default)]
@@ -64,7 +64,7 @@ impl Moments {
         Quantity::within(self.mean, self.mean - radius, self.mean + radius)
     }
 
-    fn standard_error(self) -> f64 {
+    pub fn standard_error(self) -> f64 {
         (self.spread / (self.count - 1.0) / self.count).sqrt()
     }
 }
