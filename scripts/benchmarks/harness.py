@@ -47,8 +47,8 @@ class Run:
 
 
 class Bench:
-    def __init__(self, folder: Path, timeout: float, corpus: Path | None) -> None:
-        self.folder, self.timeout, self.corpus = folder, timeout, corpus
+    def __init__(self, folder: Path, timeout: float, corpus: Path | None, ratings: Path | None) -> None:
+        self.folder, self.timeout, self.corpus, self.ratings = folder, timeout, corpus, ratings
         self.peer = "MCMAS" if shutil.which("mcmas") else "NuSMV"
         self.peer_runs: dict[Path, Run] = {}
 

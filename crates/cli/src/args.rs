@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use trust2smv_driver::Limit;
 
+use crate::listing::Listing;
 use crate::strategy_args::PlayFlags;
 use crate::tune_args::RegionFlags;
 use crate::values::{definition, limit, seconds, shard, size};
@@ -153,9 +154,11 @@ pub struct Check {
     /// Write the verdicts, traces and curves as one HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
-    /// Draw the curves into this SVG file
+    /// Draw the curves, families and histograms into this SVG file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub listing: Listing,
     #[command(flatten)]
     pub common: Common,
 }
@@ -211,6 +214,9 @@ pub struct Method {
     /// The chance that its interval holds the true value [default: 0.99]
     #[arg(long, value_name = "P")]
     pub confidence: Option<f64>,
+    /// Sample until each interval reaches no further than this from its middle; --runs is then the most
+    #[arg(long, value_name = "WIDTH")]
+    pub precision: Option<f64>,
 }
 
 #[derive(Args)]
@@ -345,6 +351,9 @@ pub struct Common {
     /// Set a param; may be repeated
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
     pub defines: Vec<(String, String)>,
+    /// Read a table from another file; may be repeated
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = definition)]
+    pub tables: Vec<(String, String)>,
     /// Use this trust instance, not the first
     #[arg(long, value_name = "NAME")]
     pub trust: Option<String>,

@@ -26,6 +26,9 @@ pub fn spelling(control: Control) -> Option<String> {
         Control::Json => ("--json", ""),
         Control::Follow => ("--follow", ""),
         Control::Unreduced => ("--no-reduce", ""),
+        Control::Table(name) => ("--table", name),
+        Control::Precision => ("--precision", ""),
+        Control::Curves => ("--curve", ""),
         _ => return None,
     };
     Some(if value.is_empty() { flag.to_owned() } else { format!("{flag} {value}") })

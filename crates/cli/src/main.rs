@@ -2,11 +2,14 @@
 
 mod allocator;
 mod args;
+mod colour;
 mod commands;
 mod console;
 mod flags;
+mod listing;
 mod memory_gauge;
 mod resources;
+mod samples;
 mod settings;
 mod status;
 mod story;

@@ -11,6 +11,9 @@ use crate::args::{Common, EncodingName, EngineName, LanguageName, Method, Relati
 use crate::console::Console;
 use crate::resources;
 
+/// With `--precision` and without `--runs`.
+const MOST_RUNS: u64 = 100_000_000;
+
 impl Common {
     pub fn options(&self, console: &Console) -> Options {
         let mut options = Options::default();
@@ -29,7 +32,7 @@ impl Common {
         let mut settings = Settings::default();
         (settings.defines, settings.formulas) = (self.defines.clone(), self.formulas.clone());
         (settings.trust, settings.attack) = (self.trust.clone(), self.attack.clone());
-        settings.only = self.properties.clone();
+        (settings.only, settings.tables) = (self.properties.clone(), self.tables.clone());
         settings
     }
 
@@ -77,15 +80,17 @@ impl Common {
 
 impl Method {
     pub fn apply(&self, options: &mut Options) -> Result<(), Error> {
-        let Method { engine, runs, seed, confidence } = *self;
-        options.engine = engine.into();
-        if options.engine != Engine::Sample && (runs.or(seed).is_some() || confidence.is_some()) {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "--runs, --seed and --confidence are for --engine sample",
-            ));
+        let Method { engine, runs, seed, confidence, precision } = *self;
+        (options.engine, options.precision) = (engine.into(), precision);
+        let misplaced = match (runs.or(seed).is_some() || confidence.is_some(), precision) {
+            (true, _) => Some("--runs, --seed and --confidence are"),
+            (_, Some(_)) => Some("--precision is"),
+            _ => options.curves.then_some("--curve is"),
+        };
+        if let Some(flags) = misplaced.filter(|_| options.engine != Engine::Sample) {
+            return Err(Error::new(ErrorKind::Usage, format!("{flags} for --engine sample")));
         }
-        let sampling = &mut options.sampling;
+        let (sampling, runs) = (&mut options.sampling, runs.or(precision.map(|_| MOST_RUNS)));
         (sampling.runs, sampling.seed) = (runs.unwrap_or(sampling.runs), seed.unwrap_or(sampling.seed));
         sampling.confidence = confidence.unwrap_or(sampling.confidence);
         Ok(())

@@ -4,7 +4,7 @@ use std::io::Result;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 
-use crate::text::coloured;
+use crate::colour::coloured;
 
 pub struct Cell(String, Option<Color>);
 

@@ -2,27 +2,25 @@
 
 use std::io::Result;
 
-use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
-use trust2smv_driver::{Engine, Outcome, Relation, Report, Size, Value, phrases};
+use codespan_reporting::term::termcolor::{Color, WriteColor};
+use trust2smv_driver::{Engine, Outcome, Relation, Report, Sample, Size, Value, phrases};
 
-use crate::story;
-
-pub fn coloured(out: &mut dyn WriteColor, colour: Color, text: &str) -> Result<()> {
-    out.set_color(ColorSpec::new().set_fg(Some(colour)).set_bold(true))?;
-    write!(out, "{text}")?;
-    out.reset()
-}
+pub use crate::colour::coloured;
+use crate::{samples, story};
 
 pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> Result<()> {
     let width = report.outcomes.iter().map(|outcome| outcome.name.chars().count()).max().unwrap_or(0);
-    for outcome in &report.outcomes {
+    for (outcome, sample) in report.outcomes_with_samples() {
         write!(out, "{:width$}  ", outcome.name)?;
-        result(out, outcome)?;
+        result(out, outcome, sample)?;
     }
     if report.outcomes.is_empty() {
         writeln!(out, "The model has no property and no query; add one, or give a formula with -f.")?;
     }
     let mut gap = "";
+    for sample in report.outcomes_with_samples().filter_map(|(_, sample)| sample) {
+        gap = if samples::write(out, sample)? { "\n" } else { gap };
+    }
     for outcome in &report.outcomes {
         let Some(trace) = &outcome.trace else { continue };
         coloured(out, Color::Cyan, &format!("\n{}:\n", phrases::trace_title(outcome)))?;
@@ -41,8 +39,8 @@ pub fn report(out: &mut dyn WriteColor, report: &Report, asked_for: Engine) -> R
 }
 
 /// The first word of a verdict or a refusal is in colour.
-fn result(out: &mut dyn WriteColor, outcome: &Outcome) -> Result<()> {
-    let text = phrases::result(outcome);
+fn result(out: &mut dyn WriteColor, outcome: &Outcome, sample: Option<&Sample>) -> Result<()> {
+    let text = phrases::sampled_result(outcome, sample);
     let colour = match outcome.value {
         Value::Verdict(_) if outcome.fails() => Color::Red,
         Value::Verdict(_) => Color::Green,

@@ -22,6 +22,7 @@ mod load;
 mod merging;
 mod options;
 mod overall;
+mod prepared;
 mod report;
 mod simulation;
 mod solvers;
@@ -40,6 +41,7 @@ pub use error::{Error, ErrorKind};
 pub use load::{Disk, Files, Input, Loaded, NoFiles, read_text_file};
 pub use options::{Engine, Options, TrustEncoding};
 pub use overall::Overall;
+pub use prepared::Prepared;
 pub use report::{SweepResults, phrases};
 pub use simulation::{Move, SavedStep, SavedTrace, Simulation};
 pub use solvers::{Solver, find_nusmv, find_prism, find_storm};
@@ -57,6 +59,7 @@ pub use trust2smv_ir::{
     Budget, Class, Code, Control, Diagnostic, Estimate, Limit, Num, Outcome, Quantity, Reading, Reduction,
     ReductionKind, Severity, Shown, Sources, Trace, TraceStep, Value,
 };
+pub use trust2smv_population::{Bin, Moment, Sample};
 
 pub use tune::{Asking, Crossing, Optimum, Region, RegionAnswer, TuneOptions, Tuning, Varied};
 

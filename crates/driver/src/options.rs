@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use trust2smv_engine::SharedSpaces;
-use trust2smv_ir::{Budget, Estimate};
+use trust2smv_ir::{Budget, Control, Estimate};
+
+use crate::error::{Error, ErrorKind};
 
 /// What computes the answers. `docs/engines.md` compares them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,6 +85,11 @@ pub struct Options {
     pub python: Option<PathBuf>,
     /// How [`Engine::Sample`] works.
     pub sampling: Estimate,
+    /// If set, sampling ends once no interval reaches further than this from its middle, and every verdict is settled.
+    /// The runs of `sampling` are then the most that it makes.
+    pub precision: Option<f64>,
+    /// Whether sampling also gives the mean of each measure at every step, and a histogram of its runs.
+    pub curves: bool,
     /// The `param`s that PRISM text gives no value, so that PRISM's `-const` can.
     pub undefined: Vec<String>,
     /// Whether SMV and PRISM text stores one value for those that nothing can tell apart, as large checks do.
@@ -107,9 +114,32 @@ impl Default for Options {
             storm: None,
             python: None,
             sampling: Estimate::default(),
+            precision: None,
+            curves: false,
             undefined: Vec::new(),
             merge_emitted: false,
             shared: None,
         }
+    }
+}
+
+impl Options {
+    /// Whether they ask for what only the sampler of populations gives.
+    pub(crate) fn needs_population(&self) -> bool {
+        self.engine == Engine::Sample && (self.curves || self.precision.is_some())
+    }
+
+    pub(crate) fn check_sampling(&self) -> Result<(), Error> {
+        let Estimate { runs, confidence, .. } = self.sampling;
+        let reason = match self.precision {
+            _ if runs < 2 || !(confidence > 0.0 && confidence < 1.0) => {
+                "sampling needs two runs or more, and a confidence between 0 and 1, such as 0.99".to_owned()
+            }
+            Some(precision) if !precision.is_normal() || precision < 0.0 => {
+                format!("{} must be above 0", Control::Precision)
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::Usage, reason))
     }
 }

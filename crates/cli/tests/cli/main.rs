@@ -17,6 +17,7 @@ mod limits;
 mod liveness;
 mod output;
 mod pipe;
+mod populations;
 mod probabilities;
 mod protocol_warnings;
 mod protocols;
@@ -28,6 +29,7 @@ mod solvers;
 mod strategies;
 mod sweep_safety;
 mod sweeps;
+mod tables;
 mod typing;
 
 use std::ffi::OsString;

@@ -18,7 +18,7 @@ use super::source_trace::SourceTracer;
 use super::starvation::{self, Promise};
 use super::wall::Wall;
 use crate::solvers::nusmv;
-use crate::{Engine, Error, ErrorKind, Loaded, Options, TrustEncoding};
+use crate::{Engine, Error, ErrorKind, Loaded, Options, Sample, TrustEncoding};
 
 /// What [`Loaded::check`] found.
 #[derive(Clone, Debug)]
@@ -36,6 +36,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// In file order.
     pub outcomes: Vec<Outcome>,
+    /// What the runs of a large model say besides, for each result that is one sampled measure.
+    pub samples: Vec<Sample>,
     /// The files that the diagnostics point into.
     pub sources: Arc<Sources>,
 }
@@ -60,6 +62,9 @@ impl Loaded {
     pub fn check(&self, options: &Options) -> Result<Report, Error> {
         let selected = self.select(&options.properties)?;
         self.call(options, || {
+            if options.needs_population() {
+                return self.prepared_again(options)?.check(options);
+            }
             let mut report = Checking::new(self, options).report(selected)?;
             self.answer_apart((&mut report.outcomes, &mut report.diagnostics), options, |own, options| {
                 own.check(options).map(|report| (report.outcomes, report.diagnostics))
@@ -98,6 +103,7 @@ impl Loaded {
                 .iter()
                 .filter_map(|position| checking.outcomes.remove(position))
                 .collect(),
+            samples: Vec::new(),
             sources: self.sources.clone(),
         };
         Ok((report, engine))
@@ -181,7 +187,16 @@ impl<'a> Checking<'a> {
         let reduced = drops_variables || self.observations.is_reduced();
         let (reductions, sources) =
             (std::mem::take(&mut self.observations.reductions), self.loaded.sources.clone());
-        Ok(Report { engine, states, reduced, reductions, diagnostics, outcomes, sources })
+        Ok(Report {
+            engine,
+            states,
+            reduced,
+            reductions,
+            diagnostics,
+            outcomes,
+            samples: Vec::new(),
+            sources,
+        })
     }
 
     fn at_the_wall(&mut self, mut error: Error) -> Error {

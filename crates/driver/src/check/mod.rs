@@ -3,9 +3,9 @@
 
 pub mod alike;
 mod checking;
+mod dead_values;
 mod doubts;
 mod early;
-mod dead_values;
 mod explain;
 mod hopes;
 mod lister;

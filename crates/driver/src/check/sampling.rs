@@ -6,19 +6,12 @@ use trust2smv_ir::{Code, Diagnostic, NoAnswer, Value};
 
 use super::checking::Checking;
 use super::questions::Basics;
-use crate::{Error, ErrorKind};
+use crate::Error;
 
 impl Checking<'_> {
     pub fn sample(&mut self, whole: Slice) -> Result<(), Error> {
         let options = self.options;
-        if options.sampling.runs < 2
-            || !(options.sampling.confidence > 0.0 && options.sampling.confidence < 1.0)
-        {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "sampling needs two runs or more, and a confidence between 0 and 1, such as 0.99",
-            ));
-        }
+        options.check_sampling()?;
         let mut sampler = match Sampler::new(whole.model.clone(), options.sampling, &options.budget) {
             Err(NoAnswer::Limit(reason)) => {
                 self.refuse(whole.properties, &reason);

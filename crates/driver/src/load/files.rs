@@ -16,6 +16,11 @@ pub trait Files: Send + Sync {
     /// The bytes of a file. The library reads no more of them than [`Limit::FileBytes`] allows.
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>>;
 
+    /// The same for a table, of which it reads no more than [`Limit::TableBytes`] allows.
+    fn open_table(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
+        self.open(path)
+    }
+
     /// The same for two paths to one file, so that it is imported once.
     fn identity(&self, path: &Path) -> PathBuf {
         without_dots(path)
@@ -68,10 +73,14 @@ fn without_dots(path: &Path) -> PathBuf {
 }
 
 fn text_of(source: impl Read) -> io::Result<String> {
-    let (mut bytes, most) = (Vec::new(), Limit::FileBytes.get());
+    text_within(source, Limit::FileBytes)
+}
+
+fn text_within(source: impl Read, limit: Limit) -> io::Result<String> {
+    let (mut bytes, most) = (Vec::new(), limit.get());
     source.take(most as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > most {
-        let reason = format!("limit reached: more than {most} bytes; {}", Limit::FileBytes.cure());
+        let reason = format!("limit reached: more than {most} bytes; {}", limit.cure());
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, reason));
     }
     Ok(decode(&bytes))
@@ -104,11 +113,24 @@ impl Imports<'_> {
     }
 }
 
+fn beside(importer: &str, path: &str) -> PathBuf {
+    Path::new(importer).parent().unwrap_or(Path::new("")).join(path)
+}
+
 impl Loader for Imports<'_> {
     fn load(&self, importer: &str, path: &str) -> Result<File, String> {
-        let path = Path::new(importer).parent().unwrap_or(Path::new("")).join(path);
+        let path = beside(importer, path);
         let name = path.display().to_string();
         let text = self.0.open(&path).and_then(text_of).map_err(|reason| format!("{name}: {reason}"))?;
         Ok(self.file(name, &text))
+    }
+
+    fn load_table(&self, importer: &str, path: &str) -> Result<File, String> {
+        let path = beside(importer, path);
+        let (name, text) = (
+            path.display().to_string(),
+            self.0.open_table(&path).and_then(|it| text_within(it, Limit::TableBytes)),
+        );
+        Ok(File { text: text.map_err(|reason| format!("{name}: {reason}"))?, identity: name.clone(), name })
     }
 }

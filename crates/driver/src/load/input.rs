@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use trust2smv_frontend::{
-    File, Language, Loader, Members, Parameters, Settings, Strategy, check_selection, compile, members,
-    plain_line_breaks,
+    Compiled, File, Language, Loader, Members, Parameters, Settings, Strategy, check_selection, compile,
+    family_of, members, plain_line_breaks,
 };
 use trust2smv_ir::{Annex, Budget, Control, Diagnostic, Model, Sources, platform};
 
@@ -131,7 +131,11 @@ impl Input {
         let (compiled, sources) = self.translate(|file, loader, sources| {
             compile(language, file, (settings, parameters), loader, sources)
         })?;
-        Ok(Loaded {
+        Ok(self.loaded(compiled, sources, settings))
+    }
+
+    pub(crate) fn loaded(&self, compiled: Compiled, sources: Arc<Sources>, settings: &Settings) -> Loaded {
+        Loaded {
             model: compiled.model,
             annex: compiled.annex,
             sources,
@@ -142,7 +146,7 @@ impl Input {
                 Input { budget: Some(self.under_budget(Budget::lasting)), ..self.clone() },
                 settings.clone(),
             )),
-        })
+        }
     }
 
     /// Who holds each role of a set of credentials at the start.
@@ -163,7 +167,7 @@ impl Input {
         self.translate(|file, loader, sources| members(file, settings, loader, sources))
     }
 
-    fn translate<T: Send>(
+    pub(crate) fn translate<T: Send>(
         &self,
         work: impl FnOnce(File, &dyn Loader, &mut Sources) -> Result<T, Vec<Diagnostic>> + Send,
     ) -> Result<(T, Arc<Sources>), Error> {
@@ -208,7 +212,12 @@ impl Loaded {
         settings: &Settings,
         parameters: Parameters,
     ) -> Result<Loaded, Error> {
-        Input { budget: None, ..self.origin.0.clone() }.compile(settings, parameters)
+        self.input().compile(settings, parameters)
+    }
+
+    /// Its text, to be compiled under the budget of the current call.
+    pub(crate) fn input(&self) -> Input {
+        Input { budget: None, ..self.origin.0.clone() }
     }
 
     /// The same text with more `lines` at its end, compiled for one property.
@@ -222,11 +231,10 @@ impl Loaded {
     pub(crate) fn select(&self, names: &[String]) -> Result<Vec<usize>, Error> {
         let known = || self.model.properties.iter().map(|property| property.name.as_str());
         // `best` stands for `best[calm]` and `best[wary]` too.
-        let family = |name| str::split_once(name, '[').map_or(name, |(family, _)| family);
-        check_selection(names, known().chain(known().map(family)).unique())
+        check_selection(names, known().chain(known().map(family_of)).unique())
             .map_err(|error| Error::diagnosed(vec![error], self.sources.clone()))?;
         let chosen = known().enumerate().filter(|(_, known)| {
-            names.is_empty() || names.iter().any(|name| name == known || name == family(known))
+            names.is_empty() || names.iter().any(|name| name == known || name == family_of(known))
         });
         Ok(chosen.map(|(position, _)| position).collect())
     }

@@ -31,17 +31,32 @@ fn recall<T: Clone>(known: &Remembered<T>, path: &Path, find: impl FnOnce() -> T
     known.lock().unwrap_or_else(PoisonError::into_inner).entry(path.to_owned()).or_insert_with(find).clone()
 }
 
-impl Files for ReadOnce {
-    fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
+impl ReadOnce {
+    fn kept<'a>(
+        &self,
+        path: &Path,
+        limit: Limit,
+        open: impl FnOnce() -> io::Result<Box<dyn Read + 'a>>,
+    ) -> io::Result<Box<dyn Read>> {
         let read = || {
             // One byte past the limit lets the reader see that it was passed.
-            let (mut bytes, most) = (Vec::new(), Limit::FileBytes.get() as u64 + 1);
-            self.files.open(path)?.take(most).read_to_end(&mut bytes)?;
+            let mut bytes = Vec::new();
+            open()?.take(limit.get() as u64 + 1).read_to_end(&mut bytes)?;
             Ok(bytes.into())
         };
         let bytes =
             recall(&self.contents, path, read).map_err(|error| io::Error::new(error.kind(), error))?;
         Ok(Box::new(Cursor::new(bytes)))
+    }
+}
+
+impl Files for ReadOnce {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
+        self.kept(path, Limit::FileBytes, || self.files.open(path))
+    }
+
+    fn open_table(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
+        self.kept(path, Limit::TableBytes, || self.files.open_table(path))
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

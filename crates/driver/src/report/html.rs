@@ -7,7 +7,7 @@ use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
 use super::{phrases, plot};
 use crate::stored::results::notes;
-use crate::{Error, ErrorKind, Loaded, Report, Settings};
+use crate::{Error, ErrorKind, Loaded, Report, Sample, Settings};
 
 /// A browser slows down on more. The page says what it leaves out.
 const MOST_DEEDS: usize = 5000;
@@ -22,8 +22,8 @@ impl Loaded {
     /// The same with further `traces`, and with the `play` of a strategy unless that is null.
     pub(super) fn page(&self, report: &Report, mut traces: Vec<Json>, play: Json) -> Result<String, Error> {
         let mut rows = Vec::new();
-        for outcome in &report.outcomes {
-            rows.push(row(self, outcome, outcome.trace.as_ref().map(|_| traces.len() + 1)));
+        for (outcome, sample) in report.outcomes_with_samples() {
+            rows.push(row(self, (outcome, sample), outcome.trace.as_ref().map(|_| traces.len() + 1)));
             let all = std::iter::successors(outcome.trace.as_ref(), |trace| trace.detour.as_deref());
             for (position, trace) in all.enumerate() {
                 let whence = if position == 0 { "" } else { ", from the state where the loop starts" };
@@ -35,7 +35,7 @@ impl Loaded {
         {
             traces.push(diagram(format!("The run behind warning {}", diagnostic.code), trace)?);
         }
-        let has_curves = report.outcomes.iter().any(|outcome| matches!(outcome.value, Value::Curve(_)));
+        let panels = self.panels(report)?;
         let (name, source) = self.sources.files().next().unwrap_or_default();
         let page = json!({
             "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
@@ -47,7 +47,7 @@ impl Loaded {
             "play": play,
             "rows": rows,
             "notes": notes(&report.diagnostics, &report.sources),
-            "curves": has_curves.then(|| self.plot(report)).transpose()?,
+            "curves": (!panels.is_empty()).then(|| plot::svg::picture(&panels)).transpose()?,
             "traces": traces,
             "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
             "source_is_cut": source.len() > MOST_SOURCE_BYTES,
@@ -69,13 +69,14 @@ fn settings(settings: &Settings) -> String {
         (Control::Follow, &followed),
     ];
     defines
+        .chain(settings.tables.iter().map(|(name, file)| format!("{}={file}", Control::Table(name))))
         .chain(
             named.into_iter().filter_map(|(control, value)| Some(format!("{control} {}", value.as_ref()?))),
         )
         .join(" ")
 }
 
-fn row(loaded: &Loaded, outcome: &Outcome, trace: Option<usize>) -> Json {
+fn row(loaded: &Loaded, (outcome, sample): (&Outcome, Option<&Sample>), trace: Option<usize>) -> Json {
     let kind = match outcome.value {
         Value::Verdict(_) if outcome.fails() => "fails",
         Value::Verdict(_) => "holds",
@@ -88,7 +89,7 @@ fn row(loaded: &Loaded, outcome: &Outcome, trace: Option<usize>) -> Json {
         .iter()
         .find(|property| property.name == outcome.name)
         .map(|property| &property.text);
-    json!({"name": outcome.name, "formula": formula, "result": phrases::result(outcome), "kind": kind, "trace": trace})
+    json!({"name": outcome.name, "formula": formula, "result": phrases::sampled_result(outcome, sample), "kind": kind, "trace": trace})
 }
 
 /// The columns of a grid with two for each agent, so that an arrow runs from the middle of one to that of another.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 use serde_json::Value as Json;
-use trust2smv_ir::OrderedMap;
+use trust2smv_ir::{OrderedMap, OrderedSet};
 
 use super::plot::results::{draw, key_names};
 use crate::stored::manifest::point_entry;
@@ -26,7 +26,7 @@ pub struct SweepResults<'a> {
     pub warnings: Vec<(String, usize)>,
     pub(super) journal: &'a Journal<'a>,
     pub(super) index: Index,
-    pub(super) names: Vec<String>,
+    pub(super) names: OrderedSet<String>,
     pub(super) has_curves: bool,
     pub(super) has_notes: bool,
 }
@@ -36,14 +36,10 @@ impl Journal<'_> {
     pub fn results(&self) -> Result<SweepResults<'_>, Error> {
         let (index, mut warnings) = (self.index()?, OrderedMap::<String, usize>::default());
         let (mut overall, mut names, mut has_curves, mut has_notes) =
-            (Overall::Holds, Vec::new(), false, false);
+            (Overall::Holds, OrderedSet::default(), false, false);
         for row in index.rows() {
             let row = row.map_err(|error| self.unreadable(&error))?;
-            if names.is_empty() {
-                names.extend(
-                    row.results().iter().filter_map(|result| result["name"].as_str()).map(String::from),
-                );
-            }
+            names.extend(row.results().iter().filter_map(|result| result["name"].as_str()).map(String::from));
             has_curves |= row.results().iter().any(|result| result.get("curve").is_some());
             has_notes |= !note(&row).is_empty();
             overall = overall.max(row.overall());
@@ -90,7 +86,10 @@ impl SweepResults<'_> {
         let rows: io::Result<Vec<_>> =
             self.index.rows().map_ok(|row| (row.point, row.results().to_vec())).collect();
         let rows = rows.map_err(|error| self.journal.unreadable(&error))?;
-        let loaded = rows.iter().find(|row| !row.1.is_empty()).and_then(|row| sweep.load(row.0).ok());
+        let loaded = rows
+            .iter()
+            .find(|row| self.has_curves && !row.1.is_empty())
+            .and_then(|row| sweep.load(row.0).ok());
         draw(&sweep.grid, &loaded.as_ref().map(key_names).unwrap_or_default(), &rows)
     }
 }

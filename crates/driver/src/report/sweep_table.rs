@@ -23,7 +23,7 @@ enum Cell {
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-fn inert(text: String) -> String {
+pub(super) fn inert(text: String) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if is_formula { format!("'{text}") } else { text }
 }
@@ -110,7 +110,15 @@ impl SweepResults<'_> {
     }
 
     fn lines_of(&self, row: &Row, write: &mut impl FnMut(Vec<Cell>) -> Result<()>) -> Result<()> {
-        let (grid, results) = (&self.journal.sweep.grid, row.results());
+        let (grid, mut results) = (&self.journal.sweep.grid, vec![&Json::Null; self.names.len()]);
+        // A family may have other members at each point.
+        for result in row.results() {
+            result["name"]
+                .as_str()
+                .and_then(|name| self.names.get_index_of(name))
+                .into_iter()
+                .for_each(|at| results[at] = result);
+        }
         let curves: Vec<OrderedMap<_, _>> =
             results.iter().map(|result| StoredNumber::curve_of(result).collect()).collect();
         let order = |key: &Json| key.as_f64().unwrap_or(f64::INFINITY);
@@ -128,13 +136,11 @@ impl SweepResults<'_> {
                     |number| Cell::Value(number.to_json()),
                 )
             });
-            let value = |position: usize| match results.get(position) {
-                None => Cell::Value(Json::Null),
-                Some(result) => match (result.get("verdict"), curves[position].get(key)) {
-                    (Some(verdict), _) => Cell::Value(verdict.clone()),
-                    (_, Some(on_curve)) => Cell::of(on_curve),
-                    _ => Cell::of(&StoredNumber::value_of(result)),
-                },
+            let value = |position: usize| match (results[position].get("verdict"), curves[position].get(key))
+            {
+                (Some(verdict), _) => Cell::Value(verdict.clone()),
+                (_, Some(on_curve)) => Cell::of(on_curve),
+                _ => Cell::of(&StoredNumber::value_of(results[position])),
             };
             let cells = settings
                 .chain(self.has_curves.then(|| Cell::Value(key.clone())))

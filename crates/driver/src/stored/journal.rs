@@ -15,7 +15,7 @@ use super::lock::{Busy, Lock};
 use super::plan::{FORMAT, Plan};
 use super::rows::{Index, Row};
 use crate::sweep::is_unfit;
-use crate::{Error, ErrorKind, Loaded, Options, Sweep};
+use crate::{Error, ErrorKind, Options, Sweep};
 
 const PLAN: &str = "plan.json";
 const LOCK: &str = ".lock";
@@ -134,8 +134,9 @@ impl Journal<'_> {
     /// Checks the `points`, adds each as it finishes, and then tells `finished`. A point that fails is a row
     /// with its reason.
     pub fn run(&mut self, points: &[usize], mut finished: impl FnMut(usize) + Send) -> Result<(), Error> {
-        let check = |loaded: &Loaded, options: &Options| Ok(json!(loaded.check(options)?));
-        self.sweep.run(points, check, |point, report| {
+        let sweep = self.sweep;
+        let check = |point, options: &Options| Ok(json!(sweep.check(point, options)?));
+        sweep.run_at(points, check, |point, report| {
             let report = report.or_else(|error| {
                 if error.kind == ErrorKind::Usage && !is_unfit(&error) {
                     Err(error)

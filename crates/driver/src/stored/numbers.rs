@@ -11,6 +11,13 @@ pub enum StoredNumber<'a> {
     Bounded(Shown),
 }
 
+/// With few runs a proven interval is far wider than the mean is uncertain, so the mean gets the digits of its error.
+pub fn to_standard_error(mut shown: Shown, error: f64) -> Shown {
+    let finer = Quantity::within(shown.value, shown.value - error, shown.value + error).shown(true);
+    (shown.text, shown.number) = (finer.text, finer.number);
+    shown
+}
+
 impl<'a> StoredNumber<'a> {
     pub fn value_of(result: &'a Json) -> StoredNumber<'a> {
         StoredNumber::new(&result["value"], &result["interval"], result)
@@ -34,7 +41,12 @@ impl<'a> StoredNumber<'a> {
             interval[1].as_f64().unwrap_or(f64::INFINITY),
         );
         StoredNumber::Bounded(match result.get("estimate") {
-            Some(_) => Quantity::within(value, low, high).shown(true),
+            Some(estimate) => {
+                let shown = Quantity::within(value, low, high).shown(true);
+                estimate["standard_error"]
+                    .as_f64()
+                    .map_or(shown.clone(), |error| to_standard_error(shown, error))
+            }
             None => Quantity::Near { value, low, high }.shown(false),
         })
     }

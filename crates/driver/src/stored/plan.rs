@@ -41,6 +41,9 @@ fn question(sweep: &Sweep) -> Json {
     if let Some(strategy) = sweep.strategy() {
         question["follow"] = digest([meaning(&strategy).as_str()]).into();
     }
+    if let Some(precision) = options.precision {
+        question["sampling"]["precision"] = precision.into();
+    }
     question
 }
 

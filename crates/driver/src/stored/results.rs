@@ -6,7 +6,8 @@ use trust2smv_ir::{Diagnostic, Outcome, Quantity, Reduction, Severity, Sources, 
 
 use super::values::{JSON_SCHEMA, ToJson, quantity};
 use crate::{
-    AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Leverage, Play, Report, Size,
+    AttackReport, AttackResult, Comparison, Difference, Error, ErrorKind, Leverage, Moment, Play, Report,
+    Sample, Size,
 };
 
 impl ToJson for Outcome {
@@ -57,16 +58,38 @@ impl ToJson for Reduction {
     }
 }
 
+fn add_sample(object: &mut Json, Sample { standard_error, over_time, histogram, .. }: &Sample) {
+    object["estimate"]["standard_error"] = (*standard_error).into();
+    if !over_time.is_empty() {
+        let all = |part: fn(&Moment) -> f64| over_time.iter().map(part).collect::<Json>();
+        object["over_time"] = json!({
+            "at": all(|it| it.at),
+            "mean": all(|it| it.mean),
+            "low": all(|it| it.interval[0]),
+            "high": all(|it| it.interval[1]),
+            "standard_error": all(|it| it.standard_error),
+        });
+    }
+    if !histogram.is_empty() {
+        object["histogram"] =
+            histogram.iter().map(|bin| json!({"from": bin.from, "to": bin.to, "runs": bin.runs})).collect();
+    }
+}
+
 pub fn notes(diagnostics: &[Diagnostic], sources: &Sources) -> Json {
     diagnostics.iter().map(|diagnostic| diagnostic.in_one_line(sources)).collect()
 }
 
 /// Each result becomes JSON only as it is written, since the traces of a large system are many.
-struct Results<'a>(&'a [Outcome]);
+struct Results<'a>(&'a Report);
 
 impl Serialize for Results<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.iter().map(ToJson::to_json))
+        serializer.collect_seq(self.0.outcomes_with_samples().map(|(outcome, sample)| {
+            let mut object = outcome.to_json();
+            sample.into_iter().for_each(|sample| add_sample(&mut object, sample));
+            object
+        }))
     }
 }
 
@@ -91,7 +114,7 @@ impl Serialize for Report {
         if !shown.is_empty() {
             object.serialize_entry("warning_traces", &shown)?;
         }
-        object.serialize_entry("results", &Results(&self.outcomes))?;
+        object.serialize_entry("results", &Results(self))?;
         object.end()
     }
 }

@@ -7,7 +7,7 @@ use trust2smv_frontend::Strategy;
 use trust2smv_ir::{Class, Code, Sources, platform};
 
 use super::grid::Grid;
-use crate::{Error, ErrorKind, Input, Loaded, Options, SharedSpaces};
+use crate::{Error, ErrorKind, Input, Loaded, Options, Report, SharedSpaces};
 
 /// At how many points a strategy is tried before the whole sweep is refused.
 const TRIES: usize = 64;
@@ -33,7 +33,13 @@ impl Sweep {
     /// The imports are read now, and never again.
     pub fn new(input: Input, grid: Grid, options: &Options) -> Result<Sweep, Error> {
         let (input, mut sources) = (input.reading_once(), Arc::default());
-        let load = |point| options.budget.restarted(None).apply(|| input.load(&grid.settings(point)));
+        let load = |point| {
+            options
+                .budget
+                .restarted(None)
+                .apply(|| input.prepare(&grid.settings(point), options))
+                .map(|it| it.loaded)
+        };
         let fits_somewhere = || {
             let mut spread = (0..grid.count()).rev().step_by(grid.count().div_ceil(TRIES));
             spread.any(|point| !load(point).is_err_and(|error| is_unfit(&error)))
@@ -81,6 +87,24 @@ impl Sweep {
         work: impl Fn(&Loaded, &Options) -> Result<T, Error> + Sync,
         collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
+        self.run_at(
+            points,
+            |point, options| work(&options.budget.apply(|| self.load(point))?, options),
+            collect,
+        )
+    }
+
+    /// Checks the model at a point, which is unrolled only if it must be.
+    pub(crate) fn check(&self, point: usize, options: &Options) -> Result<Report, Error> {
+        options.budget.apply(|| self.input.prepare(&self.grid.settings(point), options))?.check(options)
+    }
+
+    pub(crate) fn run_at<T>(
+        &self,
+        points: &[usize],
+        work: impl Fn(usize, &Options) -> Result<T, Error> + Sync,
+        collect: impl FnMut(usize, Result<T, Error>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
         let threads = self.options.threads.unwrap_or_else(|| self.options.budget.apply(platform::cores));
         let (lanes, next, budget) =
             (threads.clamp(1, points.len().max(1)), AtomicUsize::new(0), &self.options.budget);
@@ -94,7 +118,7 @@ impl Sweep {
                 shared: Some(self.shared.clone()),
                 ..self.options.clone()
             };
-            work(&options.budget.apply(|| self.load(point))?, &options)
+            work(point, &options)
         };
         // Each lane collects its own results, since waking another thread costs as much as a small point.
         let collector = Mutex::new((collect, Ok(())));

@@ -89,7 +89,10 @@ impl Subject {
         let property = match selected[..] {
             [only] => &loaded.model.properties[only],
             [] => {
-                return usage(format!("the model asks nothing; give a formula with {}", Control::Formula("")));
+                return usage(format!(
+                    "the model asks nothing; give a formula with {}",
+                    Control::Formula("")
+                ));
             }
             _ => {
                 let names =

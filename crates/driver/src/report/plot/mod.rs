@@ -1,6 +1,7 @@
 //! Results as a picture: a panel for each, one below the other.
 
 pub(super) mod panel;
+mod population;
 pub(crate) mod results;
 pub(super) mod svg;
 pub(crate) mod trust;

@@ -15,6 +15,10 @@ pub struct Panel {
 pub enum Content {
     /// Each line has its name, and `None` where it has a gap.
     Lines(OrderedMap<String, Vec<Option<(f64, f64)>>>),
+    /// The same over named polygons, of which each later one is darker.
+    Shaded(OrderedMap<String, Vec<Option<(f64, f64)>>>, Vec<Shade>),
     /// With what the rows differ in, and each row's name and verdicts.
     Verdicts(String, OrderedMap<String, Vec<Option<bool>>>),
 }
+
+pub type Shade = (String, Vec<(f64, f64)>);

@@ -2,22 +2,28 @@
 
 use itertools::Itertools;
 use serde_json::Value as Json;
-use trust2smv_ir::{Map, OrderedMap, Shown, Value};
+use trust2smv_frontend::family_of;
+use trust2smv_ir::{Chance, Map, OrderedMap, Shown, Value};
 
 use super::panel::{Content, Panel};
+use super::population;
 use super::svg::picture;
 use crate::stored::numbers::StoredNumber;
 use crate::{Error, Grid, Loaded, Report, Settings, ToJson};
 
 impl Loaded {
-    /// The curves among the results of checking this model, as SVG. It is an error if there is none.
+    /// The curves, families and histograms among the results of checking this model, as SVG. It is an error if there
+    /// is none.
     pub fn plot(&self, report: &Report) -> Result<String, Error> {
+        picture(&self.panels(report)?)
+    }
+
+    pub(in crate::report) fn panels(&self, report: &Report) -> Result<Vec<Panel>, Error> {
         let curves = report.outcomes.iter().filter(|outcome| matches!(outcome.value, Value::Curve(_)));
-        draw(
-            &Grid::new(&Settings::default())?,
-            &key_names(self),
-            &[(0, curves.map(ToJson::to_json).collect())],
-        )
+        let rows = [(0, curves.map(ToJson::to_json).collect())];
+        let mut all = panels(&Grid::new(&Settings::default())?, &key_names(self), &rows);
+        all.extend(population::panels(report, self.model.chance == Chance::Ctmc));
+        Ok(all)
     }
 }
 
@@ -54,6 +60,33 @@ fn placed(number: &StoredNumber, pixel: f64) -> Option<f64> {
 
 /// `rows` has each point with its results, as JSON.
 pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]) -> Result<String, Error> {
+    picture(&panels(grid, keys, rows))
+}
+
+/// The lines of a family's members share a panel. Each of the `panels` comes with the name of its result.
+fn by_family<'a>(panels: impl Iterator<Item = (&'a str, Panel)>) -> Vec<Panel> {
+    let mut all = OrderedMap::<&str, Panel>::default();
+    for (name, mut panel) in panels {
+        let (family, Content::Lines(lines)) = (family_of(name), &mut panel.content) else {
+            all.insert(name, panel);
+            continue;
+        };
+        let named = |(key, line): (String, _)| {
+            ([name, &key].iter().filter(|it| !it.is_empty() && **it != family).join(", "), line)
+        };
+        let (own, left_out): (Vec<_>, _) =
+            (lines.drain(..).map(named).collect(), std::mem::take(&mut panel.left_out));
+        let shared =
+            all.entry(family).or_insert(Panel { title: panel.title.replacen(name, family, 1), ..panel });
+        shared.left_out += left_out;
+        if let Content::Lines(lines) = &mut shared.content {
+            lines.extend(own);
+        }
+    }
+    all.into_values().collect()
+}
+
+fn panels(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]) -> Vec<Panel> {
     let axes = grid.axes();
     let varying = (0..axes.len()).filter(|&axis| axes[axis].values.len() > 1).collect_vec();
     let is_numeric =
@@ -71,10 +104,15 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
         };
         shown.iter().map(part).join(", ")
     };
-    let panel = |(position, first): (usize, &Json)| {
-        let title = first["name"].as_str().unwrap_or_default().to_owned();
+    let by_name: Vec<OrderedMap<&str, &Json>> = rows
+        .iter()
+        .map(|row| row.1.iter().filter_map(|result| Some((result["name"].as_str()?, result))).collect())
+        .collect();
+    let panel = |title: &str| {
         let results = || {
-            rows.iter().map(move |(point, results)| (*point, results.get(position).unwrap_or(&Json::Null)))
+            rows.iter()
+                .zip(&by_name)
+                .map(|(row, results)| (row.0, results.get(title).map_or(&Json::Null, |it| *it)))
         };
         let has = |key| results().any(|(_, result)| result.get(key).is_some());
         let is_estimate = if has("estimate") { " (estimates)" } else { "" };
@@ -98,7 +136,7 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
         };
         if has("curve") {
             (panel.across, panel.columns) =
-                (keys.get(&title).cloned().unwrap_or("key".to_owned()), Vec::new());
+                (keys.get(title).cloned().unwrap_or("key".to_owned()), Vec::new());
             for (point, result) in results() {
                 let pairs = StoredNumber::curve_of(result);
                 lines.insert(
@@ -132,6 +170,5 @@ pub fn draw(grid: &Grid, keys: &Map<String, String>, rows: &[(usize, Vec<Json>)]
         }
         Panel { content: Content::Lines(lines), ..panel }
     };
-    let first = rows.iter().map(|row| &row.1[..]).find(|results| !results.is_empty()).unwrap_or_default();
-    picture(&first.iter().enumerate().map(panel).collect_vec())
+    by_family(by_name.iter().flat_map(OrderedMap::keys).unique().map(|&name| (name, panel(name))))
 }

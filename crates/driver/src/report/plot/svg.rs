@@ -9,7 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use trust2smv_ir::OrderedMap;
 
-use super::panel::{Content, Panel};
+use super::panel::{Content, Panel, Shade};
 use crate::{Error, ErrorKind};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -105,12 +105,12 @@ pub fn picture(panels: &[Panel]) -> Result<String, Error> {
 }
 
 fn svg(panels: &[Panel]) -> Drawn<String> {
-    let names = |panel: &Panel| {
-        if let Content::Lines(lines) = &panel.content {
-            width(lines.keys(), MAX_LEGEND_LABEL)
-        } else {
-            9 * CHARACTER.0
+    let names = |panel: &Panel| match &panel.content {
+        Content::Lines(lines) => width(lines.keys(), MAX_LEGEND_LABEL),
+        Content::Shaded(lines, shades) => {
+            width(lines.keys().chain(shades.iter().map(|it| &it.0)), MAX_LEGEND_LABEL)
         }
+        Content::Verdicts(..) => 9 * CHARACTER.0,
     };
     let legend = panels.iter().map(names).max().filter(|&width| width > 0).map_or(0, |width| width + 60);
     let mut text = String::new();
@@ -121,7 +121,8 @@ fn svg(panels: &[Panel]) -> Drawn<String> {
         for (panel, area) in panels.iter().zip(root.split_evenly((panels.len().max(1), 1))) {
             let (area, legend) = area.split_horizontally(PANEL.0);
             match &panel.content {
-                Content::Lines(lines) => draw_lines(&area, &legend, panel, lines)?,
+                Content::Lines(lines) => draw_lines(&area, &legend, panel, lines, &[])?,
+                Content::Shaded(lines, shades) => draw_lines(&area, &legend, panel, lines, shades)?,
                 Content::Verdicts(name, rows) => draw_verdicts(&area, &legend, panel, name, rows)?,
             }
         }
@@ -164,8 +165,9 @@ fn draw_lines(
     legend: &Area,
     panel: &Panel,
     lines: &OrderedMap<String, Vec<Option<(f64, f64)>>>,
+    shades: &[Shade],
 ) -> Drawn {
-    let points = || lines.values().flatten().flatten();
+    let points = || lines.values().flatten().flatten().chain(shades.iter().flat_map(|shade| &shade.1));
     let (across, are_whole) =
         (span(points().map(|point| point.0)), points().all(|point| point.0.fract() == 0.0));
     let up = span(points().map(|point| point.1));
@@ -199,6 +201,14 @@ fn draw_lines(
     if points().any(|point| point.1 < 0.0) && up.contains(&0.0) {
         // It parts gains from losses.
         chart.draw_series([PathElement::new([(across.start, 0.0), (across.end, 0.0)], ZERO_LINE)])?;
+    }
+    for (position, (name, corners)) in shades.iter().enumerate() {
+        let colour = COLOURS[1].mix(0.5 / (shades.len() - position).pow(2) as f64).filled();
+        chart.draw_series([Polygon::new(corners.clone(), colour)])?;
+        if !name.is_empty() {
+            let height = legend_line(legend, lines.len() + position, name)?;
+            legend.draw(&Rectangle::new([(2, height - 7), (42, height + 7)], colour))?;
+        }
     }
     let origin = area.get_base_pixel();
     for (position, (name, line)) in lines.iter().enumerate() {

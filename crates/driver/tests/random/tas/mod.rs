@@ -4,15 +4,17 @@ mod agreement;
 mod comparison;
 mod crowds;
 mod data;
-mod early;
 mod dead_values;
+mod early;
 mod families;
 mod games;
 mod liveness;
 mod patterns;
+mod population;
 mod reductions;
 mod reference;
 mod shrinking;
+mod societies;
 mod symmetry;
 mod syntax_tree;
 

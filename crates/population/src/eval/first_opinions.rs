@@ -1,0 +1,81 @@
+//! The opinions of the initial state, from millions of rows if need be.
+
+use trust2smv_frontend::counts::{add_opinions, set_twice, whole_count};
+use trust2smv_ir::{Map, Num};
+
+use super::evaluator::Evaluator;
+use crate::program::{Binders, Id};
+use crate::state::OPINIONS;
+use crate::stop::{Outcome, Stop};
+use crate::value::Value;
+
+/// For each rater: whom it rates, the position of the score, and how often.
+type Gathered = Vec<Vec<(u32, u32, i64)>>;
+
+impl Evaluator<'_> {
+    /// Every `=` comes before any `+=`.
+    pub fn count_first_opinions(&mut self) -> Outcome<()> {
+        let (program, typed) = (self.program, &self.program.census.typed);
+        let (mut gathered, mut set) = (vec![Vec::new(); program.agents()], Map::default());
+        let inits = |adds| typed.inits.iter().zip(&program.inits).filter(move |(init, _)| init.adds == adds);
+        for (init, (binders, arguments)) in inits(false).chain(inits(true)) {
+            self.each(&binders.each, None, &mut |this| {
+                let outcome =
+                    this.gather((binders, *arguments), (!init.adds).then_some(&mut set), &mut gathered);
+                outcome.map_err(|stop| {
+                    let mut bound = binders.each.iter().map(|binder| this.slot(binder.slot).clone());
+                    match (stop, bound.find(|value| matches!(value, Value::Row(..)))) {
+                        (Stop::Error(error), Some(Value::Row(table, row))) => {
+                            typed.blame_row(init, (table, row), *error).into()
+                        }
+                        (stop, _) => stop,
+                    }
+                })
+            })?;
+        }
+        let (bound, mut counts) = (program.census.bound.clone().unwrap_or(0), vec![0; program.scores.len()]);
+        for (mut ratings, rater) in gathered.into_iter().zip(0..) {
+            self.spend(ratings.len())?;
+            ratings.sort_by_key(|rating| rating.0);
+            let sheet = &mut self.state.sheets[OPINIONS];
+            for pair in ratings.chunk_by(|a, b| a.0 == b.0) {
+                counts.fill(0);
+                pair.iter().for_each(|&(_, score, count)| {
+                    add_opinions(&mut counts, score as usize, count, bound, typed.halves)
+                });
+                counts
+                    .iter()
+                    .zip(pair[0].0 * sheet.stride..)
+                    .for_each(|(&count, column)| sheet.set(rater, column, count));
+            }
+        }
+        // Nothing that was remembered so far has seen these.
+        self.memo = Default::default();
+        Ok(())
+    }
+
+    /// `set` has the counts that an `=` has given, if this is one.
+    fn gather(
+        &mut self,
+        (binders, [rater, rated, score, count]): (&Binders, [Id; 4]),
+        set: Option<&mut Map<[u32; 3], i64>>,
+        gathered: &mut Gathered,
+    ) -> Outcome<()> {
+        if !binders.filter.map_or(Ok(true), |filter| self.truth(filter))? {
+            return Ok(());
+        }
+        let (i, j, score) = (self.agent(rater)?, self.agent(rated)?, self.number(score)?.to_f64() as u32);
+        let number = Some(self.number(count)?)
+            .filter(|it| it.is_exact())
+            .map_or_else(|| self.as_exact_as_can_be(count), Ok)?;
+        let number = number.exact().or_else(|| Num::from_f64(number.to_f64())).unwrap_or(Num::ZERO);
+        let (span, bound) = (self.program.spans[count], self.program.census.bound.as_ref().ok().copied());
+        let count = whole_count(&number, bound.filter(|_| set.is_some()), span)?;
+        match set.and_then(|set| set.insert([i, j, score], count)) {
+            Some(earlier) if earlier != count => return Err(set_twice(span).into()),
+            Some(_) => {}
+            None => gathered[i as usize].push((j, score, count)),
+        }
+        Ok(())
+    }
+}
