@@ -16,6 +16,8 @@ const ATTACKS: &[&str] = &[
     "ballot_stuffing(by = S, target = B)",
     "whitewash(by = S)",
     "on_off(by = B[1])",
+    "on_off(by = B)",
+    "whitewash(by = {S, B[1]})",
     "outsider(target = S)",
     "outsider(target = B[1])",
 ];
@@ -35,8 +37,10 @@ fn verdicts_are_those_of_the_whole_systems_and_formulas_tell_those_apart() {
     let mut taken: BTreeMap<&str, usize> = BTreeMap::new();
     let mut whole = options(Engine::Explicit, false);
     whole.budget.memory = 1 << 24;
-    for seed in seeds(120) {
-        let (text, dice) = (model(seed), &mut Dice::new(!seed));
+    for seed in seeds(240) {
+        // Beside an attacker, it takes two more buyers for one to keep still.
+        let text = model(seed).replace("B[i in 1..1]", "B[i in 1..3]");
+        let dice = &mut Dice::new(!seed);
         let (attack, relation) = (dice.pick(ATTACKS), dice.pick(&RELATIONS));
         let load = |side: usize, formulas: Vec<String>| {
             let mut settings = Settings::default();
