@@ -33,18 +33,20 @@ fn answers(engine: &mut dyn Checker, mut model: Model) -> Vec<String> {
 }
 
 #[test]
-fn reordering_and_tables_change_no_answer() {
-    let (budget, mut reordered) = (Budget::default(), 0);
+fn reordering_tables_and_lists_change_no_answer() {
+    let (budget, mut reordered, mut listed) = (Budget::default(), 0, 0);
     for seed in seeds(400) {
         let (language, text) =
             if seed % 4 == 0 { (Language::Ispl, ispl::system(seed, false)) } else { sample(seed) };
         let Some(model) = load(&text, language) else { continue };
         let [mut plain, mut restless] = [(); 2].map(|()| Symbolic::new(model.clone(), &budget, None));
-        plain.shun_tables();
+        plain.use_diagrams_only();
         plain.explore_ring_by_ring();
         reordered += usize::from(restless.explore_restlessly() > 0);
         assert_eq!(answers(&mut restless, model.clone()), answers(&mut plain, model), "seed {seed}\n{text}");
+        listed += usize::from(restless.has_listed_steps());
     }
+    assert!(listed * 10 >= seeds(400).count(), "only {listed} models had their steps listed");
     assert!(reordered * 4 >= seeds(400).count(), "only {reordered} models changed their order");
 }
 

@@ -1,12 +1,14 @@
 //! Ordering the factors of agents that move at once, and joining them into clusters.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 use trust2smv_ir::passes::Item;
 use trust2smv_ir::{Answer, Map, Set};
 
 use super::core::Core;
 use super::diagram::{Bdd, Level};
-use super::relation::Factor;
+use super::relation::{Factor, Relation, Wanted};
 
 /// Factors are joined if the result has at most the `usual` nodes; or up to the `largest`, if it is not much larger
 /// than they are.
@@ -18,16 +20,36 @@ struct Sizes {
 const SMALL: Sizes = Sizes { usual: 300, largest: 900 };
 const LARGE: Sizes = Sizes { usual: 5_000, largest: 300_000 };
 
+/// The most nodes that may go into making the clusters one.
+const MOST_UNITING: u64 = 1 << 21;
+
+/// Small clusters do for a search of shorter turns than this, unless its set has so many states for each node.
+const LONG_TURN: u64 = 1 << 18;
+const STATES_PER_NODE: usize = 24;
+
 impl Core {
-    /// Large clusters cost more to build than a short search saves by them. Says whether they were small until now.
-    pub(super) fn enlarge_clusters(&mut self) -> bool {
-        let is_staged = self.known.relations.values().any(|relation| relation.events.is_none());
-        let enlarges = is_staged && !self.has_large_clusters;
-        if enlarges {
+    /// Spends about as much on larger clusters as the last `turn` of the search took, if they are likely to pay.
+    /// Says whether the relation has changed.
+    pub(super) fn improve_clusters(&mut self, turn: u64) -> Answer<bool> {
+        let relation = self.relation(Wanted::ALL)?;
+        if relation.events.is_some() || turn > MOST_UNITING {
+            return Ok(false);
+        }
+        // Many states in few nodes come from agents that go their own ways, and those gain most by saturation.
+        let (states, nodes) =
+            (self.reachable.count(self.levels.state().count()), self.reachable.nodes(usize::MAX));
+        let is_compact = states >= (STATES_PER_NODE * nodes).into() || self.is_restless;
+        if !self.has_large_clusters && (is_compact || turn >= LONG_TURN) {
             self.has_large_clusters = true;
             self.known.relations.clear();
+            return Ok(true);
         }
-        enlarges
+        let unite = || relation.products[0].confined(&self.manager.yes, LARGE.largest, || self.check());
+        let whole = if is_compact { self.manager.within(turn, unite).transpose()?.flatten() } else { None };
+        self.manager.sound()?;
+        let united =
+            whole.map(|whole| self.known.relations.insert(Wanted::ALL, Rc::new(Relation::new(vec![whole]))));
+        Ok(united.is_some())
     }
 
     /// From the top of the order down, with each choice made just before the first factor that reads it. A

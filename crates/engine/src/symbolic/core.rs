@@ -9,6 +9,7 @@ use trust2smv_ir::{Answer, Budget, CommandId, ExprId, Map, Model, Num, OrderedSe
 use super::diagram::{Bdd, Manager};
 use super::front::Front;
 use super::levels::Levels;
+use super::listed::Listed;
 use super::relation::{Factor, Relation, Wanted};
 use super::words::Word;
 
@@ -30,6 +31,8 @@ pub struct Core {
     pub numbers: RefCell<OrderedSet<Num>>,
     /// Whether a table of values has turned out too large.
     pub shuns_tables: bool,
+    /// For tests: never lists the steps.
+    pub shuns_lists: bool,
     /// Whether the search has gone on long enough to pay for large clusters.
     pub has_large_clusters: bool,
     /// For tests: takes at once every way out that is meant for large models.
@@ -70,6 +73,8 @@ pub struct Translation {
     pub effects: Map<CommandId, Bdd>,
     pub factors: Option<Rc<[Factor]>>,
     pub lasting: Map<ExprId, Lasting>,
+    /// `Some(None)` if a list does not pay.
+    pub listed: Option<Option<Rc<Listed>>>,
     pub relations: Map<Wanted, Rc<Relation>>,
 }
 
@@ -95,6 +100,7 @@ impl Core {
             is_explored: false,
             numbers: RefCell::default(),
             shuns_tables: false,
+            shuns_lists: false,
             has_large_clusters: false,
             is_restless: false,
             reordering: Reordering { untried: orders, looked: 0, patience: 0, changes: 0 },

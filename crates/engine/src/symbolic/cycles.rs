@@ -6,6 +6,9 @@ use super::core::{Core, Lasting};
 use super::diagram::Bdd;
 use super::system::Steps;
 
+/// A fixpoint that is still shrinking in this round goes on in a list of the steps, if that pays.
+const ROUNDS_BEFORE_LISTING: u64 = 4;
+
 /// One thing that a fair cycle must do: take one of `steps`, or else pass a state that is `excused`.
 pub struct Obligation {
     pub excused: Bdd,
@@ -75,14 +78,24 @@ impl Core {
     ///
     /// A rule that has removed states is tried again at once: what one agent must do often takes many of its steps,
     /// and the other rules would only be asked in vain after each.
-    fn hull(&self, FairSystem { steps, obligations }: &FairSystem) -> Answer<Bdd> {
+    fn hull(&mut self, FairSystem { steps, obligations }: &FairSystem) -> Answer<Bdd> {
         let mut hull =
             &self.reachable & &self.manager.any(steps.cases.iter().map(|case| case.targets.clone()));
         // The last rule is that a state needs a successor.
         let rules = obligations.len() + 1;
-        let (mut rule, mut idle) = (0, 0);
+        let (mut rule, mut idle, mut rounds) = (0, 0, 0);
+        let is_plain = rules == 1
+            && steps.tableau.is_none()
+            && steps.cases.iter().all(|case| case.condition == ExprId::TRUE);
         while idle < rules && !hull.is_empty() {
             self.check()?;
+            rounds += 1;
+            if is_plain
+                && (rounds == ROUNDS_BEFORE_LISTING || self.is_restless)
+                && let Some(listed) = self.listed()?
+            {
+                return Ok(listed.always(&listed.free_moves(), &hull));
+            }
             let obligation = obligations.get(rule);
             let narrower = match obligation {
                 Some(obligation) => self.able_to_meet(obligation, steps, &hull)?,

@@ -38,10 +38,15 @@ impl Symbolic {
         self.core.reordering.changes
     }
 
-    /// Makes all arithmetic that of integers, as where tables of values are too large.
+    /// Does without tables of values and lists of steps, as where they are too large.
     #[doc(hidden)]
-    pub fn shun_tables(&mut self) {
-        self.core.shuns_tables = true;
+    pub fn use_diagrams_only(&mut self) {
+        (self.core.shuns_tables, self.core.shuns_lists) = (true, true);
+    }
+
+    #[doc(hidden)]
+    pub fn has_listed_steps(&self) -> bool {
+        matches!(self.core.known.listed, Some(Some(_)))
     }
 
     /// Why this engine cannot check an operator, if it cannot.

@@ -1,9 +1,11 @@
 //! The step from one state that the explicit engine would try first, without listing those of several blocks.
 
+use trust2smv_ir::passes::Item;
 use trust2smv_ir::{Answer, BlockId, Choices, CommandId, ExprId, State, Stepper};
 
 use super::core::Core;
 use super::diagram::Bdd;
+use super::relation::Factor;
 use crate::compiled::Lookups;
 
 impl Core {
@@ -55,9 +57,19 @@ impl Core {
     /// Each block takes the first of its options that the later ones can make a step of.
     fn first_choices(&mut self, from: &[i32], condition: ExprId, targets: &Bdd) -> Answer<Option<Choices>> {
         let (factors, condition) = (self.block_factors()?, self.truth(condition)?);
-        let source = self.manager.cube(self.levels.encode(from));
-        let parts =
-            factors.iter().map(|factor| &factor.bdd).chain([&condition]).map(|bdd| bdd.constrain(&source));
+        // With only what a factor reads, the result is mostly known from an earlier step.
+        let at_source = |factor: &Factor| {
+            let read = factor
+                .reads
+                .iter()
+                .filter_map(|item| if let Item::Variable(id) = item { Some(*id) } else { None });
+            let values = read.flat_map(|variable| self.levels.assignment(variable, from[variable.index()]));
+            factor.bdd.constrain(&self.manager.cube(values))
+        };
+        let parts = factors
+            .iter()
+            .map(at_source)
+            .chain([condition.constrain(&self.manager.cube(self.levels.encode(from)))]);
         let mut allowed =
             &self.manager.all(parts) & &targets.rename(&self.manager.to_next(self.levels.state()));
         let mut choices = vec![None; self.model.blocks.len()];

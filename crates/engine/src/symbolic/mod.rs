@@ -11,6 +11,8 @@ mod front;
 mod knowledge;
 mod lassos;
 mod levels;
+mod listed;
+mod listing;
 mod orders;
 mod reachable;
 mod relation;

@@ -17,8 +17,11 @@ const FIRST_TRANSLATION: u64 = 1 << 17;
 /// The same for a search among the values that occur, where it comes first.
 const NARROWING_TURN: u64 = 1 << 21;
 
-/// How many times more the translation may make than the other way, in each turn.
+/// How many times more the translation may make than the other way, in each turn but the first.
 const PRECEDENCE: u64 = 2;
+
+/// In nodes.
+const SMALL_SET: usize = 10_000;
 
 impl Core {
     /// Arithmetic on several counters can have huge diagrams over all their values, and small ones over those
@@ -34,7 +37,7 @@ impl Core {
             if self.manages(turn, Core::translate_steps)? {
                 return self.reach_by_whole_relation();
             }
-            if self.manages(turn / PRECEDENCE, Core::reach_ring_by_ring)? {
+            if self.manages(FIRST_TRANSLATION.max(turn / PRECEDENCE), Core::reach_ring_by_ring)? {
                 return Ok(());
             }
             self.reorder()?;
@@ -74,7 +77,7 @@ impl Core {
         let (mut turn, mut closure) =
             (self.first_turn(FIRST_TURN), Closure::new(self.reachable.clone(), true));
         while !self.search(&mut closure, turn)? {
-            if !self.enlarge_clusters() && self.reorder()? {
+            if !self.improve_clusters(turn)? && self.reorder()? {
                 closure = Closure::new(self.reachable.clone(), true);
             }
             turn = self.next_turn(turn);
@@ -130,8 +133,10 @@ impl Core {
         if self.model.blocks.iter().all(|block| block.when_stuck != WhenStuck::NoStep) {
             return Ok(Some(false));
         }
-        let moving =
-            self.relation(Wanted::ALL)?.before_among(&self.manager, &self.manager.yes, &self.reachable);
+        // Most formulas need the confined relation, so that of a small set is no waste.
+        let confined = self.reachable.nodes(SMALL_SET) <= SMALL_SET;
+        let relation = self.relation(Wanted { confined, ..Wanted::ALL })?;
+        let moving = relation.before_among(&self.manager, &self.manager.yes, &self.reachable);
         Ok(Some(moving != self.reachable))
     }
 

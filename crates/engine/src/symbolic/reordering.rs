@@ -9,7 +9,7 @@ use super::diagram::{Bdd, Level};
 use super::levels::Levels;
 
 /// The work before the first look at the order. A shorter search has seen too little to judge by.
-const FIRST_PATIENCE: u64 = 1 << 22;
+const FIRST_PATIENCE: u64 = 1 << 20;
 
 /// The nodes that sifting may visit for each step of the search, which takes several times as long as a visit.
 const EFFORT: u64 = 4;
@@ -20,7 +20,7 @@ impl Core {
         let (spent, changes) = (self.manager.work() - self.reordering.looked, self.reordering.changes);
         // Saturation depends on the order in a way that the size of its sets does not show.
         let patience =
-            self.reordering.patience.max(FIRST_PATIENCE) * if self.model.blocks.len() == 1 { 4 } else { 1 };
+            self.reordering.patience.max(FIRST_PATIENCE) * if self.model.blocks.len() == 1 { 16 } else { 1 };
         if spent < patience && !self.is_restless {
             return Ok(false);
         }

@@ -14,8 +14,8 @@ pub type Point = Vec<bool>;
 
 pub type Path = Vec<(Choices, Point)>;
 
-/// The work that a search forwards does before one backwards begins.
-const HEAD_START: i64 = 1 << 12;
+/// The work that a step forwards may take before a search backwards begins.
+const HEAD_START: u64 = 1 << 12;
 
 pub fn lost() -> NoAnswer {
     NoAnswer::Internal("the symbolic engine found no witness for a formula that holds".to_owned())
@@ -88,15 +88,15 @@ impl Core {
     }
 
     /// Takes two searches towards each other within `region` until their last rings meet, and says whether they do.
-    /// Either direction can be far cheaper, so the one that has cost less goes on.
+    /// Either direction can be far cheaper, so the one whose last step cost less goes on.
     fn meet(&self, front: &mut Front, back: &mut Front, steps: &Steps, region: &Bdd) -> Answer<bool> {
-        let mut lead = -HEAD_START;
+        let mut costs = [HEAD_START, 0];
         while !front.last().meets(back.last()) {
             let length = front.rings.len() + back.rings.len() - 1;
             self.budget.report(|| format!("symbolic: looking for a run of {length} steps"));
             self.check()?;
             // The start may lie outside the region, where the search backwards would never find it.
-            let (started, forwards) = (self.manager.work(), lead <= 0 || front.rings.len() == 1);
+            let (started, forwards) = (self.manager.work(), costs[1] <= costs[0] || front.rings.len() == 1);
             let grows = match forwards {
                 true => front.advance(&self.manager, &(&self.after(steps, front.last()) & region))?,
                 false => back.advance(&self.manager, &self.before_within(steps, back.last(), region))?,
@@ -104,7 +104,7 @@ impl Core {
             if !grows {
                 return Ok(false);
             }
-            lead += (self.manager.work() - started) as i64 * if forwards { 1 } else { -1 };
+            costs[usize::from(forwards)] = self.manager.work() - started;
         }
         Ok(true)
     }

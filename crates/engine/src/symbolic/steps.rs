@@ -11,7 +11,7 @@ use super::core::Core;
 use super::diagram::{Bdd, Event};
 use super::relation::{Factor, Product, Relation, Wanted};
 
-/// The most nodes of a relation that is confined to the reachable states.
+/// A relation that is confined to the reachable states may have so many nodes, and more after a long search.
 const CONFINED_NODES: usize = 300_000;
 
 impl Core {
@@ -27,7 +27,7 @@ impl Core {
             if interleaves {
                 products.extend(self.stuttering(condition, &foretold)?);
             } else if let Some(whole) =
-                products[0].confined(&self.reachable, CONFINED_NODES, || self.check())?
+                products[0].confined(&self.reachable, self.most_confined_nodes(), || self.check())?
             {
                 products = vec![whole];
             }
@@ -44,6 +44,10 @@ impl Core {
         let relation = Rc::new(Relation::new(products));
         self.manager.sound()?;
         Ok(self.known.relations.entry(wanted).or_insert(relation).clone())
+    }
+
+    fn most_confined_nodes(&self) -> usize {
+        (self.manager.made() as usize / 2).min(self.manager.capacity() / 16).max(CONFINED_NODES)
     }
 
     /// The part of building the relation that the model's expressions make costly.

@@ -23,10 +23,19 @@ impl Core {
             .iter()
             .map(|&operand| Ok(&self.truth(operand)? & &self.fair))
             .collect::<Answer<Vec<_>>>()?;
+        let choices = self.choices_of(team);
+        if self.fairness.is_empty()
+            && let Some(listed) = self.listed()?
+            && let Some(moves) = listed.moves_of(&choices)
+        {
+            return Ok(match operator {
+                Modal::EnforceNext => listed.next(&moves, &operands[0]),
+                Modal::EnforceUntil => listed.until(&moves, &operands[0], &operands[1]),
+                _ => listed.always(&moves, &operands[0]),
+            });
+        }
         let relation = self.relation(Wanted { team: Some(team), confined: true, ..Wanted::ALL })?;
-        let choices = self
-            .manager
-            .set(self.items([team]).into_iter().flat_map(|item| self.levels.of_item(item)).copied());
+        let choices = self.manager.set(choices);
         let playable = relation.before(&self.manager, &self.reachable, &self.fair);
         let game = Game { core: self, relation, choices, playable };
         let (all, goal) = (&self.fair, &operands[operands.len() - 1]);

@@ -75,7 +75,7 @@ impl Cache {
         let size = 2 * self.entries.len();
         if size <= most {
             for [a, b, c, result] in std::mem::replace(&mut self.entries, vec![[0; 4]; size]) {
-                meter.step()?;
+                meter.chore()?;
                 self.put(Key(a, b, c), result);
             }
         }
@@ -87,7 +87,7 @@ impl Cache {
     pub fn keep(&mut self, nodes: &FixedBitSet, meter: &mut Meter) -> Option<()> {
         let stays = |edge: u32| nodes.contains(((edge & !SPARE) >> 1) as usize);
         for entry in &mut self.entries {
-            meter.step()?;
+            meter.chore()?;
             if !(stays(entry[0]) & stays(entry[1]) & stays(entry[2]) & stays(entry[3])) {
                 *entry = [0; 4];
             }

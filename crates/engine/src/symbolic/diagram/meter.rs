@@ -19,6 +19,7 @@ pub struct Meter {
     pub budget: Budget,
     pub stop: Option<Stop>,
     pub steps: u64,
+    chores: u64,
     /// The nodes made so far, and how many may be.
     pub made: u64,
     pub allowance: u64,
@@ -26,7 +27,7 @@ pub struct Meter {
 
 impl Meter {
     pub fn new(budget: Budget) -> Meter {
-        Meter { budget, stop: None, steps: 0, made: 0, allowance: u64::MAX }
+        Meter { budget, stop: None, steps: 0, chores: 0, made: 0, allowance: u64::MAX }
     }
 
     /// Counts a step. `None` if the budget says to stop.
@@ -34,6 +35,13 @@ impl Meter {
     pub fn step(&mut self) -> Option<()> {
         self.steps += 1;
         if self.steps & (STEPS_PER_LOOK - 1) == 0 { self.look() } else { Some(()) }
+    }
+
+    /// The same for keeping house, which is no part of the work.
+    #[inline(always)]
+    pub fn chore(&mut self) -> Option<()> {
+        self.chores += 1;
+        if self.chores & (STEPS_PER_LOOK - 1) == 0 { self.look() } else { Some(()) }
     }
 
     /// Counts a step whose result is held outside the table, and so takes the memory of a node.

@@ -153,7 +153,7 @@ impl Nodes {
             self.slots.fill(0);
         }
         for position in 1..self.nodes.len() {
-            self.meter.step()?;
+            self.meter.chore()?;
             let Node { level, low, high, .. } = self.nodes[position];
             if level != BOTTOM {
                 let (mut at, tag) = self.home(level, low, high);
@@ -171,7 +171,7 @@ impl Nodes {
         found.retain(|&position| !self.marks.put(position as usize));
         let mut next = 0;
         while next < found.len() && found.len() <= most {
-            self.meter.step()?;
+            self.meter.chore()?;
             let Node { low, high, .. } = self.nodes[found[next] as usize];
             for child in [low >> 1, high >> 1] {
                 if !self.marks.put(child as usize) {
@@ -207,7 +207,7 @@ impl Nodes {
     pub fn collect(&mut self) -> Option<FixedBitSet> {
         let mut live = vec![0];
         for position in 1..self.nodes.len() {
-            self.meter.step()?;
+            self.meter.chore()?;
             if self.nodes[position].holders > 0 {
                 live.push(position as u32);
             }
@@ -215,7 +215,7 @@ impl Nodes {
         self.mark(&mut live, usize::MAX)?;
         (self.used, self.free) = (live.len(), 0);
         for position in (1..self.nodes.len()).rev() {
-            self.meter.step()?;
+            self.meter.chore()?;
             if !self.marks.contains(position) {
                 self.nodes[position] = Node { level: BOTTOM, low: self.free, high: TRUE, holders: 0 };
                 self.free = position as u32;

@@ -9,6 +9,7 @@ use super::bdd::Bdd;
 use super::leaves::End;
 use super::manager::Manager;
 use super::nodes::Level;
+use super::ranks::Ranks;
 use super::saturation::{Event, Firing};
 
 const LEVELS: Level = 7;
@@ -194,6 +195,46 @@ fn a_sifted_order_gives_the_same_functions_in_the_promised_nodes() {
         );
     }
     assert!(gains > 100, "only {gains} orders were improved");
+}
+
+#[test]
+fn ranks_list_the_points_and_the_steps_of_a_set() {
+    let (state, choices, mut listed) = ([1, 3, 6, 8], [0, 5, 10], 0);
+    for seed in 0..200 {
+        let (random, manager) = (&mut fastrand::Rng::with_seed(seed), Manager::new(11, &Budget::default()));
+        let [set, part] = [(); 2].map(|()| scattered(&manager, &state, 3, 2, random));
+        let written: Vec<Level> = state.into_iter().filter(|_| random.u8(..4) > 0).collect();
+        let read: Vec<Level> =
+            state.into_iter().chain(choices).chain(written.iter().map(|level| level + 1)).collect();
+        let event =
+            Event { steps: scattered(&manager, &read, 4, 4, random), written: manager.set(written.clone()) };
+        let bits = |levels: &[Level], number: usize| {
+            manager.cube(levels.iter().zip(0..).map(|(&level, bit)| (level, number >> bit & 1 == 1)))
+        };
+        let points: Vec<Bdd> =
+            (0..16).map(|number| bits(&[8, 6, 3, 1], number)).filter(|point| point.meets(&set)).collect();
+        let ranks = Ranks::new(&set, &state).unwrap();
+        let inside = ranks.of(&part);
+        assert!(inside.ones().eq((0..points.len()).filter(|&rank| points[rank].meets(&part))), "seed {seed}");
+        assert!(ranks.points(&inside) == &set & &part, "seed {seed}");
+        let mut expected = Vec::new();
+        for (source, choice) in itertools::iproduct!(0..points.len(), 0..8) {
+            let steps = event.steps.constrain(&bits(&choices, choice));
+            let after = points[source].image(&steps, &event.written, true);
+            let targets = (0..points.len()).filter(|&target| points[target].meets(&after));
+            expected.extend(targets.map(|target| (source as u32, choice as u64, target as u32)));
+        }
+        let steps = ranks.steps(&event, &choices, 1 << 20).unwrap();
+        let mut found: Vec<_> = steps.iter().map(|step| (step.source, step.choice, step.target)).collect();
+        found.sort_unstable();
+        assert_eq!(found, expected, "seed {seed}");
+        assert!(
+            found.len() < 2 || ranks.steps(&event, &choices, found.len() as u64 - 1).is_none(),
+            "seed {seed}"
+        );
+        listed += found.len();
+    }
+    assert!(listed > 10_000, "only {listed} steps were listed");
 }
 
 #[test]
