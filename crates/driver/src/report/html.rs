@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Loaded, Report, Sample, Settings};
 
 /// A browser slows down on more. The page says what it leaves out.
 const MOST_DEEDS: usize = 5000;
-const MOST_SOURCE_BYTES: usize = 200_000;
+pub(super) const MOST_SOURCE_BYTES: usize = 200_000;
 
 impl Loaded {
     /// The results of checking this model, with their traces and curves, as one page that needs no other file.
@@ -60,7 +60,7 @@ impl Loaded {
     }
 }
 
-fn settings(settings: &Settings) -> String {
+pub(super) fn settings(settings: &Settings) -> String {
     let defines = settings.defines.iter().map(|(key, value)| format!("{}={value}", Control::Define(key)));
     let followed = settings.follow.as_ref().map(|strategy| strategy.source.clone());
     let named = [

@@ -5,6 +5,7 @@ mod families;
 mod html;
 pub mod phrases;
 mod plot;
+mod regions;
 mod strategy;
 mod strategy_plot;
 mod sweep_results;

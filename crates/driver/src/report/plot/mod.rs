@@ -2,6 +2,7 @@
 
 pub(super) mod panel;
 mod population;
+pub(super) mod regions;
 pub(crate) mod results;
 pub(super) mod svg;
 pub(crate) mod trust;

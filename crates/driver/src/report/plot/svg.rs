@@ -12,11 +12,11 @@ use trust2smv_ir::OrderedMap;
 use super::panel::{Content, Panel, Shade};
 use crate::{Error, ErrorKind};
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub(super) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 const PANEL: (u32, u32) = (600, 340);
-const FONT: (&str, u32) = ("sans-serif", 16);
+pub(super) const FONT: (&str, u32) = ("sans-serif", 16);
 /// About the width of a character, and the height of a line.
 const CHARACTER: (u32, u32) = (8, 20);
 const MAX_LEGEND_LINES: usize = 14;
@@ -41,14 +41,14 @@ const MARKERS: [&[(i32, i32)]; 4] = [
     &[(0, -5), (5, 0), (0, 5), (-5, 0)],
     &[(0, 5), (5, -4), (-5, -4)],
 ];
-const VERDICTS: [(Option<bool>, &str, RGBColor); 3] = [
+pub(super) const VERDICTS: [(Option<bool>, &str, RGBColor); 3] = [
     (Some(true), "true", RGBColor(166, 217, 200)),
     (Some(false), "false", RGBColor(122, 31, 43)),
     (None, "no answer", RGBColor(255, 255, 255)),
 ];
 
 /// XML has no control characters. The middle goes, since the labels of one picture mostly differ at an end.
-fn shortened(text: &str, most: usize) -> String {
+pub(super) fn shortened(text: &str, most: usize) -> String {
     let mut kept = text.chars().filter(|character| !character.is_control()).collect_vec();
     if kept.len() > most {
         kept.splice(most / 2..kept.len() - most / 2, ['…']);
@@ -56,7 +56,7 @@ fn shortened(text: &str, most: usize) -> String {
     kept.into_iter().collect()
 }
 
-fn label(text: &str) -> String {
+pub(super) fn label(text: &str) -> String {
     shortened(text, MAX_LABEL)
 }
 
@@ -65,7 +65,7 @@ fn width<'a>(texts: impl Iterator<Item = &'a String>, most: usize) -> u32 {
 }
 
 /// `range` tells a true value near 0 from the noise of adding up steps.
-fn tick(value: f64, range: &Range<f64>) -> String {
+pub(super) fn tick(value: f64, range: &Range<f64>) -> String {
     let value = if value.abs() < 1e-9 * (range.end - range.start) { 0.0 } else { value };
     let short: f64 = format!("{value:.5e}").parse().unwrap_or(0.0);
     if short == 0.0 || (1e-4..1e7).contains(&short.abs()) {
