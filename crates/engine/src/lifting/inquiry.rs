@@ -7,10 +7,11 @@ use trust2smv_ir::{Answer, ExprId, Extreme, Goal, Map, NoAnswer, Quantity};
 
 use super::doubt::Doubt;
 use super::lead::Visit;
+use super::measures::Shared;
 use super::numbers::{AXES, Ends};
 use super::reading::{Effect, Source, locked};
 use super::statement::Reading;
-use super::survey::{Shared, Survey};
+use super::survey::Survey;
 
 /// So many ways in which nested comparisons came out are kept.
 const MOST_CASES: usize = 256;

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex};
 
 use trust2smv_ir::{Answer, Map};
 
+use super::measures::Shared;
 use super::numbers::{AXES, Axes};
 use super::reading::locked;
-use super::survey::{Shared, Solved, Survey};
+use super::survey::{Solved, Survey};
 use crate::stretch::Stretch;
 
 /// The roughness that a new solution aims at.

@@ -6,11 +6,12 @@ use trust2smv_ir::{Answer, Budget, Goal, Model, NoAnswer, Num, Property, platfor
 
 use super::inquiry::{Conclusion, Finding, Inquiry};
 use super::lead::{Lead, Visit};
-use super::numbers::AXES;
+use super::measures::Shared;
+use super::numbers::{AXES, Axes};
 use super::reading::{Source, locked};
-use super::survey::Shared;
 use crate::explicit::Explicit;
 use crate::stretch::Stretch;
+use crate::tuning::simplest_between;
 
 /// A stretch that is narrower than this, relative to its numbers, is not cut.
 const FINEST: f64 = 1e-13;
@@ -35,6 +36,12 @@ pub struct Judged {
     pub split: Option<(usize, Num)>,
 }
 
+/// A fraction that is easy to read.
+fn near_middle(stretch: &Stretch) -> Num {
+    let [low, high] = [15, 17].map(|part| &stretch.from + &(&stretch.width() * &Num::ratio(part, 32)));
+    simplest_between(&low, &high)
+}
+
 impl Lifted {
     /// Lists the states at `sample`, a point of the cell, which has a value for each [`Op::Parameter`].
     ///
@@ -48,7 +55,8 @@ impl Lifted {
             return Err(NoAnswer::Unsupported(reason));
         }
         let source = Mutex::new(Source::new(model, sample, budget)?);
-        let shared = Shared { source, terms: Mutex::default(), budget: budget.clone() };
+        let sample = Axes::new(&sample.iter().cloned().map(Stretch::point).collect::<Vec<_>>());
+        let shared = Shared { source, terms: Mutex::default(), sample, budget: budget.clone() };
         let [soundness, inquiry] = {
             let source = &mut *locked(&shared.source);
             let fault = source.exprs().or(property.faults.iter().map(|fault| fault.condition));
@@ -82,7 +90,11 @@ impl Lifted {
             (finding @ (Finding::Open(_) | Finding::Between(..)), _) => (finding, axis),
             (finding, _) => (finding, None),
         };
-        Ok(Judged { finding, split: axis.map(|axis| (axis, stretches[axis].middle())), lead: visit.leave() })
+        Ok(Judged {
+            finding,
+            split: axis.map(|axis| (axis, near_middle(&stretches[axis]))),
+            lead: visit.leave(),
+        })
     }
 
     fn conclude(&self, visit: &mut Visit) -> Answer<Conclusion> {

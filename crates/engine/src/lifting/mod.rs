@@ -9,6 +9,7 @@ mod doubt;
 mod inquiry;
 mod lead;
 mod lifted;
+mod measures;
 mod methods;
 mod numbers;
 mod play;

@@ -40,9 +40,12 @@ impl Polynomial {
         self.0.is_empty()
     }
 
-    /// About how many words it takes.
+    /// A measure of its size, in which two multiply to the work of their product.
     pub fn bulk(&self) -> u64 {
-        self.0.values().map(|coefficient| 1 + (coefficient.bits() / 32).pow(2)).sum()
+        self.0
+            .values()
+            .map(|coefficient| if coefficient.bits() < 32 { 1 } else { coefficient.bits() / 8 })
+            .sum()
     }
 
     /// The coefficient of the greatest powers.

@@ -7,7 +7,16 @@ use crate::lifting::numbers::{AXES, Ends, Form};
 /// What sweeps may go on for, in passes over an entry, if that is more than [`FEWEST_SWEEPS`].
 const SWEEPING_WORK: usize = 1 << 27;
 const FEWEST_SWEEPS: usize = 2_000;
-const MOST_SWEEPS: usize = 200_000;
+const MOST_SWEEPS: usize = 20_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    /// An estimate. The rest and the range of its form mean nothing.
+    Plane,
+    Bounds,
+    /// The rows that are never best too.
+    Pruning,
+}
 
 #[derive(Clone, Copy)]
 pub struct Aim {
@@ -15,8 +24,7 @@ pub struct Aim {
     pub sloped: [bool; AXES],
     /// The relative change at which an iteration for a plane may stop. No bound rests on it.
     pub tolerance: f64,
-    /// Whether to find the rows that are never best.
-    pub prunes: bool,
+    pub wanted: Wanted,
     /// What every value lies in.
     pub limits: Ends,
 }

@@ -2,6 +2,7 @@
 
 mod average;
 mod bounds;
+mod elimination;
 mod iteration;
 mod rate;
 mod reduction;
@@ -11,5 +12,5 @@ mod stopping;
 mod system;
 mod writer;
 
-pub use bounds::Bounds;
+pub use bounds::{Bounds, Wanted};
 pub use solver::Solver;

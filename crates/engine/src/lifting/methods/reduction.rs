@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::{Answer, Map};
 
-use super::bounds::{Aim, Bounds};
+use super::bounds::{Aim, Bounds, Wanted};
 use super::stopping::Stopping;
 use super::system::System;
 use super::writer::Writer;
@@ -95,7 +95,7 @@ impl Reduced {
         let sums = self.stopping.solve(forms, aim, effort)?;
         let mut bounds =
             Bounds { forms: self.asked.iter().map(|&node| sums.form(node)).collect(), ..Bounds::default() };
-        if aim.prunes {
+        if aim.wanted == Wanted::Pruning {
             bounds.dropped.push_mut(FixedBitSet::with_capacity(self.rows)).extend(sums.lagging());
         }
         Ok(bounds)

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use trust2smv_ir::{Answer, Map, Measure, NoAnswer};
 
 use super::average::Average;
-use super::bounds::{Aim, Bounds};
+use super::bounds::{Aim, Bounds, Wanted};
 use super::reduction::{Merged, Reduced};
 use super::stepping::Stepping;
 use super::writer::{Pace, Writer};
@@ -36,7 +36,7 @@ pub struct Solver {
     /// Which parameters it depends on.
     pub reads: [bool; AXES],
     asked: Vec<usize>,
-    has_choices: bool,
+    pub has_choices: bool,
     method: Method,
     tape: Tape,
     pace: Pace,
@@ -80,22 +80,26 @@ impl Solver {
         matches!(self.method, Method::Circling(..))
     }
 
-    /// If it `prunes`, with the rows that are never best.
+    /// Its gains may read an `offset`.
     pub fn bounds(
         &self,
         axes: &Axes,
-        prunes: bool,
+        (wanted, offset): (Wanted, Form),
         terms: &Mutex<Terms>,
         effort: &mut Effort,
     ) -> Answer<Bounds> {
         let jumps = self.pace.fastest(axes);
         let tick = 1.0 / jumps;
-        let forms =
-            self.tape.run(|input| if input == TICK { Form::exactly(tick) } else { axes.parameter(input) });
+        let forms = self.tape.run(|input| match input {
+            ..AXES => axes.parameter(input),
+            TICK => Form::exactly(tick),
+            _ => offset,
+        });
         let sloped = from_fn(|axis| self.reads[axis] && axes.wobble(axis) > 8.0 * f64::EPSILON);
         let wobbles = || (0..AXES).filter(|&axis| sloped[axis]).map(|axis| axes.wobble(axis));
-        let tolerance = (1e-6 * wobbles().reduce(f64::min).unwrap_or(0.0).powi(2)).max(1e-14);
-        let aim = Aim { sloped, tolerance, prunes: prunes && self.has_choices, limits: self.play.limits };
+        let tolerance = (1e-5 * wobbles().reduce(f64::min).unwrap_or(0.0).powi(2)).clamp(1e-13, 1e-7);
+        let wanted = if wanted == Wanted::Pruning && !self.has_choices { Wanted::Bounds } else { wanted };
+        let aim = Aim { sloped, tolerance, wanted, limits: self.play.limits };
         let mut solve = |aim| match (&self.method, self.play.span) {
             (Method::Stepping(stepping), Span::Steps(steps)) => {
                 stepping.after_steps(steps, &forms, aim, effort)
@@ -106,7 +110,12 @@ impl Solver {
             (Method::Circling(chances, fixed), _) => {
                 let picks = self.picks(chances.iter().map(|&slot| forms[slot as usize].jet.value), effort)?;
                 let [low, high] = [true, false].map(|maximiser| {
-                    self.fixed(maximiser, &picks, fixed, terms, effort)?.bounds(axes, false, terms, effort)
+                    self.fixed(maximiser, &picks, fixed, terms, effort)?.bounds(
+                        axes,
+                        (Wanted::Bounds, offset),
+                        terms,
+                        effort,
+                    )
                 });
                 let forms =
                     high?.forms.iter().zip(&low?.forms).map(|(high, low)| high.down_to(low)).collect();
@@ -116,7 +125,7 @@ impl Solver {
         let mut bounds = solve(aim)?;
         if !self.circles() && wobbles().any(|wobble| wobble > WIDE) && bounds.forms.iter().any(Form::is_rough)
         {
-            let level = solve(Aim { sloped: [false; AXES], prunes: false, ..aim })?;
+            let level = solve(Aim { sloped: [false; AXES], wanted: Wanted::Bounds, ..aim })?;
             bounds
                 .forms
                 .iter_mut()
@@ -150,12 +159,11 @@ impl Solver {
             nodes.extend((0..shape.states()).filter(|&node| holds(node)));
             nodes
         };
-        let hold = Arc::new(nodes_where(&|node| play.settled[node] != Some(Term::ZERO)));
-        let goal = Arc::new(nodes_where(&|node| play.settled[node] == Some(Term::ONE)));
-        let (measure, goal) =
-            if is_always { (Measure::Always, hold.clone()) } else { (Measure::Until, goal) };
+        let [lost, won] = if is_always { [Term::ONE, Term::ZERO] } else { [Term::ZERO, Term::ONE] };
+        let hold = Arc::new(nodes_where(&|node| play.settled[node] != Some(lost)));
+        let goal = Arc::new(nodes_where(&|node| play.settled[node] == Some(won)));
         let question = Question {
-            measure,
+            measure: Measure::Until,
             maximise: true,
             hold,
             goal,
@@ -167,7 +175,7 @@ impl Solver {
             matrix: Arc::new(matrix),
             states: play.course.states,
             parents: play.course.parents.clone(),
-            opposed: nodes_where(&|node| !play.maximising.contains(node)),
+            opposed: nodes_where(&|node| play.maximising.contains(node) == is_always),
             moves: Vec::new(),
             fired: Arc::default(),
         };

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::Answer;
 
-use super::bounds::{Aim, Bounds};
+use super::bounds::{Aim, Bounds, Wanted};
 use super::system::{Planes, System, Way, Weighed};
 use super::writer::Writer;
 use crate::lifting::algebra::Slot;
@@ -67,7 +67,8 @@ impl Stepping {
             return Ok(self.too_far(aim));
         }
         let (mut induction, mut dropped) = (Induction::new(self, forms, aim), Vec::new());
-        let prunes = aim.prunes && steps.saturating_mul(self.rows as u64 + 256) <= MOST_DROPPED;
+        let prunes =
+            aim.wanted == Wanted::Pruning && steps.saturating_mul(self.rows as u64 + 256) <= MOST_DROPPED;
         for later in (0..steps).rev() {
             let dropped = prunes.then(|| dropped.push_mut(FixedBitSet::with_capacity(self.rows)));
             induction.step(later, dropped, effort)?;

@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 
 use trust2smv_ir::Answer;
 
-use super::bounds::Aim;
+use super::bounds::{Aim, Wanted};
+use super::elimination::Factors;
 use super::iteration::Part;
 use super::system::{Entry, Planes, System, TINY, Way, Weighed, raised};
 use crate::components::Components;
@@ -18,6 +19,11 @@ use crate::markov::Effort;
 const MARGIN: f64 = 0.02;
 /// and at least of the greatest rest.
 const LEAST_MARGIN: f64 = 1e-6;
+/// The same where elimination helps.
+const FINEST_MARGIN: f64 = 1e-13;
+/// Elimination is tried after so many sweeps, or almost at once on so few nodes.
+const SLOW: usize = 200;
+const FEW_NODES: usize = 32;
 
 pub struct Stopping {
     /// With each component together, after those that it leads to.
@@ -36,6 +42,14 @@ pub struct Sums<'a> {
     residuals: Vec<Ends>,
     /// For each node, the size of the numbers that matter to it.
     scales: Vec<f64>,
+}
+
+/// What finding the planes of a part has shown.
+struct Experience {
+    sweeps: usize,
+    /// The mean size of the best rows' residuals, by the scales.
+    residual: f64,
+    factors: Option<Factors>,
 }
 
 impl Stopping {
@@ -79,9 +93,9 @@ impl Stopping {
             scales: vec![0.0; system.nodes()],
         };
         for part in parts {
-            let (sweeps, residual) = sums.find_planes(part, effort)?;
-            for way in Way::BOTH {
-                sums.bound_rests(part, way, (sweeps, residual), effort)?;
+            let experience = sums.find_planes(part, effort)?;
+            for way in Way::BOTH.into_iter().filter(|_| aim.wanted != Wanted::Plane) {
+                sums.bound_rests(part, way, &experience, effort)?;
             }
         }
         Ok(sums)
@@ -105,8 +119,7 @@ impl Sums<'_> {
             .filter_map(|(_, row)| Some(rows.items[row].source? as usize))
     }
 
-    /// Returns the sweeps that the values took, and the mean size of the best rows' residuals, by the scales.
-    fn find_planes(&mut self, part: &Part, effort: &mut Effort) -> Answer<(usize, f64)> {
+    fn find_planes(&mut self, part: &Part, effort: &mut Effort) -> Answer<Experience> {
         let Sums { weighed, aim, planes, residuals, scales, .. } = self;
         let (nodes, system, most) = (part.nodes.clone(), weighed.system, Aim::most_sweeps(part.work));
         // Where gains and losses may cancel, a value is no guide to the size of its error.
@@ -119,7 +132,15 @@ impl Sums<'_> {
         }
         let allowed = |node: usize, value: f64| aim.tolerance * (scales[node] + value.abs());
         let best = |node, values: &[f64]| weighed.best(node, values).1;
-        let sweeps = part.settle(&mut planes.values, most, effort, allowed, best)?.unwrap_or(most);
+        let (is_small, values) = (part.is_cyclic && nodes.len() <= FEW_NODES, &mut planes.values);
+        let mut sweeps = part.settle(values, if is_small { 4 } else { SLOW }, effort, allowed, best)?;
+        let mut factors = None;
+        if is_small || sweeps.is_none() {
+            factors = Factors::improving(*weighed, part, values);
+            sweeps = part.settle(values, most, effort, allowed, best)?;
+            sweeps = sweeps.map(|sweeps| if factors.is_some() { sweeps } else { sweeps + SLOW });
+        }
+        let sweeps = sweeps.unwrap_or(most);
         nodes.clone().for_each(|node| scales[node] += planes.values[node].abs() + TINY);
         let picks = nodes.clone().map(|node| weighed.best(node, &planes.values).0);
         let picks: Vec<_> = picks.map(|row| (row, weighed.drive(row, &planes.values))).collect();
@@ -129,26 +150,32 @@ impl Sums<'_> {
                 let (row, drive) = &picks[node - nodes.start];
                 weighed.mean(*row, drive[axis], slopes)
             };
+            factors.iter().for_each(|factors| factors.restart(&mut planes.slopes[axis], next));
             part.settle(&mut planes.slopes[axis], 100 + 4 * sweeps, effort, allowed, next)?;
         }
         effort.spend(8 * part.work as u64)?;
-        let mut total = 0.0;
+        let mut sizes = Vec::with_capacity(nodes.len());
         for (node, &(pick, _)) in nodes.clone().zip(&picks) {
             let own = planes.jet(node);
             for row in system.rows.range(node) {
                 residuals[row] = weighed.residual(row, planes, &own, &Jet::default());
             }
-            total +=
-                Some(residuals[pick].size() / scales[node]).filter(|size| size.is_finite()).unwrap_or(0.0);
+            sizes.push(Some(residuals[pick].size()).filter(|size| size.is_finite()).unwrap_or(0.0));
         }
-        Ok((sweeps, total / nodes.len() as f64))
+        let mut scales = scales[nodes.clone()].to_vec();
+        // Where that can be had, the mean is by the visits: a rare node may have by far the greatest residual.
+        factors
+            .iter()
+            .for_each(|factors| [&mut sizes, &mut scales].into_iter().for_each(|all| factors.sum_up(all)));
+        let shares = sizes.iter().zip(&scales).map(|(size, scale)| size / scale);
+        Ok(Experience { sweeps, residual: shares.sum::<f64>() / nodes.len() as f64, factors })
     }
 
     fn bound_rests(
         &mut self,
         part: &Part,
         way: Way,
-        (sweeps, residual): (usize, f64),
+        Experience { sweeps, residual, factors }: &Experience,
         effort: &mut Effort,
     ) -> Answer<()> {
         let Sums { weighed, aim, planes, residuals, scales, .. } = self;
@@ -166,11 +193,13 @@ impl Sums<'_> {
             return Ok(());
         }
         let greatest = nodes.clone().map(|node| rests[node].abs() / scales[node]).fold(0.0, f64::max);
-        let margin = (MARGIN * residual).max(LEAST_MARGIN * greatest);
+        let margin =
+            (MARGIN * residual).max(if factors.is_some() { FINEST_MARGIN } else { LEAST_MARGIN } * greatest);
         for patience in [0.5, 0.05].into_iter().filter(|_| margin.is_finite()) {
             let allowed = |node: usize, _| patience * margin * scales[node] + TINY;
             let next =
                 |node, rests: &[f64]| (step(node, rests) + margin * scales[node] + 8.0 * TINY).min(cap(node));
+            factors.iter().for_each(|factors| factors.approach(rests, allowed, next));
             let is_settled = part.settle(rests, 200 + 10 * sweeps, effort, allowed, next)?.is_some();
             if nodes.clone().all(|node| rests[node] >= cap(node) || step(node, rests) < rests[node]) {
                 return Ok(());

@@ -130,7 +130,7 @@ impl Weighed<'_> {
     }
 
     #[inline]
-    fn entries(&self, row: usize) -> impl Iterator<Item = (usize, &Form)> {
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, &Form)> {
         self.system.entries[row]
             .iter()
             .map(|entry| (entry.target as usize, &self.forms[entry.chance as usize]))

@@ -9,10 +9,8 @@ use crate::components::Components;
 use crate::lifting::algebra::{Fraction, Term, Terms};
 use crate::lifting::play::{Play, Span};
 
-/// It is not tried on more nodes,
+/// It is not tried on more nodes.
 const MOST_NODES: usize = 2_000;
-/// and gives up after so many products of coefficients.
-const MOST_WORK: u64 = 1 << 20;
 
 /// A constant, and the factor of the value of each of some nodes.
 type Line = (Fraction, BTreeMap<usize, Fraction>);
@@ -28,9 +26,9 @@ pub struct ClosedForm<'a> {
 }
 
 impl<'a> ClosedForm<'a> {
-    /// No circle of `play` may have choices of both sides.
-    pub fn new(play: &'a Play, dropped: &'a [FixedBitSet], terms: &'a mut Terms) -> Self {
-        ClosedForm { play, dropped, limit: terms.fractions.work + MOST_WORK, terms }
+    /// No circle of `play` may have choices of both sides. It gives up after so much `work`.
+    pub fn new(play: &'a Play, dropped: &'a [FixedBitSet], terms: &'a mut Terms, work: u64) -> Self {
+        ClosedForm { play, dropped, limit: terms.fractions.work + work, terms }
     }
 
     /// `reached` holds the nodes that `state` leads to.

@@ -14,6 +14,8 @@ use crate::markov::Effort;
 
 /// The most bits of keys that are kept.
 const MOST_BITS: usize = 1 << 30;
+/// The products of coefficients that a closed form may take. What others took in vain comes off it, down to the least.
+const WORK: [u64; 2] = [1 << 13, 1 << 19];
 
 /// A measure, and those of its dropped rows that best play meets.
 type Key = (usize, Vec<FixedBitSet>);
@@ -24,6 +26,7 @@ pub struct Proofs {
     /// By the state too.
     values: Map<(Key, usize), Option<Fraction>>,
     bits: usize,
+    wasted: u64,
 }
 
 /// The nodes that best play can reach from `roots`, and the key of that part of a measure's play.
@@ -86,7 +89,9 @@ impl Proofs {
         if let Some(value) = self.values.get(&key) {
             return value.clone();
         }
-        let value = ClosedForm::new(play, dropped, terms).value(state, &reached);
+        let (before, work) = (terms.fractions.work, WORK[1].saturating_sub(self.wasted).max(WORK[0]));
+        let value = ClosedForm::new(play, dropped, terms, work).value(state, &reached);
+        self.wasted += if value.is_none() { terms.fractions.work - before } else { 0 };
         self.make_room(&key.0);
         self.values.entry(key).or_insert(value).clone()
     }
@@ -94,7 +99,7 @@ impl Proofs {
     fn make_room(&mut self, (_, dropped): &Key) {
         self.bits += dropped.iter().map(|level| level.len() + 256).sum::<usize>();
         if self.bits > MOST_BITS {
-            *self = Proofs::default();
+            *self = Proofs { wasted: self.wasted, ..Proofs::default() };
         }
     }
 }
