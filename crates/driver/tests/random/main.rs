@@ -7,6 +7,7 @@ mod dice;
 mod engines;
 mod equivalence;
 mod ispl;
+mod lifting;
 mod markov;
 mod mutation;
 mod naive;
