@@ -80,7 +80,9 @@ fn write(out: &mut dyn WriteColor, found: &StrategyReport, run: &Trace, most_rul
         )?;
         story::outline(out, run)?;
     }
-    writeln!(out, "\nengine: {}{}", found.report.engine.name(), phrases::states(&found.report))
+    writeln!(out)?;
+    found.report.reductions.iter().try_for_each(|reduction| writeln!(out, "{reduction}"))?;
+    writeln!(out, "engine: {}{}", found.report.engine.name(), phrases::states(&found.report))
 }
 
 fn write_rules(out: &mut dyn WriteColor, found: &StrategyReport, strategy: &Strategy) -> Written<()> {

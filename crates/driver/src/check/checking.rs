@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use trust2smv_engine::Explicit;
+use trust2smv_engine::symmetry::{Symmetry, Unfolded};
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{
@@ -78,17 +79,26 @@ impl Loaded {
     pub(crate) fn check_listed(
         &self,
         slice: &Slice,
+        symmetry: Option<&Symmetry>,
         options: &Options,
         first: impl FnOnce(&mut Explicit),
     ) -> Result<(Report, Explicit), Error> {
         let (mut checking, budget, mut findings) =
             (Checking::new(self, options), &options.budget, Vec::new());
-        let mut engine = Explicit::new(slice.model.clone(), budget, None, options.shared.as_deref())?;
+        let mut engine = Explicit::unlisted(slice.model.clone(), budget)?;
+        symmetry.inspect(|symmetry| engine.use_symmetry(symmetry));
+        engine.list(None, options.shared.as_deref().filter(|_| symmetry.is_none()))?;
         if engine.run_to_fault()?.is_none() {
             first(&mut engine);
         }
-        let mut questions = Questions { checker: &mut engine, budget, traces: false };
-        let end = questions.run(&Map::default(), &mut |finding| findings.push(finding));
+        let mut ask = |checker: &mut dyn Checker| {
+            Questions { checker, budget, traces: false }
+                .run(&Map::default(), &mut |finding| findings.push(finding))
+        };
+        let end = match symmetry {
+            Some(symmetry) => ask(&mut Unfolded::new(&mut engine, symmetry)),
+            None => ask(&mut engine),
+        };
         let work = Work { engine: Engine::Explicit, findings, end };
         let basics = checking.absorb(&slice.clone().into(), work, &mut Vec::new())?;
         checking.finish_watches(slice, std::slice::from_ref(&basics));

@@ -1,5 +1,6 @@
 //! The play that reaches a query's `min` or `max` value, as rules in the model's own words.
 
+mod census;
 mod choosers;
 mod json;
 mod results;

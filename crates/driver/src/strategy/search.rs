@@ -2,18 +2,20 @@
 
 use trust2smv_engine::Explicit;
 use trust2smv_engine::strategy::{Brief, Solved};
+use trust2smv_engine::symmetry::{Symmetry, Unfolder, for_rules};
 use trust2smv_frontend::{Parameters, Strategy};
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::platform::Stopwatch;
 use trust2smv_ir::{Checker, Control, ExprId, NoAnswer, Payoff, Quantity, Value};
 
+use super::census;
 use super::choosers::Choosers;
 use super::results::{ShortStrategy, StrategyOptions, StrategyReport};
 use super::subject;
 use super::telling::Teller;
 use super::vocabulary::Vocabulary;
-use crate::check::plan;
 use crate::check::source_trace::SourceTracer;
+use crate::check::{alike, plan};
 use crate::{Engine, Error, ErrorKind, Loaded, Options, Report};
 
 /// A query that has its answer, with the engine that gave it.
@@ -41,7 +43,7 @@ impl Loaded {
         }
         let position = subject::property(self, &options.properties)?;
         subject::measure(&self.model, &self.model.properties[position])?;
-        self.call(options, || self.with_words()?.search(position, options, wanted))
+        self.call(options, || self.with_words()?.search(position, options, wanted, options.reduce))
     }
 
     /// Compiled again with the names of its branches, and with its `def`s among the gauges.
@@ -56,11 +58,13 @@ impl Loaded {
         Ok(Loaded { diagnostics: self.diagnostics.clone(), ..loaded })
     }
 
+    /// If it `may_sort`, rules count interchangeable agents, and do not name them.
     fn search(
         &self,
         position: usize,
         options: &Options,
         wanted: &StrategyOptions,
+        may_sort: bool,
     ) -> Result<StrategyReport, Error> {
         let (started, mut model) = (Stopwatch::start(), self.model.clone());
         let name = &self.model.properties[position].name;
@@ -77,11 +81,22 @@ impl Loaded {
         let node = earned.map(|reward| slice.model.exprs.reward_node(reward));
         let reward =
             node.and_then(|node| slice.model.quotes.get(&node).cloned()).unwrap_or("gain".to_owned());
-        let Answered { report, mut engine, solved, value } = self.answer(&slice, measure, options)?;
+        let is_large = may_sort && !alike::is_small(&slice.model, options);
+        let symmetry = is_large.then(|| for_rules(&mut slice.model, &labels)).transpose()?;
+        let Answered { report, mut engine, solved, value } =
+            self.answer(&slice, symmetry.as_ref(), measure, options)?;
         let solving = started.elapsed();
 
         options.budget.report(|| "extracting the rules".to_owned());
-        let vocabulary = Vocabulary::new(&mut engine)?;
+        let (mut vocabulary, symmetry) =
+            (Vocabulary::new(&mut engine)?, symmetry.filter(Symmetry::merges_states));
+        if let Some(symmetry) = &symmetry {
+            let Some(words) = census::words(&mut engine, symmetry, &self.annex, vocabulary.words)? else {
+                drop((engine, solved));
+                return self.search(position, options, wanted, false);
+            };
+            vocabulary = Vocabulary { words };
+        }
         let terms = vocabulary.terms(engine.model());
         let brief = Brief { labels, terms, most_rules: wanted.most_rules, run_length: wanted.steps };
         let found = solved.extract(&mut engine, &brief, &value)?;
@@ -117,7 +132,13 @@ impl Loaded {
             loss: distance(&value, reached),
         });
         let gains = earned.map(|reward| teller.gains(reward));
-        let mut run = SourceTracer::new(self).trace(&slice, &found.illustration.run.clone().into(), None)?;
+        let run = match &symmetry {
+            Some(symmetry) => {
+                Unfolder::new(&slice.model, symmetry).run(&slice.model, &found.illustration.run)?
+            }
+            None => found.illustration.run.clone(),
+        };
+        let mut run = SourceTracer::new(self).trace(&slice, &run.into(), None)?;
         teller.annotate(&mut run, gains.as_deref(), &reward);
         Ok(StrategyReport {
             strategy: strategy(&found.rules, &value),
@@ -137,10 +158,16 @@ impl Loaded {
     }
 
     /// Checks the property of `slice` as any other, but solves `measure` for its choices too.
-    fn answer(&self, slice: &Slice, measure: ExprId, options: &Options) -> Result<Answered, Error> {
+    fn answer(
+        &self,
+        slice: &Slice,
+        symmetry: Option<&Symmetry>,
+        measure: ExprId,
+        options: &Options,
+    ) -> Result<Answered, Error> {
         let mut solved = Err(NoAnswer::Internal("a game was not solved".to_owned()));
         let (report, mut engine) =
-            self.check_listed(slice, options, |engine| solved = Solved::new(engine, measure))?;
+            self.check_listed(slice, symmetry, options, |engine| solved = Solved::new(engine, measure))?;
         if let Value::Unsupported(reason) = &report.outcomes[0].value {
             return Err(NoAnswer::Unsupported(reason.clone()).into());
         }

@@ -3,18 +3,14 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{AgentId, Answer, ExprId, Model, OrderedMap, OrderedSet, Property, Watch, platform};
+use trust2smv_ir::{AgentId, Answer, Model, OrderedMap, Property};
 
 use super::classes::Symmetry;
 use super::finder::Finder;
-use super::mirror::Images;
-use super::obstacle::{Cause, Obstacle};
 use super::representatives::Representatives;
 
 /// Properties get jobs of their own unless those would list so many times the states of a joint one.
 const MOST_EXTRA_WORK: f64 = 1.5;
-/// A warning that would take more conditions to say of all alike agents tells them apart.
-const MOST_CONDITIONS: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Aims {
@@ -40,7 +36,7 @@ pub fn divide(model: &Model, aims: Aims) -> Answer<Vec<Division>> {
     let mut divider = Divider { finder, alike, aims, properties: model.properties.clone() };
     let mut groups = divider.groups()?;
     groups.sort_by(|a, b| b.1.gain().total_cmp(&a.1.gain()));
-    let mut watches = divider.watches(&mut groups[0].1)?;
+    let mut watches = divider.finder.watches(&mut groups[0].1)?;
     // Without classes nothing was rewritten, and the model is spared the images that were tried.
     let model = if divider.alike.classes.is_empty() { model } else { &*divider.finder.model() };
     let division = |(positions, symmetry): (Vec<usize>, Symmetry)| {
@@ -49,13 +45,6 @@ pub fn divide(model: &Model, aims: Aims) -> Answer<Vec<Division>> {
         Division { model, properties: positions, symmetry: Arc::new(symmetry) }
     };
     Ok(groups.into_iter().map(division).collect())
-}
-
-/// The classes whose members an observer of the labels cannot tell apart. They keep the model errors, and no watch.
-pub fn unseen(model: &Model) -> Answer<Symmetry> {
-    let mut finder = Finder::new(Model { watches: Vec::new(), fairness: Vec::new(), ..model.clone() });
-    let alike = finder.alike()?;
-    finder.refine(&alike, |proofs, swap| proofs.telltale(swap).map(Cause::Label).map_or(Ok(()), Err))
 }
 
 struct Divider {
@@ -117,38 +106,5 @@ impl Divider {
         }
         [self.properties[position]] = rewritten;
         Ok(wider)
-    }
-
-    /// A condition is reachable if any of its images is, so each watch is given all those.
-    fn watches(&mut self, symmetry: &mut Symmetry) -> Answer<Vec<Watch>> {
-        let mut watches = self.finder.model().watches.clone();
-        for watch in &mut watches {
-            match self.with_images(&watch.conditions, symmetry)? {
-                Some(conditions) => watch.conditions = conditions,
-                None => {
-                    // Classes that split get new swaps, and no property was proven for those.
-                    let first = symmetry.classes.drain(..).map(|class| class.swaps[0].agents).next();
-                    let obstacle = |agents| Obstacle { agents, cause: Cause::Warning };
-                    symmetry.obstacles.extend(first.map(obstacle));
-                }
-            }
-        }
-        Ok(watches)
-    }
-
-    fn with_images(&mut self, conditions: &[ExprId], symmetry: &Symmetry) -> Answer<Option<Vec<ExprId>>> {
-        let (any, proofs) =
-            (self.finder.model().exprs.or(conditions.iter().copied()), &mut self.finder.proofs);
-        if symmetry.swaps().all(|swap| proofs.leaves_alone(swap, &[any])) {
-            return Ok(Some(conditions.to_vec()));
-        }
-        let mut swaps = symmetry.swaps().map(|swap| (swap, Images::default())).collect_vec();
-        let (mut all, mut done) = (conditions.iter().copied().collect::<OrderedSet<_>>(), 0);
-        while let Some(&condition) = all.get_index(done).filter(|_| all.len() <= MOST_CONDITIONS) {
-            platform::checkpoint()?;
-            all.extend(swaps.iter_mut().map(|(swap, known)| proofs.mirror.image(swap, known, condition)));
-            done += 1;
-        }
-        Ok((done == all.len()).then(|| all.into_iter().collect()))
     }
 }

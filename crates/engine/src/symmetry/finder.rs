@@ -81,18 +81,7 @@ impl Finder {
         properties: &[Property],
         weighted: bool,
     ) -> Answer<Symmetry> {
-        self.refine(coarse, |proofs, swap| {
-            if let Some(command) = swap.uneven.filter(|_| weighted) {
-                return Err(Cause::Weight(command));
-            }
-            properties.iter().try_for_each(|property| match property.roots() {
-                roots if proofs.leaves_alone(swap, &roots) => Ok(()),
-                roots if proofs.mirror.model.exprs.has_trust(roots.iter().copied()) => {
-                    Err(Cause::Trust(property.name.clone()))
-                }
-                _ => Err(Cause::Property(property.name.clone())),
-            })
-        })
+        self.refine(coarse, |proofs, swap| proofs.keeps(swap, properties, weighted))
     }
 
     /// Adds the classes of `agents` to `found`. Each joins a class if it can be swapped with its last member, among

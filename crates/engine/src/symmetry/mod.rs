@@ -11,12 +11,15 @@ mod names;
 mod obstacle;
 mod proofs;
 mod prover;
+mod purposes;
 mod representatives;
 mod steps;
 mod swap;
 mod unfolded;
+mod watches;
 
 pub use classes::{Class, Symmetry};
-pub use division::{Aims, Division, divide, unseen};
+pub use division::{Aims, Division, divide};
+pub use purposes::{for_observer, for_rules, invariants};
 pub use swap::Swap;
-pub use unfolded::Unfolded;
+pub use unfolded::{Unfolded, Unfolder};

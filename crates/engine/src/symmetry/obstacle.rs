@@ -14,6 +14,10 @@ pub enum Cause {
     Weight(CommandId),
     /// An observer sees who takes this step.
     Label(CommandId),
+    /// Rules pick this step by a name that its image lacks.
+    Choice(CommandId),
+    /// No count of agents says what this variable does, which is about two of them.
+    Pair(VarId),
     Fault,
     Warning,
     Fairness,
@@ -43,7 +47,9 @@ impl Obstacle {
         };
         let [first, second] = self.agents.map(|agent| model.agent_name(agent));
         let what = match &self.cause {
-            Cause::Variable(id) => format!("{}, whose like is fixed or unread,", variable(id)),
+            Cause::Variable(id) => {
+                format!("{}, whose counterpart never changes or is never read,", variable(id))
+            }
             Cause::Values(id) => variable(id),
             Cause::Start(id) => format!("the first value of {}", variable(id)),
             Cause::Starts => "the condition on initial states".to_owned(),
@@ -51,6 +57,8 @@ impl Obstacle {
             Cause::Step(id) => format!("the {}", step(id)),
             Cause::Weight(id) => format!("the chance of the {}", step(id)),
             Cause::Label(id) => format!("the visible {}", step(id)),
+            Cause::Choice(id) => format!("a rule that picks the {}", step(id)),
+            Cause::Pair(id) => format!("a rule that reads {}", variable(id)),
             Cause::Fault => "a possible model error".to_owned(),
             Cause::Warning => "the search for warnings".to_owned(),
             Cause::Fairness => "fairness for an agent of its own".to_owned(),

@@ -1,9 +1,10 @@
 //! Proving that a swap leaves an expression or a formula as it is.
 
 use itertools::Itertools;
-use trust2smv_ir::{ExprId, Map, Model, Op, VarId};
+use trust2smv_ir::{ExprId, Map, Model, Op, Property, VarId};
 
 use super::mirror::{Images, Mirror};
+use super::obstacle::Cause;
 use super::prover::Prover;
 use super::swap::Swap;
 
@@ -50,6 +51,20 @@ impl Proofs {
             let given = exprs.and(sound);
             self.same(swap, given, a, b)
         }
+    }
+
+    /// Fails unless the swap keeps the `properties`, and the chances of the steps if it is `weighted`.
+    pub fn keeps(&mut self, swap: &Swap, properties: &[Property], weighted: bool) -> Result<(), Cause> {
+        if let Some(command) = swap.uneven.filter(|_| weighted) {
+            return Err(Cause::Weight(command));
+        }
+        properties.iter().try_for_each(|property| match property.roots() {
+            roots if self.leaves_alone(swap, &roots) => Ok(()),
+            roots if self.mirror.model.exprs.has_trust(roots.iter().copied()) => {
+                Err(Cause::Trust(property.name.clone()))
+            }
+            _ => Err(Cause::Property(property.name.clone())),
+        })
     }
 
     /// Whether each of `roots` has one value in any state and in its image, and so has each formula within them

@@ -1,6 +1,7 @@
 //! Random `.tas` texts, and an interpreter that says what they mean without the compiler's help.
 
 mod agreement;
+mod census;
 mod comparison;
 mod crowds;
 mod data;
