@@ -1,5 +1,6 @@
 //! Giving jobs the classes of agents that their properties cannot tell apart.
 
+use itertools::Itertools;
 use trust2smv_engine::Explicit;
 use trust2smv_engine::symmetry::{Aims, Division, divide};
 use trust2smv_ir::passes::Slice;
@@ -32,11 +33,22 @@ impl Checking<'_> {
     }
 }
 
+/// The `parts` of a model, each as its [`jobs`].
+pub fn of_parts(parts: Vec<Job>, options: &Options) -> Answer<Vec<Job>> {
+    parts
+        .into_iter()
+        .map(|part| Ok(jobs(&part, options)?.unwrap_or_else(|| vec![part])))
+        .flatten_ok()
+        .collect()
+}
+
 /// Jobs that together settle the properties of `job`, the most symmetric first. `None` if it is best left whole.
 fn jobs(job: &Job, options: &Options) -> Answer<Option<Vec<Job>>> {
     let Slice { model, variables, blocks, commands, properties: sources } = &job.slice;
     let lists = matches!(options.engine, Engine::Auto | Engine::Explicit);
-    if !options.reduce || !lists || !job.lower_bounds.is_empty() || model.agents.len() < 2 {
+    let is_alone = model.variables.iter().filter_map(|variable| variable.owner).all_equal()
+        && model.commands.iter().filter_map(|command| Some(command.label.as_ref()?.actor)).all_equal();
+    if !options.reduce || !lists || !job.lower_bounds.is_empty() || is_alone {
         return Ok(None);
     }
     // Diagrams gain nothing from symmetry, and each job would cost them the reachable states again.

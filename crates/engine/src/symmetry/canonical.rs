@@ -4,7 +4,7 @@ use itertools::Itertools;
 use trust2smv_ir::{AgentId, Map, Model, OrderedMap, VarId};
 
 use super::classes::Symmetry;
-use super::names::Name;
+use super::reader::Name;
 use crate::compiled::{Fact, Field, Layout, Link, Piece, Sorter};
 
 /// An agent in a name, as far as no renaming changes it.

@@ -49,6 +49,11 @@ impl Symmetry {
         self.classes.iter().flat_map(|class| &class.swaps)
     }
 
+    /// Whether a swap also moves agents that are in no class, as `Phone[2]` goes with `B[2]`.
+    pub fn has_companions(&self) -> bool {
+        self.swaps().any(|swap| !swap.companions.is_empty())
+    }
+
     /// Whether some states stand for others.
     pub fn merges_states(&self) -> bool {
         self.classes.iter().any(|class| !self.names.touching[class.members[0].index()].is_empty())
@@ -71,16 +76,25 @@ impl Symmetry {
             let reasons = Some(obstacles.join("; ")).filter(|reasons| !reasons.is_empty())?;
             return Some(Reduction::unused(ReductionKind::Symmetry, reasons));
         }
-        let classes = self.classes.iter().map(|class| class.describe(model));
-        let used = classes.enumerate().map(|(position, class)| match position {
-            0 => format!("{class} are interchangeable"),
-            _ => format!("so are {class}"),
+        let used = self.classes.iter().enumerate().map(|(position, class)| {
+            let (members, with) = (class.describe(model), class.describe_companions(model));
+            match position {
+                0 => format!("{members} are interchangeable{with}"),
+                _ => format!("so are {members}{with}"),
+            }
         });
         Some(Reduction::used(ReductionKind::Symmetry, used.chain(obstacles).join("; ")))
     }
 }
 
 impl Class {
+    fn describe_companions(&self, model: &Model) -> String {
+        let companions = self.swaps[0].companions.keys().sorted();
+        let families =
+            companions.filter_map(|&agent| model.agent_name(agent).split('[').next()).dedup().join(" and ");
+        if families.is_empty() { families } else { format!(", each with its {families}") }
+    }
+
     /// Such as `Ann, B[1], B[3..9]`.
     pub fn describe(&self, model: &Model) -> String {
         let indexed = |agent: &AgentId| {

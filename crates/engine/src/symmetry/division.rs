@@ -31,8 +31,7 @@ pub struct Division {
 
 /// At least one division, the most symmetric first.
 pub fn divide(model: &Model, aims: Aims) -> Answer<Vec<Division>> {
-    let mut finder = Finder::new(model.clone());
-    let alike = finder.alike()?;
+    let (finder, alike) = Finder::new(model)?;
     let mut divider = Divider { finder, alike, aims, properties: model.properties.clone() };
     let mut groups = divider.groups()?;
     groups.sort_by(|a, b| b.1.gain().total_cmp(&a.1.gain()));

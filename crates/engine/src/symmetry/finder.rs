@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{AgentId, Answer, Map, Model, Property, VarId, platform};
+use trust2smv_ir::{AgentId, Answer, Map, Model, NoAnswer, Property, VarId, platform};
 
 use super::classes::{Class, Symmetry};
+use super::names::Names;
 use super::obstacle::{Cause, Obstacle};
 use super::proofs::Proofs;
+use super::reader::Reading;
 use super::swap::Swap;
 
 /// An agent is compared with no more classes, so that agents which all differ cost little.
@@ -20,19 +22,36 @@ pub struct Finder {
 }
 
 impl Finder {
-    pub fn new(model: Model) -> Finder {
-        Finder { proofs: Proofs::new(model), swaps: Map::default() }
+    /// With the agents that have the same steps, though perhaps with other chances, by the reading of names that
+    /// finds most.
+    pub fn new(model: &Model) -> Answer<(Finder, Symmetry)> {
+        let mut best: Option<(Finder, Symmetry)> = None;
+        for reading in [Reading::Agents, Reading::Indices, Reading::Companions] {
+            if best.as_ref().is_some_and(|best| best.1.obstacles.is_empty()) {
+                break;
+            }
+            let Some(names) = Names::of(model, reading) else { continue };
+            let mut finder =
+                Finder { proofs: Proofs::new(model.clone(), Arc::new(names)), swaps: Map::default() };
+            let alike = finder.alike()?;
+            best = best.filter(|best| best.1.gain() >= alike.gain()).or(Some((finder, alike)));
+        }
+        best.ok_or_else(|| NoAnswer::Internal("the names of a model were not read".to_owned()))
     }
 
     pub fn model(&mut self) -> &mut Model {
         &mut self.proofs.mirror.model
     }
 
-    /// The agents that have the same steps, though perhaps with other chances.
-    pub fn alike(&mut self) -> Answer<Symmetry> {
+    fn alike(&mut self) -> Answer<Symmetry> {
         let (model, names) = (&self.proofs.mirror.model, self.proofs.mirror.names.clone());
         let mut acts = vec![false; model.agents.len()];
-        names.actions.iter().flatten().for_each(|action| acts[action.agents[0].index()] = true);
+        names
+            .actions
+            .iter()
+            .flatten()
+            .flat_map(|action| action.agents.first())
+            .for_each(|actor| acts[actor.index()] = true);
         let kind = |touching: &Vec<VarId>| {
             let shapes = touching
                 .iter()

@@ -34,8 +34,7 @@ pub struct Images {
 }
 
 impl Mirror {
-    pub fn new(mut model: Model) -> Mirror {
-        let names = Arc::new(Names::of(&model));
+    pub fn new(mut model: Model, names: Arc<Names>) -> Mirror {
         let mut variables: Vec<_> = model.variable_ids().map(|id| (model.read(id), 0)).collect();
         for (agent, touching) in names.touching.iter().enumerate() {
             touching.iter().for_each(|id| variables[id.index()].1 |= mask_of(&[AgentId::new(agent)]));
@@ -53,7 +52,7 @@ impl Mirror {
             command.label.iter().flat_map(|label| &label.partners).flat_map(|partners| &partners.agents);
         let mut mask = mask_of(&names.blocks[self.model.block_of(id).index()].agents)
             | mask_of(names.actions[id.index()].iter().flat_map(|action| &action.agents))
-            | mask_of(receivers.clone().map(|(agent, _)| agent));
+            | mask_of(receivers.clone().flat_map(|(agent, _)| &names.agents[agent.index()].agents));
         for &(variable, value) in &command.updates {
             mask |= self.mask_with_value(variable, value);
         }

@@ -12,6 +12,7 @@ mod obstacle;
 mod proofs;
 mod prover;
 mod purposes;
+mod reader;
 mod representatives;
 mod steps;
 mod swap;

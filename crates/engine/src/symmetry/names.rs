@@ -7,19 +7,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 use trust2smv_ir::{AgentId, Domain, Map, Model, OrderedSet, VarId};
 
-/// A name with the agents cut out of it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Name {
-    /// Equal for names that differ only in their agents.
-    pub shape: usize,
-    pub agents: Vec<AgentId>,
-}
+use super::reader::{Name, Reader, Reading};
 
 pub type Values = Arc<OrderedSet<Name>>;
 
 /// Each list is in the order of the model's ids.
 #[derive(Debug)]
 pub struct Names {
+    /// Each is about itself, or about those whose companion it is.
+    pub agents: OrderedSet<Name>,
     pub variables: OrderedSet<Name>,
     /// For each variable, unless no value of it is about an agent.
     pub values: Vec<Option<Values>>,
@@ -30,43 +26,34 @@ pub struct Names {
     pub touching: Vec<Vec<VarId>>,
 }
 
-struct Reader<'a> {
-    agents: Map<&'a str, AgentId>,
-    /// With a number that keeps equal texts apart.
-    shapes: OrderedSet<(String, usize)>,
-}
-
-impl Name {
-    pub fn map(&self, rename: impl Fn(AgentId) -> AgentId) -> Name {
-        Name { shape: self.shape, agents: self.agents.iter().copied().map(rename).collect() }
-    }
-}
-
 impl Names {
-    pub fn of(model: &Model) -> Names {
-        let agents = model.agents.iter().enumerate().map(|(id, agent)| (&*agent.name, AgentId::new(id)));
-        let mut reader = Reader { agents: agents.collect(), shapes: OrderedSet::default() };
-        let variables = reader.distinct(model.variables.iter().map(|each| (each.owner, &*each.name)));
-        let blocks = reader.distinct(model.blocks.iter().map(|block| (block.owner, &*block.name)));
+    /// `None` if the `reading` adds nothing to the one before it.
+    pub fn of(model: &Model, reading: Reading) -> Option<Names> {
+        let reader = &mut Reader::new(model, reading)?;
+        let owner = |owner: Option<AgentId>| owner.map_or("", |owner| model.agent_name(owner));
+        let agents = distinct(reader, model.agents.iter().map(|agent| ["", &agent.name]));
+        let variables = distinct(reader, model.variables.iter().map(|each| [owner(each.owner), &each.name]));
+        let blocks = distinct(reader, model.blocks.iter().map(|block| [owner(block.owner), &block.name]));
         let mut known: Map<&[String], Option<Values>> = Map::default();
         let values: Vec<_> = (model.variables.iter())
             .map(|variable| match &variable.domain {
-                Domain::Names(names) => known.entry(names).or_insert_with(|| reader.values(names)).clone(),
+                Domain::Names(names) => known.entry(names).or_insert_with(|| values(reader, names)).clone(),
                 _ => None,
             })
             .collect();
         let actions = model.commands.iter().map(|command| {
             let label = command.label.as_ref()?;
             let heard = label.partners.as_ref().map_or("", |partners| &partners.action);
-            let text = format!("{} {heard} {}", label.action, label.text.as_deref().unwrap_or(""));
-            Some(reader.read(Some(label.actor), &text, usize::from(label.silent)))
+            let parts =
+                [model.agent_name(label.actor), &label.action, heard, label.text.as_deref().unwrap_or("")];
+            Some(reader.read(&parts, usize::from(label.silent)))
         });
         let (actions, mut touching) = (actions.collect(), vec![Vec::new(); model.agents.len()]);
         for (id, (name, values)) in model.variable_ids().zip(variables.iter().zip(&values)) {
             let names = values.iter().flat_map(|values| values.iter()).chain([name]);
             names.flat_map(|name| &name.agents).unique().for_each(|agent| touching[agent.index()].push(id));
         }
-        Names { variables, values, blocks, actions, touching }
+        Some(Names { agents, variables, values, blocks, actions, touching })
     }
 
     pub fn agents_in(&self, variable: VarId, value: i32) -> &[AgentId] {
@@ -75,53 +62,23 @@ impl Names {
     }
 }
 
-impl Reader<'_> {
-    fn read(&mut self, owner: Option<AgentId>, mut text: &str, copy: usize) -> Name {
-        let (mut shape, mut agents) = (String::from(if owner.is_some() { "\0" } else { "" }), Vec::new());
-        agents.extend(owner);
-        while let Some(first) = text.chars().next() {
-            let word = text.find(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).unwrap_or(text.len());
-            let ends = [word + indices_length(&text[word..]), word].into_iter();
-            let agent = ends
-                .filter(|_| !shape.ends_with('.'))
-                .find_map(|end| Some((end, *self.agents.get(&text[..end])?)));
-            let end = agent.map_or(word, |(end, _)| end).max(first.len_utf8());
-            shape.push_str(if agent.is_some() { "\0" } else { &text[..end] });
-            agents.extend(agent.map(|(_, agent)| agent));
-            text = &text[end..];
-        }
-        Name { shape: self.shapes.insert_full((shape, copy)).0, agents }
+fn distinct<'t>(reader: &mut Reader, texts: impl Iterator<Item = [&'t str; 2]>) -> OrderedSet<Name> {
+    let mut names = OrderedSet::default();
+    for parts in texts {
+        (0..).find(|&copy| names.insert(reader.read(&parts, copy)));
     }
-
-    fn distinct<'t>(&mut self, texts: impl Iterator<Item = (Option<AgentId>, &'t str)>) -> OrderedSet<Name> {
-        let (mut names, mut copies) = (OrderedSet::default(), Map::default());
-        for (owner, text) in texts {
-            let copy = copies.entry((owner, text)).and_modify(|copy| *copy += 1).or_insert(0);
-            names.insert(self.read(owner, text, *copy));
-        }
-        names
-    }
-
-    /// A value with no other of its shape can only go to its like, so it is known by its rank among such. That
-    /// suits `Wait[1]` beside another agent's `Wait[2]`, and a choice that lists every agent.
-    fn values(&mut self, texts: &[String]) -> Option<Values> {
-        let names = self.distinct(texts.iter().map(|text| (None, &**text)));
-        let (counts, mut ranks) = (names.iter().counts_by(|name| name.shape), 0..);
-        let plain = |name: Name| match counts[&name.shape] {
-            1 => self.read(None, "\u{1}", ranks.next().unwrap_or(0)),
-            _ => name,
-        };
-        let names: OrderedSet<Name> = names.into_iter().map(plain).collect();
-        names.iter().any(|name| !name.agents.is_empty()).then(|| Arc::new(names))
-    }
+    names
 }
 
-/// The length of the brackets that `text` starts with, or 0.
-fn indices_length(text: &str) -> usize {
-    let mut depth = 0;
-    let closes = |c: char| {
-        depth += i32::from(c == '[') - i32::from(c == ']');
-        depth == 0
+/// A value with no other of its shape can only go to its like, so it is known by its rank among such. That suits
+/// `Wait[1]` beside another agent's `Wait[2]`, and a choice that lists every agent.
+fn values(reader: &mut Reader, texts: &[String]) -> Option<Values> {
+    let names = distinct(reader, texts.iter().map(|text| ["", text]));
+    let (counts, mut ranks) = (names.iter().counts_by(|name| name.shape), 0..);
+    let plain = |name: Name| match counts[&name.shape] {
+        1 => reader.read(&[], ranks.next().unwrap_or(0)),
+        _ => name,
     };
-    if text.starts_with('[') { text.find(closes).map_or(0, |end| end + 1) } else { 0 }
+    let names: OrderedSet<Name> = names.into_iter().map(plain).collect();
+    names.iter().any(|name| !name.agents.is_empty()).then(|| Arc::new(names))
 }

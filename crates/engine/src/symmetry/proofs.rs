@@ -1,9 +1,12 @@
 //! Proving that a swap leaves an expression or a formula as it is.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use trust2smv_ir::{ExprId, Map, Model, Op, Property, VarId};
 
 use super::mirror::{Images, Mirror};
+use super::names::Names;
 use super::obstacle::Cause;
 use super::prover::Prover;
 use super::swap::Swap;
@@ -21,8 +24,8 @@ pub struct Proofs {
 }
 
 impl Proofs {
-    pub fn new(model: Model) -> Proofs {
-        let (mut mirror, mut faults) = (Mirror::new(model), Map::<VarId, Vec<ExprId>>::default());
+    pub fn new(model: Model, names: Arc<Names>) -> Proofs {
+        let (mut mirror, mut faults) = (Mirror::new(model, names), Map::<VarId, Vec<ExprId>>::default());
         let (any, exprs) = (mirror.model.any_fault(), &mirror.model.exprs);
         for fault in exprs.outermost(&[any], |id| *exprs.op(id) != Op::Or) {
             let holders =

@@ -12,16 +12,16 @@ use crate::strategy::Labels;
 /// The classes whose swaps change no label, so that a state and its images are strongly bisimilar. They keep the
 /// model errors, and no property, watch or fairness.
 pub fn for_observer(model: &Model) -> Answer<Symmetry> {
-    let mut finder = Finder::new(Model { watches: Vec::new(), fairness: Vec::new(), ..model.clone() });
-    let alike = finder.alike()?;
+    let (mut finder, alike) =
+        Finder::new(&Model { watches: Vec::new(), fairness: Vec::new(), ..model.clone() })?;
     finder.refine(&alike, |proofs, swap| proofs.telltale(swap).map(Cause::Label).map_or(Ok(()), Err))
 }
 
 /// The classes of which rules need only know how many members are in each condition: their swaps change no label,
 /// and no variable is about two members. The watches of `model` are made to fit.
 pub fn for_rules(model: &mut Model, labels: &Labels) -> Answer<Symmetry> {
-    let mut finder = Finder::new(model.clone());
-    let (alike, barred) = (finder.alike()?, labels.barred.iter().map(|barred| barred.1).collect_vec());
+    let (mut finder, alike) = Finder::new(model)?;
+    let barred = labels.barred.iter().map(|barred| barred.1).collect_vec();
     // What is proven of a class is proven of its swaps, so each test is made again on the classes that are left.
     let refine = |finder: &mut Finder, coarse: &Symmetry, members: &Set<AgentId>| {
         finder.refine(coarse, |proofs, swap| {
@@ -56,7 +56,7 @@ pub fn for_rules(model: &mut Model, labels: &Labels) -> Answer<Symmetry> {
 
 /// For each of `ids`, whether it has one value in a state and in all its images.
 pub fn invariants(model: &Model, symmetry: &Symmetry, ids: &[ExprId]) -> Answer<Vec<bool>> {
-    let mut proofs = Proofs::new(model.clone());
+    let mut proofs = Proofs::new(model.clone(), symmetry.names.clone());
     let is_invariant = |&id: &ExprId| {
         platform::checkpoint().map(|()| symmetry.swaps().all(|swap| proofs.leaves_alone(swap, &[id])))
     };

@@ -4,9 +4,9 @@ use itertools::Itertools;
 use trust2smv_ir::{AgentId, BlockId, Chance, CommandId, ExprId, Map, OrderedMap, VarId, WatchKind};
 
 use super::mirror::{Images, mask_of};
-use super::names::Name;
 use super::obstacle::Cause;
 use super::proofs::Proofs;
+use super::reader::Name;
 use super::swap::Swap;
 
 /// What a command does, or what its image must.
@@ -33,7 +33,7 @@ struct Matching<'a> {
 
 impl Described {
     fn actor(&self) -> Option<AgentId> {
-        self.label.as_ref().map(|(action, _)| action.agents[0])
+        self.label.as_ref().and_then(|(action, _)| action.agents.first().copied())
     }
 
     /// Labels and weights need not agree, but they tell which of several commands is meant.

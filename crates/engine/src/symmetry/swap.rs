@@ -3,13 +3,16 @@
 use itertools::Itertools;
 use trust2smv_ir::{AgentId, BlockId, Choices, CommandId, Domain, Map, Model, State, VarId};
 
-use super::names::{Name, Names};
+use super::names::Names;
 use super::obstacle::Cause;
+use super::reader::Name;
 
 /// The maps leave out what stays in place.
 #[derive(Clone, Debug)]
 pub struct Swap {
     pub agents: [AgentId; 2],
+    /// The agents that go along with those.
+    pub(super) companions: Map<AgentId, AgentId>,
     variables: Map<VarId, VarId>,
     /// Rising, each with the value that the variable's image then has.
     values: Map<VarId, Vec<(i32, i32)>>,
@@ -22,8 +25,8 @@ pub struct Swap {
 impl Swap {
     /// It moves nothing.
     pub(super) fn none(agents: [AgentId; 2]) -> Swap {
-        let (variables, values, blocks, commands) = Default::default();
-        Swap { agents, variables, values, blocks, commands, uneven: None }
+        let (companions, variables, values, blocks, commands) = Default::default();
+        Swap { agents, companions, variables, values, blocks, commands, uneven: None }
     }
 
     /// It moves the variables and the blocks as their names say, and no command yet.
@@ -31,6 +34,12 @@ impl Swap {
         let mut swap = Swap::none(agents);
         for &id in agents.iter().flat_map(|agent| &names.touching[agent.index()]).unique() {
             swap.add_variable(model, names, id)?;
+        }
+        for (id, name) in (0..).map(AgentId).zip(&names.agents).filter(|(id, _)| !agents.contains(id)) {
+            if name.agents.iter().any(|agent| agents.contains(agent)) {
+                let image = names.agents.get_index_of(&swap.name(name)).ok_or(Cause::Steps)?;
+                swap.companions.insert(id, AgentId::new(image));
+            }
         }
         for (position, name) in names.blocks.iter().enumerate() {
             if name.agents.iter().any(|agent| agents.contains(agent)) {
@@ -69,11 +78,14 @@ impl Swap {
     }
 
     pub fn agent(&self, agent: AgentId) -> AgentId {
-        self.agents.iter().position(|&each| each == agent).map_or(agent, |side| self.agents[1 - side])
+        let side = self.agents.iter().position(|&each| each == agent);
+        side.map(|side| self.agents[1 - side])
+            .or_else(|| self.companions.get(&agent).copied())
+            .unwrap_or(agent)
     }
 
     pub(super) fn name(&self, name: &Name) -> Name {
-        name.map(|agent| self.agent(agent))
+        Name { shape: name.shape, agents: name.agents.iter().map(|&agent| self.agent(agent)).collect() }
     }
 
     pub fn variable(&self, id: VarId) -> VarId {

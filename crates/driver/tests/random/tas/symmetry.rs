@@ -234,3 +234,37 @@ fn answers_and_runs_on_sorted_states_are_those_of_the_reference() {
     Sample::new(60, 6, |seed| crowds::model(seed + 1000, seed % 3 == 0)).each(check);
     assert!(used.get() * 5 >= asked.get(), "symmetry served {} of {}", used.get(), asked.get());
 }
+
+const BY_INDEX: &str = "param n = 3; local served[1..n] : bool = false;
+process Buyer[i] = order[i] . goods[i] . Buyer[i];
+process Store = sum(take[i] . give[i] . Store for i in 1..n);
+sync order[i] -> take[i] for i in 1..n; sync give[i] -> goods[i] for i in 1..n do { self.served[i] := not self.served[i]; }
+agent B[i in 1..n] : Buyer[i]; agent Shop : Store; group All = agents;
+property p = AG EF all(Shop.served[i] for i in 1..n); property q = AF count(i for i in 1..n if Shop.served[i]) = 2;";
+
+const WITH_COMPANIONS: &str = "param n = 3; local paid : bool = false; local busy : B or none = none;
+process User = tap . pay . User; process Device = wake . Device; process Till = take . free . Till;
+sync tap -> wake do { peer.paid := not peer.paid; } sync pay -> take do { peer.busy := self; }
+rule free do { self.busy := none; }
+agent B[i in 1..n] : User; agent Phone[i in 1..n] : Device; agent Shop : Till;
+group Own[i in 1..n] = {B[i], Phone[i], Shop};
+property p = AG EF (all(f.paid for f in Phone) and Shop.busy != none); property q = AF count(f for f in Phone if f.paid) = 2;";
+
+#[test]
+fn what_bears_the_index_of_an_agent_goes_with_it() {
+    let interchangeable = "symmetry: B[1..3] are interchangeable";
+    for (text, with) in [(BY_INDEX, ""), (WITH_COMPANIONS, ", each with its Phone")] {
+        let loaded = load(text).unwrap_or_else(|error| panic!("{error}"));
+        let [listed, sorted] = [options(Engine::Explicit, false), eagerly()]
+            .map(|options| loaded.check(&options).unwrap_or_else(|error| panic!("{error}")));
+        assert_eq!(told(&sorted), format!("{interchangeable}{with}"));
+        for (sorted, listed) in sorted.outcomes.iter().zip(&listed.outcomes) {
+            assert_eq!((&sorted.value, sorted.trace.is_some()), (&listed.value, listed.trace.is_some()));
+        }
+        let (model, symmetry) = classes(text).expect("it compiles");
+        assert_eq!(
+            count_sorted(&model, &symmetry),
+            count_orbits(reachable(&model).expect("it is small"), &symmetry)
+        );
+    }
+}

@@ -1,0 +1,45 @@
+"""Interchangeable agents, beside Storm at the largest size that it finishes."""
+
+import json
+import math
+import re
+
+from .chances import emit, storm_python
+from .harness import Bench, Run, heading, row
+
+CROWD = "scripts/models/crowd.tas"
+
+
+def exact_value(query: str, buyers: int) -> float:
+    """A buyer leaves just if its first parcel is lost."""
+    if query == "first_leaves":
+        return 0.2
+    gone = range((buyers + 1) // 2, buyers + 1)
+    return sum(math.comb(buyers, count) * 0.2**count * 0.8 ** (buyers - count) for count in gone)
+
+
+def storm(bench: Bench, flags: list[str], query: str, value: float) -> Run:
+    line, _ = emit(bench, CROWD, flags)[query]
+    (bench.folder / "m.props").write_text(f"{line}\n")
+    files = [bench.folder / "m.prism", bench.folder / "m.props"]
+    run = bench.once([storm_python(), "crates/driver/scripts/storm.py", *files])
+    printed = re.findall(r"^Result: (\S+)", run.output, re.M)
+    run.finished = run.finished and len(printed) == 1
+    assert not run.finished or math.isclose(float(printed[0]), value, rel_tol=1e-4)
+    return run
+
+
+def symmetry(bench: Bench) -> None:
+    heading("Interchangeable agents", "Crowd", "Result", "States", "Time", "Storm")
+    for buyers, query, has_peer in [
+        (5, "half_leave", True),
+        (6, "half_leave", True),
+        (16, "half_leave", False),
+        (12, "first_leaves", False),
+    ]:
+        flags, value = ["-D", f"n={buyers}", "-p", query], exact_value(query, buyers)
+        ours = bench.check(CROWD, *flags, "--memory", "4G")
+        report = json.loads(ours.output) if ours.finished else {"states": 0}
+        assert not ours.finished or math.isclose(report["results"][0]["value"], value, rel_tol=1e-5)
+        states = f"{int(report['states']):,}" if report["states"] else ""
+        row(f"{buyers} buyers", f"`{query}`", states, ours, storm(bench, flags, query, value) if has_peer else "")
