@@ -31,15 +31,15 @@ impl Checking<'_> {
             .for_each(|(job, error)| self.refuse(job.slice.properties.clone(), &error.message));
         Ok(Basics { states: basics.states.filter(|_| jobs.len() == 1), ..basics })
     }
-}
 
-/// The `parts` of a model, each as its [`jobs`].
-pub fn of_parts(parts: Vec<Job>, options: &Options) -> Answer<Vec<Job>> {
-    parts
-        .into_iter()
-        .map(|part| Ok(jobs(&part, options)?.unwrap_or_else(|| vec![part])))
-        .flatten_ok()
-        .collect()
+    /// The jobs on the independent `parts` of a model, each divided in the same way.
+    pub fn divided(&self, parts: Vec<Job>) -> Answer<Vec<Job>> {
+        parts
+            .into_iter()
+            .map(|part| Ok(jobs(&part, self.options)?.unwrap_or_else(|| vec![part])))
+            .flatten_ok()
+            .collect()
+    }
 }
 
 /// Jobs that together settle the properties of `job`, the most symmetric first. `None` if it is best left whole.

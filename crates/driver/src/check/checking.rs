@@ -257,7 +257,8 @@ impl<'a> Checking<'a> {
         else {
             return Ok(None);
         };
-        let jobs: Vec<_> = jobs.into_iter().map(|job| self.without_dead_values(job)).collect();
+        let jobs = jobs.into_iter().map(|job| self.without_dead_values(job)).collect();
+        let jobs = self.divided(jobs)?;
         // A part that can get stuck stops all the others, and then nothing learnt on them holds.
         let (stops, mut portfolio) = (self.model().on_deadlock == OnDeadlock::Stop, self.portfolio.clone());
         portfolio.purpose = match portfolio.purpose {

@@ -119,17 +119,23 @@ impl Portfolio {
             [Engine::Explicit, Engine::Symbolic].map(|engine| Entrant { engine, effort, has_rival: true })
         };
         let is_sorted = job.symmetry.as_ref().is_some_and(|symmetry| symmetry.merges_states());
-        let winner_shows = self.options.traces && (is_sorted || lassos_may_differ(&job.slice.model));
-        let (first, turns) = match platform::has_threads() && !winner_shows {
-            true => (self.race(job, &both(None)), &[][..]),
-            false => (quick, &TURNS[..]),
-        };
+        let winner_shows = self.options.traces && lassos_may_differ(&job.slice.model);
         let alone = |best: Work, entrant| {
             if self.is_final(&best) { best } else { best.or(self.race(job, &[entrant])) }
         };
         // Where half of the memory is too little for either, each gets all of it in turn.
-        let efforts = turns.iter().copied().map(Some).chain([None]);
-        let mut best = efforts.flat_map(|effort| both(effort).into_iter().rev()).fold(first, alone);
+        let take_turns = |first, turns: &[u64]| {
+            let efforts = turns.iter().copied().map(Some).chain([None]);
+            efforts.flat_map(|effort| both(effort).into_iter().rev()).fold(first, alone)
+        };
+        let raced =
+            (platform::has_threads() && !winner_shows).then(|| take_turns(self.race(job, &both(None)), &[]));
+        let mut best = match raced {
+            // Sorted states give other runs than diagrams do, and which is shown must not be left to a race.
+            Some(raced) if is_sorted && raced.has_run() => raced.or(take_turns(quick, &TURNS)),
+            Some(raced) => raced,
+            None => take_turns(quick, &TURNS),
+        };
         if let (false, Err(reason)) = (best.is_complete(), self.options.budget.check()) {
             best.blame(reason);
         }
@@ -300,6 +306,14 @@ impl Work {
                 !matches!(finding, Finding::Limit(_) | Finding::Reductions(_) | Finding::Unsearched(_))
             })
             .count()
+    }
+
+    fn has_run(&self) -> bool {
+        self.findings.iter().any(|finding| match finding {
+            Finding::Answer(Some(answered)) => answered.explanation.is_some(),
+            Finding::Watches(reached) => reached.iter().any(|(_, run)| run.is_some()),
+            finding => matches!(finding, Finding::Fault(..)),
+        })
     }
 
     fn ended_early(&self) -> bool {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use trust2smv_engine::Behaviour;
 use trust2smv_engine::lts::{Lts, Relation, Step, TAU};
+use trust2smv_engine::symmetry::for_observer;
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::{
     Budget, Code, Control, Deed, Diagnostic, ExprId, Model, Reading, Reduction, Sources, Trace, TraceStep,
@@ -15,7 +16,7 @@ use trust2smv_ir::{
 use super::shrinking::Shrinking;
 use crate::check::plan;
 use crate::check::source_trace::SourceTracer;
-use crate::merging::Merged;
+use crate::merging::{Merged, is_worth_merging};
 use crate::{Disk, Error, ErrorKind, Files, Loaded, Options};
 
 /// A picture of more states has no tooltips.
@@ -169,8 +170,11 @@ impl System {
         let receivers: Vec<ExprId> =
             labels.flat_map(|partners| &partners.agents).map(|&(_, present)| present).collect();
         let mut slice = plan::whole(&loaded.model, Vec::new(), options.reduce, &receivers);
-        let merged = shrinking.map(|shrinking| shrinking.apply(&mut slice, options)).unwrap_or_default();
-        match Behaviour::new(slice.model.clone(), budget, max_states)? {
+        let mut merged = shrinking.map(|shrinking| shrinking.apply(&mut slice, options)).unwrap_or_default();
+        let may_sort = shrinking.is_some() && is_worth_merging(&slice.model, options);
+        let symmetry = may_sort.then(|| for_observer(&slice.model)).transpose()?;
+        merged.reductions.extend(symmetry.as_ref().and_then(|symmetry| symmetry.reduction(&slice.model)));
+        match Behaviour::new(slice.model.clone(), symmetry, budget, max_states)? {
             Ok(behaviour) => {
                 Ok(Listing::Model { loaded, slice: Box::new(slice), merged, behaviour: Box::new(behaviour) })
             }

@@ -2,7 +2,7 @@
 
 use trust2smv_engine::Explicit;
 use trust2smv_engine::strategy::{Brief, Solved};
-use trust2smv_engine::symmetry::{Symmetry, Unfolder, for_rules};
+use trust2smv_engine::symmetry::{Symmetry, for_rules};
 use trust2smv_frontend::{Parameters, Strategy};
 use trust2smv_ir::passes::Slice;
 use trust2smv_ir::platform::Stopwatch;
@@ -100,6 +100,7 @@ impl Loaded {
         let terms = vocabulary.terms(engine.model());
         let brief = Brief { labels, terms, most_rules: wanted.most_rules, run_length: wanted.steps };
         let found = solved.extract(&mut engine, &brief, &value)?;
+        let run = engine.unfolded(found.illustration.run.clone(), symmetry.as_ref())?;
         let counter = &self.free_name("steps_left", &property.name, options);
         let teller = Teller {
             model: engine.model(),
@@ -132,12 +133,6 @@ impl Loaded {
             loss: distance(&value, reached),
         });
         let gains = earned.map(|reward| teller.gains(reward));
-        let run = match &symmetry {
-            Some(symmetry) => {
-                Unfolder::new(&slice.model, symmetry).run(&slice.model, &found.illustration.run)?
-            }
-            None => found.illustration.run.clone(),
-        };
         let mut run = SourceTracer::new(self).trace(&slice, &run.into(), None)?;
         teller.annotate(&mut run, gains.as_deref(), &reward);
         Ok(StrategyReport {

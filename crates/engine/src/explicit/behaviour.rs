@@ -11,6 +11,7 @@ use super::space::{BATCH, in_chunks};
 use crate::compiled::{Code, STAYS};
 use crate::groups::Groups;
 use crate::lts::{Lts, Step, TAU};
+use crate::symmetry::Symmetry;
 
 /// What a step takes here, and while it is appended.
 const STEP_BYTES: u64 = 16;
@@ -19,17 +20,25 @@ const STEP_BYTES: u64 = 16;
 pub struct Behaviour {
     pub lts: Lts,
     engine: Explicit,
+    symmetry: Option<Symmetry>,
     /// For each command with a visible label, whether each of its receivers takes part.
     receivers: Vec<Option<Vec<Code>>>,
 }
 
 impl Behaviour {
     /// Stops after about `max_states`. The inner error is the run to a model error.
-    pub fn new(model: Model, budget: &Budget, max_states: usize) -> Answer<Result<Behaviour, Run>> {
+    /// The swaps of the `symmetry` must change no label.
+    pub fn new(
+        model: Model,
+        symmetry: Option<Symmetry>,
+        budget: &Budget,
+        max_states: usize,
+    ) -> Answer<Result<Behaviour, Run>> {
         let mut engine = Explicit::unlisted(model, budget)?;
+        symmetry.iter().for_each(|symmetry| engine.use_symmetry(symmetry));
         engine.explore(Extent { steps: u64::MAX, states: max_states }, None)?;
         if let Some(state) = engine.space.fault {
-            return engine.run_to_state(state).map(Err);
+            return engine.unfolded(engine.run_to_state(state)?, symmetry.as_ref()).map(Err);
         }
         if engine.space.initial_count != 1 {
             return Err(NoAnswer::Unsupported(format!(
@@ -44,7 +53,7 @@ impl Behaviour {
             Some(agents.map(|&(_, present)| program.compile(model, present)).collect())
         });
         let (receivers, lts) = (receivers.collect(), Lts::new(Lts::silent_labels(), 0, 0, [].into_iter()));
-        let mut behaviour = Behaviour { lts, engine, receivers };
+        let mut behaviour = Behaviour { lts, engine, symmetry, receivers };
         behaviour.list_steps()?;
         Ok(Ok(behaviour))
     }
@@ -77,7 +86,7 @@ impl Behaviour {
             );
             state = step.target as usize;
         }
-        Ok(run)
+        self.engine.unfolded(run, self.symmetry.as_ref())
     }
 
     /// Shows `visit` the source, the target, the key and the choices of each step but a deadlock's stutter.

@@ -23,4 +23,5 @@ pub use classes::{Class, Symmetry};
 pub use division::{Aims, Division, divide};
 pub use purposes::{for_observer, for_rules, invariants};
 pub use swap::Swap;
-pub use unfolded::{Unfolded, Unfolder};
+pub use unfolded::Unfolded;
+pub(crate) use unfolded::Unfolder;

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use trust2smv_driver::ir::passes::{Selection, Slice};
 use trust2smv_driver::ir::{Budget, Checker, Choices, Model, Num, State, Stepper};
-use trust2smv_driver::{Engine, Options, ReductionKind, Report};
+use trust2smv_driver::{Engine, Options, ReductionKind, Relation, Report, System};
 use trust2smv_engine::Explicit;
-use trust2smv_engine::symmetry::{Aims, Symmetry, divide};
+use trust2smv_engine::symmetry::{Aims, Symmetry, divide, for_observer};
 
 use super::comparison::{Case, Sample, load};
 use super::crowds;
@@ -266,5 +266,29 @@ fn what_bears_the_index_of_an_agent_goes_with_it() {
             count_sorted(&model, &symmetry),
             count_orbits(reachable(&model).expect("it is small"), &symmetry)
         );
+    }
+}
+
+#[test]
+fn an_observer_tells_apart_only_the_agents_whose_steps_it_sees() {
+    let text = "import \"std/rfsn\"; trust t = Rfsn(th = 0.4); bound 1;
+        process Buyer = order . (goods . obs(1) . Buyer + nothing . obs(-1) . Buyer);
+        process Seller = take . (give . Seller + keep . Seller);
+        process Fan = obs(S, 1) . Fan + obs(S, -1) . Fan;
+        high sync order -> take; sync give -> goods; sync keep -> nothing;
+        agent S : Seller; agent B[i in 1..2] : Buyer; agent F[i in 1..3] : Fan; group All = agents;
+        init opinions(b, f, 1) = 1 for b in B, f in F;";
+    let [plain, stricter] = ["0.4", "0.6"]
+        .map(|threshold| System::from(load(&text.replace("0.4", threshold)).expect("it compiles")));
+    let (model, _) = classes(text).expect("it compiles");
+    assert_eq!(
+        for_observer(&model).expect("there is no limit").reduction(&model).expect("there are classes").text,
+        "F[1..3] are interchangeable; the visible step `B[1].order -> S.take` tells B[1] from B[2]"
+    );
+    for relation in [Relation::Strong, Relation::Weak, Relation::Trace] {
+        let [listed, sorted] = [options(Engine::Explicit, false), eagerly()].map(|options| {
+            plain.compare(&stricter, relation, &options).unwrap_or_else(|error| panic!("{error}"))
+        });
+        assert_eq!(sorted.difference.is_some(), listed.difference.is_some(), "{relation:?}");
     }
 }
