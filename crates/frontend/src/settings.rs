@@ -34,7 +34,7 @@ pub struct Settings {
     /// Whether the one result that is asked is among [`Annex::apart`](trust2smv_ir::Annex::apart).
     #[doc(hidden)]
     pub is_apart: bool,
-    /// The `param`s of a `.tas` file to leave open everywhere, each as the parameter of its position. The model is
+    /// The `param`s to leave open everywhere, each as the parameter of its position. The model is
     /// then for the region around their values in which its initial condition holds.
     #[doc(hidden)]
     pub varied: Vec<String>,

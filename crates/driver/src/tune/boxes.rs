@@ -82,9 +82,13 @@ fn common(stretch: &Stretch, other: &Stretch) -> Stretch {
 
 /// Whether `outer` holds all of `inner`; `None` if it holds nothing of it.
 pub fn covers(outer: &[Stretch], inner: &[Stretch]) -> Option<bool> {
+    let is_before = |a: &Stretch, b: &Stretch| (&a.to, a.includes_to && b.includes_from) <= (&b.from, false);
     outer.iter().zip(inner).try_fold(true, |so_far, (outer, inner)| {
-        let common = common(inner, outer);
-        (!common.is_empty()).then(|| so_far && common == *inner)
+        (!is_before(outer, inner) && !is_before(inner, outer)).then(|| {
+            so_far
+                && (&outer.from, !outer.includes_from) <= (&inner.from, !inner.includes_from)
+                && (&inner.to, inner.includes_to) <= (&outer.to, outer.includes_to)
+        })
     })
 }
 

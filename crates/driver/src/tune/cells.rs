@@ -9,7 +9,7 @@ use trust2smv_ir::{Map, Num};
 
 use super::boxes;
 use super::results::RegionAnswer;
-use super::weights::Bounder;
+use super::weights::{Bounder, Inside};
 
 /// The most cases that one proof of a cover tells apart.
 const MAX_CASES: usize = 64;
@@ -51,7 +51,7 @@ pub enum Cover {
     /// Every point lies in a cell with this answer.
     Uniform(RegionAnswer),
     /// The box lies in one cell, in which numbers move.
-    Inside(Arc<Bounder>),
+    Inside(Inside),
     /// It turns on an answer that is yet to come.
     Pending,
     /// Cells with different answers seem to meet the box.
@@ -129,7 +129,7 @@ impl Nearby {
             match &cells[cell].status {
                 Status::Pending => is_pending = true,
                 Status::Known(answer) => answers.push(answer),
-                Status::Moving(bounder) if proof.cases == 0 => return Cover::Inside(bounder.clone()),
+                Status::Moving(bounder) if proof.cases == 0 => return Cover::Inside(bounder.clone().into()),
                 Status::Moving(_) => return Cover::Mixed,
             }
         }

@@ -24,8 +24,9 @@ pub fn gather(subject: &Subject, regions: &[Region], wants_trace: bool) -> Resul
     let bulk = |region: &Region| boxes::bulk(&region.stretches, &subject.range);
     let decided = regions.iter().filter(|region| region.answer != RegionAnswer::Undecided);
     let by_size = decided.sorted_by(|a, b| bulk(b).total_cmp(&bulk(a))).collect_vec();
-    let is_alike =
-        |a: &Region, b: &Region| a.answer == b.answer || a.answer.ends().and(b.answer.ends()).is_some();
+    let is_alike = |a: &Region, b: &Region| {
+        a.answer == b.answer || [a, b].iter().all(|it| matches!(it.answer, RegionAnswer::Interval(..)))
+    };
     let mut chosen: Vec<&Region> = Vec::new();
     for &region in &by_size {
         let is_new = chosen.len() < MAX_CHECKED && !chosen.iter().any(|other| is_alike(region, other));

@@ -35,8 +35,8 @@ impl TuneOptions {
 
     fn refusal(&self, language: Language, settings: &Settings, engine: Engine) -> Option<String> {
         let names = || self.varied.iter().map(|varied| &varied.name);
-        Some(if language != Language::Tas {
-            "only the `param`s of a .tas file can be varied; `sweep` checks any model on a grid".to_owned()
+        Some(if language == Language::Ispl {
+            "ISPL has no `param` to vary".to_owned()
         } else if !(1..=MAX_VARIED).contains(&self.varied.len()) {
             format!(
                 "vary one to {MAX_VARIED} parameters, not {}; `sweep` takes any number",
@@ -85,21 +85,22 @@ impl Input {
         }
         let tune = || {
             let subject = Subject::new(self, settings, &wanted.varied, wanted.relation, options)?;
-            let found = Search::new(&subject, wanted.precision, &options.budget).run()?;
-            let regions = merging::merged(found.regions);
+            let (ledger, unread) = Search::new(&subject, wanted.precision, &options.budget).run()?;
+            let regions = merging::merged(ledger.regions);
             let undecided = regions.iter().filter(|region| region.answer == RegionAnswer::Undecided);
             let undecided = undecided.fold(0.0, |sum, it| sum + boxes::share(&it.stretches, &subject.range));
             let evidence = evidence::gather(&subject, &regions, options.traces)?;
+            let stubborn = || "the undecided boxes do not shrink as they are cut".to_owned();
             Ok(Tuning {
                 best: best::optima(&subject, &regions)?,
-                subject: subject.name,
+                subject: subject.name.clone(),
                 asking: subject.asking,
                 varied: wanted.varied.clone(),
-                unread: found.unread.into_iter().map(|axis| wanted.varied[axis].name.clone()).collect(),
+                unread: unread.into_iter().map(|axis| wanted.varied[axis].name.clone()).collect(),
                 regions,
                 crossing: evidence.crossing,
                 undecided,
-                shortfall: found.obstacle.filter(|_| undecided > wanted.precision),
+                shortfall: (undecided > wanted.precision).then(|| ledger.obstacle.unwrap_or_else(stubborn)),
                 diagnostics: evidence.diagnostics,
                 sources: evidence.sources,
             })

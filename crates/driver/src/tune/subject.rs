@@ -153,7 +153,7 @@ impl Subject {
         let blamed = self.names.iter().find(|&name| with_open(std::slice::from_ref(name)).is_some());
         let name = blamed.unwrap_or(&self.names[0]);
         let title =
-            format!("`{name}` cannot be varied: it sizes the model, so this needs one fixed value of it");
+            format!("`{name}` cannot be varied: it sizes or shapes the model, so this needs one fixed value");
         let mut refusal = Diagnostic::of(Code::BadSetting, title).hint(format!(
             "`sweep` checks it at each value of a list, such as {}=1..5",
             Control::Define(name)

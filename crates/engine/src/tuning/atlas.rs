@@ -44,7 +44,7 @@ pub struct Atlas {
     formula: Option<(Formula, Question)>,
     steps: Steps,
     instances: Instances,
-    /// `None` once the states have proven too many.
+    /// `None` if no state reads a parameter, and once the states have proven too many.
     graph: Option<Graph>,
     room: Room,
     budget: Budget,
@@ -77,8 +77,9 @@ impl Atlas {
             open_sites(&model, &steps).map(instances_of).fold(0, u64::saturating_add) <= MAX_TRIED;
         let states = if can_try_all { MAX_LISTED } else { u32::MAX as usize / 64 };
         let room = Room { states, bytes: budget.memory.min(8 << 30) as usize / 2, work: 0 };
+        let decides = open_sites(&model, &steps).any(|site| site != steps.validity);
         let (graph, instances, budget) =
-            (Some(Graph::new(&steps, &start)), Instances::default(), budget.clone());
+            (decides.then(|| Graph::new(&steps, &start)), Instances::default(), budget.clone());
         Ok(Atlas { model, start, formula, steps, instances, graph, room, budget, credit: 0 })
     }
 

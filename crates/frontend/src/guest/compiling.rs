@@ -24,6 +24,7 @@ pub struct Checked<'a> {
     typed: Typed,
     loaned: Loaned,
     lexicon: &'a Lexicon,
+    varied: Vec<String>,
 }
 
 /// The expressions of `uses` must stay where they are, since a [`Host`] knows them by their addresses.
@@ -35,7 +36,7 @@ pub fn checked<'a>(
 ) -> Result<Checked<'a>, Vec<Diagnostic>> {
     let (typed, loaned) =
         typed::analyse(program, settings, Some(Loan { vocabulary: lexicon, uses })).complete()?;
-    Ok(Checked { typed, loaned, lexicon })
+    Ok(Checked { typed, loaned, lexicon, varied: settings.varied.clone() })
 }
 
 impl Checked<'_> {
@@ -50,8 +51,9 @@ impl Checked<'_> {
             .map(|name| (name.text.as_str(), name.span))
     }
 
-    fn session<'a>(&'a self, sources: &'a Sources) -> Result<Session<'a>, Vec<Diagnostic>> {
-        let session = Session::new(&self.typed, &self.loaned, self.lexicon, sources);
+    fn session<'a>(&'a self, sources: &'a Sources, compiles: bool) -> Result<Session<'a>, Vec<Diagnostic>> {
+        let session =
+            Session::new(&self.typed, &self.loaned, self.lexicon, sources).varying(&self.varied, compiles);
         // A `param` may name one of the sets, which are not worked out yet.
         if self.lexicon.sets.is_empty() { session.with_params() } else { Ok(session) }
     }
@@ -60,7 +62,7 @@ impl Checked<'_> {
 impl<'a> Host<'a> {
     /// One for constants alone.
     pub fn for_guest(checked: &'a Checked, sources: &'a Sources) -> Result<Box<Self>, Vec<Diagnostic>> {
-        checked.session(sources).map(Session::into_host)
+        checked.session(sources, false).map(Session::into_host)
     }
 }
 
@@ -70,5 +72,5 @@ pub fn compile<'a>(
     sources: &'a Sources,
     build: impl FnOnce(&mut Host<'a>) -> Outcome<Box<dyn Guest<'a> + 'a>>,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    checked.session(sources)?.compile(|host| Ok(Box::new(GuestState(build(host)?))))
+    checked.session(sources, true)?.compile(|host| Ok(Box::new(GuestState(build(host)?))))
 }

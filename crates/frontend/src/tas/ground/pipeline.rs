@@ -117,6 +117,16 @@ impl<'a> Session<'a> {
         Session(Evaluator::new(typed, sources, Some(hosting)))
     }
 
+    /// Leaves these `param`s open. Only a session that `compiles` may decide on them, since no other has a model
+    /// to tell of it.
+    pub fn varying(mut self, names: &[String], compiles: bool) -> Self {
+        if !names.is_empty() {
+            self.0.out.vary(self.0.typed, names);
+            self.0.out.pins.take_if(|_| !compiles);
+        }
+        self
+    }
+
     /// Works out every `param` now, and not when it is first needed.
     pub fn with_params(mut self) -> Outcome<Self> {
         let mut errors = Errors::default();
@@ -143,6 +153,7 @@ impl<'a> Session<'a> {
             add_questions(&mut eval, &mut errors);
             errors.attempt(swap(&mut eval, None).map_or(Ok(()), |state| state.finish(&mut eval)));
         }
+        eval.out.state_pins();
         let diagnostics =
             [errors.with_faults(eval.typed, &eval.memory.evaluated)?, eval.out.remarks].concat();
         let (model, annex) = (eval.out.model, Annex::default());

@@ -51,8 +51,9 @@ impl Builder {
 
     /// Makes the pins the initial condition, which slices carry along.
     pub fn state_pins(&mut self) {
-        let pins = self.pins.iter().flatten().copied();
-        self.model.initial = self.model.exprs.and(pins.chain([self.model.initial]));
+        if let Some(pins) = &self.pins {
+            self.model.initial = self.model.exprs.and(pins.iter().copied().chain([self.model.initial]));
+        }
     }
 
     /// If the values are to blame for `errors`: a model that has the first of them wherever the pins hold.
