@@ -3,6 +3,7 @@
 import math
 import sys
 
+import thresholds
 from lab import Lab, shown
 
 TIM, MOBILE = "examples/tim.tas", "experiments/tim_mobile.tas"
@@ -167,6 +168,8 @@ def run(lab: Lab) -> None:
              "form, the highest 1 - λ^(q(1 - λ^p)) over q local and p remote services.")
     tim_curves(lab)
     tim_attacks(lab)
+    thresholds.tim(lab)
     lab.text("## Aldini 2018: RFSN and RRS")
     dsr_honest(lab)
     dsr_attacks(lab)
+    thresholds.dsr(lab)

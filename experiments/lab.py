@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,15 @@ class Lab:
         report = self.run(line)
         self.values[line] = verdict = bool(report["equivalent" if "equivalent" in report else "resists"])
         return verdict
+
+    def tune(self, line: str) -> list[dict[str, Any]]:
+        """The decided regions of one parameter. Their upper ends are kept, to nine digits."""
+        regions = [it for it in self.run(f"tune {line}", "--no-traces")["regions"] if it.get("verdict", 0) is not None]
+        self.values[f"tune {line}"] = [
+            [round(float(Fraction(ends["to"])), 9), it.get("verdict", it.get("value"))]
+            for it in regions for ends in it["where"].values()
+        ]
+        return regions
 
     def text(self, text: str) -> None:
         self.lines += [text, ""]
