@@ -1,5 +1,7 @@
 //! The flags that only `tune` has.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use trust2smv_driver::Varied;
 
@@ -11,4 +13,13 @@ pub struct RegionFlags {
     /// The share of the range that may stay undecided
     #[arg(long, value_name = "F", default_value = "0.01")]
     pub precision: f64,
+    /// Draw the regions as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Write a row for each box
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Write the picture, the boxes and the run as one HTML page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
 }

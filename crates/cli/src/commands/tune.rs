@@ -4,7 +4,7 @@ use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 use itertools::Itertools;
-use trust2smv_driver::{Asking, Crossing, Error, Region, RegionAnswer, TuneOptions, Tuning};
+use trust2smv_driver::{Asking, Crossing, Error, Region, RegionAnswer, TuneOptions, Tuning, check_outputs, replace_file};
 
 use crate::args::Tune;
 use crate::console::Console;
@@ -23,12 +23,24 @@ pub fn run(arguments: &Tune, console: &Console) -> Result<Status, Error> {
     (options.engine, options.traces) = ((*engine).into(), !no_traces);
     (wanted.precision, wanted.relation) = (regions.precision, (*relation).into());
     let tuning = common.input(&model.path)?.tune(&common.settings(), &wanted, &options)?;
+    let outputs = [&regions.plot, &regions.csv, &regions.report];
+    check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect_vec(), &tuning.sources)?;
     if console.json {
         console.print_json(&tuning)?;
     } else {
         console.print(|out| write(out, &tuning))?;
     }
     console.diagnose(&tuning.diagnostics, &tuning.sources);
+    let save = |target, text: String| replace_file(target, |out| out.write_all(text.as_bytes()));
+    if let Some(target) = &regions.csv {
+        replace_file(target, |out| tuning.write_csv(out))?;
+    }
+    if let Some(target) = &regions.plot {
+        save(target, tuning.plot()?)?;
+    }
+    if let Some(target) = &regions.report {
+        save(target, tuning.html(&common.settings())?)?;
+    }
     Ok(if tuning.shortfall.is_none() { Status::Holds } else { Status::NoAnswer })
 }
 

@@ -30,6 +30,7 @@ mod strategies;
 mod sweep_safety;
 mod sweeps;
 mod tables;
+mod tuning;
 mod typing;
 
 use std::ffi::OsString;

@@ -14,6 +14,7 @@ mod naive;
 mod pipe;
 mod protocol_tests;
 mod protocols;
+mod regions;
 mod rules;
 mod simulation;
 #[path = "../support/mod.rs"]
