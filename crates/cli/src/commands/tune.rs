@@ -4,7 +4,9 @@ use std::io::Result as Written;
 
 use codespan_reporting::term::termcolor::{Color, WriteColor};
 use itertools::Itertools;
-use trust2smv_driver::{Asking, Crossing, Error, Region, RegionAnswer, TuneOptions, Tuning, check_outputs, replace_file};
+use trust2smv_driver::{
+    Asking, Crossing, Error, Region, RegionAnswer, TuneOptions, Tuning, check_outputs, replace_file,
+};
 
 use crate::args::Tune;
 use crate::console::Console;
@@ -22,9 +24,15 @@ pub fn run(arguments: &Tune, console: &Console) -> Result<Status, Error> {
     let (mut options, mut wanted) = (common.options(console), TuneOptions::new(regions.vary.clone()));
     (options.engine, options.traces) = ((*engine).into(), !no_traces);
     (wanted.precision, wanted.relation) = (regions.precision, (*relation).into());
-    let tuning = common.input(&model.path)?.tune(&common.settings(), &wanted, &options)?;
+    let input = common.input(&model.path)?;
     let outputs = [&regions.plot, &regions.csv, &regions.report];
-    check_outputs(&outputs.into_iter().filter_map(Option::as_deref).collect_vec(), &tuning.sources)?;
+    let outputs = outputs.into_iter().filter_map(Option::as_deref).collect_vec();
+    if !outputs.is_empty() {
+        // Only the names of the files are needed, and an error has those too.
+        let loaded = input.clone().within(&options.budget).load(&common.settings());
+        check_outputs(&outputs, &loaded.map_or_else(|error| error.sources, |loaded| loaded.sources))?;
+    }
+    let tuning = input.tune(&common.settings(), &wanted, &options)?;
     if console.json {
         console.print_json(&tuning)?;
     } else {
@@ -49,8 +57,9 @@ fn write(out: &mut dyn WriteColor, tuning: &Tuning) -> Written<()> {
         Some(regions) => regions.iter().try_for_each(|region| write_region(out, tuning, region))?,
         None => write_summary(out, tuning)?,
     }
+    let extent = if tuning.shortfall.is_some() { " of what is decided" } else { "" };
     for (word, optimum) in ["least", "greatest"].into_iter().zip(tuning.best.iter().flatten()) {
-        writeln!(out, "{word}: {} at {}", optimum.value, tuning.place(&optimum.point))?;
+        writeln!(out, "{word}{extent}: {} at {}", optimum.value, tuning.place(&optimum.point))?;
     }
     for name in &tuning.unread {
         writeln!(out, "Nothing that bears on this result reads `{name}`.")?;

@@ -74,7 +74,8 @@ fn warnings(subject: &Subject, checked: &[(Point, Examined)]) -> Vec<Diagnostic>
     let all =
         checked.iter().flat_map(|(point, examined)| examined.diagnostics.iter().map(move |it| (point, it)));
     all.filter(|(_, it)| {
-        it.severity() == Severity::Warning && (!it.is(Code::DeadAction) || is_everywhere(it))
+        (it.severity() == Severity::Warning || it.is(Code::ErrorsIncomplete))
+            && (!it.is(Code::DeadAction) || is_everywhere(it))
     })
     .unique_by(|(_, warning)| (&warning.title, warning.labels.first().map(|label| label.0)))
     .map(|(point, warning)| Diagnostic {

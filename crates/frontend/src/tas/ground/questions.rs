@@ -93,6 +93,12 @@ fn property(eval: &mut Evaluator, asked: &Asked, goal: Goal, hazards: &[Hazard])
 /// A number that does not exist in the initial state is the extreme over no state.
 fn value_goal(eval: &mut Evaluator, value: ExprId, hazards: Vec<Hazard>, span: Span) -> Goal {
     let absent = eval.out.raise_if_present(hazards);
+    let model = &mut eval.out.model;
+    if let Some(start) = model.sole_initial_state().filter(|_| model.exprs.is_open(absent)) {
+        let at_start = model.is_state(&start);
+        let filter = model.exprs.and_not(at_start, absent);
+        return Goal::Extreme(Extreme { highest: true, value, filter, key: None });
+    }
     let model = &eval.out.model;
     match model.exprs.partial_value(absent, &|variable| model.variable(variable).initial).or_else(|| {
         let start = model.sole_initial_state().filter(|_| !model.exprs.is_modal(absent))?;
