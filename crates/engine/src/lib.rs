@@ -8,6 +8,7 @@ mod lasso;
 mod lifting;
 pub mod lts;
 mod markov;
+pub mod partial_order;
 mod sample;
 pub mod strategy;
 mod stretch;

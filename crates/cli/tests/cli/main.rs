@@ -16,6 +16,7 @@ mod installation;
 mod limits;
 mod liveness;
 mod output;
+mod partial_order;
 mod pipe;
 mod populations;
 mod probabilities;

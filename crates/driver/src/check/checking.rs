@@ -220,7 +220,11 @@ impl<'a> Checking<'a> {
 
     /// Settles every property of `whole`, and returns the number of states.
     pub fn answer(&mut self, whole: Slice) -> Result<Option<BigUint>, Error> {
-        let Some(mut left) = self.answer_on_parts(&whole)? else {
+        let left = match self.answer_by_goals(&whole)? {
+            None => self.answer_on_parts(&whole)?,
+            left => left,
+        };
+        let Some(mut left) = left else {
             let job = self.without_dead_values(Job::from(whole));
             let basics = self.run(&job)?;
             self.finish_watches(&job.slice, std::slice::from_ref(&basics));
@@ -295,7 +299,7 @@ impl<'a> Checking<'a> {
     }
 
     /// Records a job's answers. The properties that it does not settle go to `unsettled`.
-    fn absorb(&mut self, job: &Job, work: Work, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
+    pub fn absorb(&mut self, job: &Job, work: Work, unsettled: &mut Vec<usize>) -> Result<Basics, Error> {
         let (mut basics, mut positions) = (None, job.slice.properties.iter().copied());
         // A limit that a search for warnings meets costs no answer.
         if self.wall.is_none() && (!job.slice.properties.is_empty() || self.engines.is_empty()) {

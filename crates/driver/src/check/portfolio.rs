@@ -13,6 +13,7 @@ use super::early::{Early, Efforts};
 use super::explain;
 use super::lister::Lister;
 use super::plan::Job;
+use super::priority::list_in_priority;
 use super::questions::{Answered, Basics, Finding, Questions};
 use crate::solvers::MarkovSolver;
 use crate::solvers::nusmv::NuSmv;
@@ -191,8 +192,8 @@ impl Portfolio {
             budget.clone().with_stop_flag(over.clone()).with_memory(budget.memory / entrants.len() as u64);
         let lane = |position: usize| {
             let (entrant, mut findings) = (entrants[position], Vec::new());
-            let end =
-                share.apply(|| self.ask(job.clone(), entrant, &share, &mut |finding| findings.push(finding)));
+            let end = share
+                .apply(|| self.enter(job.clone(), entrant, &share, &mut |finding| findings.push(finding)));
             let work = Work { engine: entrant.engine, findings, end };
             over.fetch_or(work.is_complete(), Ordering::Relaxed);
             work
@@ -201,6 +202,24 @@ impl Portfolio {
             Ok(works) => works.into_iter().rev().reduce(Work::or).expect("a race has an entrant"),
             Err(reason) => Work { engine: entrants[0].engine, findings: Vec::new(), end: Err(reason) },
         }
+    }
+
+    fn enter(
+        &self,
+        job: Job,
+        entrant: Entrant,
+        budget: &Budget,
+        tell: &mut dyn FnMut(Finding),
+    ) -> Answer<()> {
+        let is_quick = entrant.effort == Some(QUICK_STEPS) && !self.options.eager;
+        if entrant.engine != Engine::Explicit || !self.options.reduce || is_quick {
+            return self.ask(job, entrant, budget, tell);
+        }
+        let list = |job, effort, tell: &mut dyn FnMut(Finding)| {
+            self.ask(job, Entrant { effort, ..entrant }, budget, tell)
+        };
+        let few = (!self.options.eager && !entrant.has_rival).then_some(QUICK_STEPS);
+        list_in_priority((job, &list), (few, entrant.effort), budget, tell)
     }
 
     fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
@@ -282,7 +301,7 @@ impl Work {
     }
 
     /// The complete one, or the one with more answers, or else the later.
-    fn or(self, later: Work) -> Work {
+    pub fn or(self, later: Work) -> Work {
         let merit = |work: &Work| {
             (work.is_complete(), work.answers(), work.basics().is_some() && !work.ended_early())
         };
@@ -290,7 +309,7 @@ impl Work {
     }
 
     /// What a share of the memory or a short turn left open, the whole of it might have settled but for `reason`.
-    fn blame(&mut self, reason: NoAnswer) {
+    pub fn blame(&mut self, reason: NoAnswer) {
         for finding in &mut self.findings {
             if let Finding::Limit(met) = finding {
                 *met = reason.to_string();
@@ -320,7 +339,7 @@ impl Work {
         matches!(self.findings.last(), Some(Finding::Unsearched(_)))
     }
 
-    fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         let is_cut_short = |finding: &Finding| matches!(finding, Finding::Answer(Some(Answered { explanation: Some(story), .. })) if story.is_cut_short);
         self.end.is_ok()
             && !self

@@ -11,11 +11,13 @@ mod lifting;
 mod markov;
 mod mutation;
 mod naive;
+mod partial_order;
 mod pipe;
 mod protocol_tests;
 mod protocols;
 mod regions;
 mod rules;
+mod sessions;
 mod simulation;
 #[path = "../support/mod.rs"]
 mod support;
