@@ -323,6 +323,9 @@ pub struct Target {
     /// Store one value for those that nothing can tell apart, for --to smv and prism
     #[arg(long)]
     pub merge_values: bool,
+    /// Write alike agents as a counter for each local state, in PRISM text
+    #[arg(long)]
+    pub counted: bool,
     /// Merge the states that this relation does not tell apart, for --to aut and dot
     #[arg(long, alias = "minimize", value_enum, value_name = "RELATION")]
     pub minimise: Option<RelationName>,

@@ -8,7 +8,7 @@ use trust2smv_smv::{Encoding, Reader};
 use crate::check::plan;
 use crate::merging::merge;
 use crate::solvers::nusmv;
-use crate::{Error, ErrorKind, Loaded, Options};
+use crate::{Error, ErrorKind, Loaded, Options, counting};
 
 /// A model as text for a solver.
 #[derive(Clone, Debug)]
@@ -59,13 +59,16 @@ impl Loaded {
             let files = |model| {
                 let (model, merged) =
                     as_asked(plan::weighted(model, selected.clone(), options.reduce), options, true, "//");
-                trust2smv_prism::standalone(model, &self.sources, &options.undefined)
-                    .map(|files| (files, merged))
+                let write = if options.counted { counting::prism_files } else { trust2smv_prism::standalone };
+                write(model, &self.sources, &options.undefined).map(|files| (files, merged))
             };
+            // A multinomial over an open parameter is a long polynomial.
+            let is_fixed = options.counted && self.model.steps_are_silent && options.undefined.is_empty();
             // A table of exact values cannot be made over an open parameter.
-            let (files, merged) = files(&open.model).or_else(|reason| {
-                if options.undefined.is_empty() { files(&self.model) } else { Err(reason) }
-            })?;
+            let (files, merged) =
+                files(if is_fixed { &self.model } else { &open.model }).or_else(|reason| {
+                    if options.undefined.is_empty() && !is_fixed { files(&self.model) } else { Err(reason) }
+                })?;
             let left_out = files.unasked.iter().map(|unasked| {
                 let property = &self.model.properties[selected[unasked.property]];
                 Diagnostic::of(

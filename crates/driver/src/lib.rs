@@ -14,6 +14,7 @@
 
 mod attacks;
 mod check;
+mod counting;
 mod deprecated;
 mod emit;
 mod equivalence;

@@ -94,6 +94,8 @@ pub struct Options {
     pub undefined: Vec<String>,
     /// Whether SMV and PRISM text stores one value for those that nothing can tell apart, as large checks do.
     pub merge_emitted: bool,
+    /// Whether PRISM text has a counter for each local state of alike agents, in place of their variables.
+    pub counted: bool,
     /// State spaces to take from other checks, and to leave for them.
     pub shared: Option<Arc<SharedSpaces>>,
 }
@@ -118,6 +120,7 @@ impl Default for Options {
             curves: false,
             undefined: Vec::new(),
             merge_emitted: false,
+            counted: false,
             shared: None,
         }
     }

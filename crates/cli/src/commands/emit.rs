@@ -9,7 +9,8 @@ use crate::status::{Status, usage};
 use crate::text;
 
 pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<Status, Error> {
-    let Target { to, output, props, undefined, merge_values, minimise, silent_label, visible_i } = target;
+    let Target { to, output, props, undefined, merge_values, counted, minimise, silent_label, visible_i } =
+        target;
     let misplaced = [
         (
             *to != Format::Prism && (props.is_some() || !undefined.is_empty()),
@@ -23,6 +24,7 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
             !matches!(to, Format::Smv | Format::Prism) && *merge_values,
             "--merge-values is for --to smv and --to prism",
         ),
+        (*to != Format::Prism && *counted, "--counted is for --to prism"),
         (*to != Format::Aut && silent_label.is_some(), "--silent-label is for --to aut"),
     ];
     misplaced
@@ -31,6 +33,7 @@ pub fn run(Emit { model, target, common }: &Emit, console: &Console) -> Result<S
     let mut options = common.options(console);
     options.undefined = undefined.clone();
     options.merge_emitted = *merge_values;
+    options.counted = *counted;
     let format = clap::ValueEnum::to_possible_value(to).map(|value| value.get_name().to_owned());
     let mut object = json!({"schema": JSON_SCHEMA, "format": format, "notes": []});
     let output = output.as_deref().filter(|output| output.as_os_str() != "-");

@@ -4,6 +4,7 @@
 pub mod alike;
 mod checking;
 mod dead_values;
+mod counted;
 mod doubts;
 mod early;
 mod explain;

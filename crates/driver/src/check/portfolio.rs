@@ -9,6 +9,7 @@ use trust2smv_ir::{
     Value, platform,
 };
 
+use super::counted::{self, Tell};
 use super::early::{Early, Efforts};
 use super::explain;
 use super::lister::Lister;
@@ -222,7 +223,12 @@ impl Portfolio {
         list_in_priority((job, &list), (few, entrant.effort), budget, tell)
     }
 
-    fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
+    fn ask(&self, job: Job, entrant: Entrant, budget: &Budget, tell: Tell) -> Answer<()> {
+        let ask = |job, tell: Tell| self.ask_engine(job, entrant, budget, tell);
+        if entrant.engine == Engine::Explicit { counted::list(job, tell, ask) } else { ask(job, tell) }
+    }
+
+    fn ask_engine(&self, job: Job, entrant: Entrant, budget: &Budget, tell: Tell) -> Answer<()> {
         let (Job { mut slice, lower_bounds, symmetry, .. }, options) = (job, &self.options);
         let roots = slice.model.formulas().chain(lower_bounds.values().copied()).collect();
         explain::prepare(&mut slice.model, roots);

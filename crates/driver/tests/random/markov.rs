@@ -1,6 +1,7 @@
 //! Random Markov models on every engine that has probabilities.
 
 mod arithmetic;
+mod counted;
 mod emitted;
 mod incentives;
 mod known;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use trust2smv_ir::{ExprId, Map, Num};
 
+use super::chosen::Chosen;
 use super::comparison::Comparison;
 use super::frame::Frame;
 use super::layout::Field;
@@ -22,6 +23,7 @@ pub enum Code {
         block: usize,
         command: u32,
     },
+    Chosen(Box<Chosen>),
     /// A formula whose states are already known.
     Among(Arc<FixedBitSet>),
     Not(Box<Code>),
@@ -72,6 +74,7 @@ impl Code {
         match self {
             Code::Constant(_) | Code::Read(_) | Code::Compare(_) => self.value(frame),
             Code::Fires { block, command } => (frame.choices[*block] == *command).into(),
+            Code::Chosen(chosen) => chosen.value(frame.choices),
             Code::Among(states) => states.contains(frame.index).into(),
             Code::Not(inner) => (!inner.holds(frame)).into(),
             Code::All(parts) => parts.iter().all(|part| part.holds(frame)).into(),

@@ -6,6 +6,7 @@ use fixedbitset::FixedBitSet;
 use trust2smv_ir::passes::atoms;
 use trust2smv_ir::{Answer, Budget, ExprId, Map, Model, NoAnswer, Op, platform};
 
+use super::chosen::Chosen;
 use super::code::{Code, Exact};
 use super::comparison::Comparison;
 use super::layout::{Field, Layout};
@@ -122,10 +123,11 @@ impl Compiler {
             }
             (Op::Sum(linear), _) => {
                 let weights = linear.weights.iter().map(|weight| weight.to_i64().unwrap_or(0));
-                return Code::Sum(
-                    linear.constant.to_i64().unwrap_or(0),
-                    weights.zip(args.iter().copied().map(compile)).collect(),
-                );
+                let mut terms = weights.zip(args.iter().copied()).collect();
+                let tables = Chosen::among(model, &mut terms).into_iter();
+                let tables = tables.map(|table| (1, Code::Chosen(Box::new(table))));
+                let terms = terms.into_iter().map(|(weight, term)| (weight, compile(term)));
+                return Code::Sum(linear.constant.to_i64().unwrap_or(0), terms.chain(tables).collect());
             }
             (Op::Eq, _) => |a, b| (a == b).into(),
             (Op::Le, _) => |a, b| (a <= b).into(),

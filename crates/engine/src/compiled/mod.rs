@@ -1,5 +1,6 @@
 //! Packed states, and models and expressions compiled to run on them.
 
+mod chosen;
 mod code;
 mod comparison;
 mod compiler;

@@ -29,6 +29,14 @@ pub fn deadlock(model: &mut Model) -> Option<ExprId> {
         }
     }
     let moves = match model.on_deadlock {
+        // The first block to fire does so after all before it have stayed.
+        OnDeadlock::Stutter if model.blocks.iter().all(|block| block.when_stuck == WhenStuck::Stay) => {
+            let any = model.exprs.or(live);
+            model.exprs.replace(any, &mut Map::default(), &mut |exprs, id| match exprs.op(id) {
+                Op::Fires(_) => Some(ExprId::FALSE),
+                _ => exprs.last_command(id).is_none().then_some(id),
+            })
+        }
         OnDeadlock::Stutter => model.exprs.or(live),
         OnDeadlock::Stop => model.exprs.and(live),
     };

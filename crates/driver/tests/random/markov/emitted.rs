@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::process::Command;
 
-use trust2smv_driver::{Engine, Loaded, Num, Value, find_prism};
+use trust2smv_driver::{Emitted, Engine, Loaded, Num, Value, find_prism};
 
 use super::incentives::each_model;
 use crate::support::{options, repository};
@@ -51,13 +51,12 @@ fn follow(recipe: &str, results: &HashMap<String, f64>) -> Option<f64> {
 }
 
 /// Runs those properties that the solver `reads`, and returns how many results were compared.
-fn compare(
+pub fn compare(
     (loaded, expected, context): (&Loaded, &[Value], &str),
+    emitted: Emitted,
     solver: Command,
     reads: impl Fn(&str, &str) -> bool,
 ) -> usize {
-    let emitted =
-        loaded.to_prism(&options(Engine::Auto, true)).unwrap_or_else(|error| panic!("{error}\n{context}"));
     let file = emitted.properties.expect("PRISM text has properties");
     let asked: Vec<_> =
         properties(&file).into_iter().filter(|property| reads(&emitted.text, property.1)).collect();
@@ -90,14 +89,25 @@ fn compare(
     compared
 }
 
+fn text(loaded: &Loaded, context: &str) -> Emitted {
+    loaded.to_prism(&options(Engine::Auto, true)).unwrap_or_else(|error| panic!("{error}\n{context}"))
+}
+
+pub fn storm() -> Command {
+    let mut storm = Command::new(options(Engine::Storm, true).python.expect("it has a default"));
+    storm.arg(repository().join("crates/driver/scripts/storm.py"));
+    storm
+}
+
+pub fn storm_reads(model: &str, property: &str) -> bool {
+    !model.contains("\nsmg\n") && !property.contains("filter(")
+}
+
 #[test]
 fn storm_runs_them() {
     let mut compared = 0;
     each_model(10, |loaded, expected, context| {
-        let mut storm = Command::new(options(Engine::Storm, true).python.unwrap());
-        storm.arg(repository().join("crates/driver/scripts/storm.py"));
-        let reads = |model: &str, property: &str| !model.contains("\nsmg\n") && !property.contains("filter(");
-        compared += compare((loaded, expected, context), storm, reads);
+        compared += compare((loaded, expected, context), text(loaded, context), storm(), storm_reads);
     });
     assert!(compared >= 30, "only {compared} results were compared");
 }
@@ -113,7 +123,7 @@ fn prism_agrees_when_it_runs_them() {
             let is_for_storm = model.contains("\nmdp\n") && property.contains("[ S ]");
             !is_for_storm && (prism.version.contains("PRISM-games") || !model.contains("\nsmg\n"))
         };
-        compared += compare((loaded, expected, context), solver, |model, property| {
+        compared += compare((loaded, expected, context), text(loaded, context), solver, |model, property| {
             !model.contains("--exact") && reads(model, property)
         });
     });

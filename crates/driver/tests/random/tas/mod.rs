@@ -3,12 +3,14 @@
 mod agreement;
 mod census;
 mod comparison;
+mod counting;
 mod crowds;
 mod data;
 mod dead_values;
 mod early;
 mod families;
 mod games;
+pub mod herds;
 mod liveness;
 mod patterns;
 mod population;

@@ -42,7 +42,7 @@ fn overlap(first: &Quantity, second: &Quantity) -> bool {
     low <= most && least <= high
 }
 
-fn same(found: &Value, listed: &Value) -> bool {
+pub fn same(found: &Value, listed: &Value) -> bool {
     match (found, listed) {
         (_, Value::Unsupported(_)) => true,
         (Value::Number(Some(found)), Value::Number(Some(listed))) => overlap(found, listed),

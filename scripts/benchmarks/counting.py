@@ -1,0 +1,46 @@
+"""Alike agents as counters, beside Storm on the text with a module for each agent and on the text with counters."""
+
+import json
+import math
+import re
+
+from .chances import emit, storm_python
+from .harness import Bench, Run, heading, row
+
+SOURCE = "scripts/models/commons.tas"
+
+
+def storm(bench: Bench, ours: Run, flags: list[str], query: str) -> Run:
+    """Runs Storm on the text for one query, and makes sure that it gives our answer."""
+    line, shift = emit(bench, SOURCE, flags)[query]
+    (bench.folder / "m.props").write_text(f"{line}\n")
+    files = [bench.folder / "m.prism", bench.folder / "m.props"]
+    theirs = bench.once([storm_python(), "crates/driver/scripts/storm.py", *files])
+    printed = re.findall(r"^Result: (\S+)", theirs.output, re.M)
+    theirs.finished = theirs.finished and len(printed) == 1
+    if theirs.finished and ours.finished:
+        assert math.isclose(float(printed[0]) + shift, json.loads(ours.output)["results"][0]["value"], rel_tol=1e-5)
+    return theirs
+
+
+def states(run: Run) -> str:
+    count = json.loads(run.output)["states"] if run.finished else None
+    return f"{int(count):,}" if count else ""
+
+
+def counting(bench: Bench) -> None:
+    heading("Counting in lockstep", "Commons", "Result", "States", "Time", "Storm", "Storm with `--counted`")
+    # Storm is given a module for each agent only at the sizes near its wall.
+    for members, query, has_modules in [
+        (50, "best_reply", True),
+        (10, "mixed_crowd", True),
+        (12, "mixed_crowd", True),
+        (50, "mixed_crowd", False),
+    ]:
+        flags = ["-D", f"n={members}", "-p", query]
+        ours = bench.check(SOURCE, *flags)
+        modules = storm(bench, ours, flags, query) if has_modules else ""
+        row(f"{members} members", f"`{query}`", states(ours), ours, modules, storm(bench, ours, [*flags, "--counted"], query))
+    for members, flags in [(50, ["-p", "equilibrium"]), (50, []), (150, ["-p", "best_reply"])]:
+        ours = bench.check(SOURCE, "-D", f"n={members}", *flags)
+        row(f"{members} members", f"`{flags[1]}`" if flags else "All six", states(ours), ours, "", "")
