@@ -40,7 +40,8 @@ def counting(bench: Bench) -> None:
         flags = ["-D", f"n={members}", "-p", query]
         ours = bench.check(SOURCE, *flags)
         modules = storm(bench, ours, flags, query) if has_modules else ""
-        row(f"{members} members", f"`{query}`", states(ours), ours, modules, storm(bench, ours, [*flags, "--counted"], query))
+        counters = storm(bench, ours, [*flags, "--counted"], query)
+        row(f"{members} members", f"`{query}`", states(ours), ours, modules, counters)
     for members, flags in [(50, ["-p", "equilibrium"]), (50, []), (150, ["-p", "best_reply"])]:
         ours = bench.check(SOURCE, "-D", f"n={members}", *flags)
         row(f"{members} members", f"`{flags[1]}`" if flags else "All six", states(ours), ours, "", "")
