@@ -3,8 +3,8 @@
 
 pub mod alike;
 mod checking;
-mod dead_values;
 mod counted;
+mod dead_values;
 mod doubts;
 mod early;
 mod explain;
