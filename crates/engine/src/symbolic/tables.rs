@@ -1,7 +1,7 @@
 //! Fractions and large numbers as diagrams that end in their exact values. Only the values that occur are worked
 //! out, so a wide range costs nothing where few of its values are reached.
 
-use trust2smv_ir::{Answer, Curve, ExprId, Extreme, Num, Op, VarId};
+use trust2smv_ir::{Answer, Curve, ExprId, Extreme, Limit, Num, Op, VarId};
 
 use super::core::Core;
 use super::diagram::{Bdd, End, Level};
@@ -21,7 +21,8 @@ impl Core {
         if self.shuns_tables {
             return Ok(None);
         }
-        let (mut result, nodes) = (None, TABLE_NODES.min(self.manager.capacity() as u64 / 4));
+        let nodes = TABLE_NODES.min(self.manager.capacity() as u64 / 4).min(Limit::Table.get() as u64);
+        let mut result = None;
         let ends = self.manages(nodes, |core| work(core).map(|found| result = found))?;
         // A model has many expressions of one kind, and each would waste as much.
         self.shuns_tables |= !ends;
