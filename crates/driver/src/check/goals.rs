@@ -60,7 +60,8 @@ impl Checking<'_> {
         options.budget = options.budget.with_stop_flag(over.clone());
         let budget = options.budget.clone().with_memory(options.budget.memory / 4);
         options.budget.memory -= budget.memory;
-        let portfolio = Portfolio::new(&options, self.loaded.sources.clone());
+        let mut portfolio = Portfolio::new(&options, self.loaded.sources.clone());
+        portfolio.purpose = self.portfolio.purpose;
         let lane = |position: usize| {
             let work = if position == 0 { portfolio.run(job) } else { search(job, &options, &budget, false) };
             over.fetch_or(work.is_complete(), Ordering::Relaxed);

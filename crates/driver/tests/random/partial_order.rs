@@ -1,11 +1,12 @@
 //! Partial-order reduction against listing. The directed search must find the very same runs, and no others.
 
-use trust2smv_driver::ir::{Budget, Checker, ExprId, Goal, Model, VarId};
-use trust2smv_driver::{Input, Language, Loaded, Settings};
+use trust2smv_driver::ir::{Budget, Checker, ExprId, Goal, Model, ReductionKind, VarId};
+use trust2smv_driver::{Engine, Input, Language, Loaded, Outcome, Report, Settings, Value};
 use trust2smv_engine::Explicit;
 use trust2smv_engine::partial_order::{Directed, prioritise};
 
 use crate::dice::Dice;
+use crate::support::options;
 use crate::{protocols, seeds, sessions, tas};
 
 /// Models with more steps are left out.
@@ -144,4 +145,50 @@ fn putting_unseen_steps_first_changes_no_answer_on_tas_models() {
         sessions::workers(seed) + &sessions::liveness(seed, Language::Tas)
     });
     priorities_change_nothing(150, Language::Tas, |seed| tas::model(seed, false));
+}
+
+/// The value, the length of its run if that ends and is `compared`, and the codes of the warnings.
+fn told(report: &Report, compared: bool) -> (&Value, Option<usize>, Vec<String>) {
+    let Outcome { value, trace, .. } = &report.outcomes[0];
+    let trace = trace.as_ref().filter(|trace| compared && trace.loop_start.is_none());
+    let codes = report.diagnostics.iter().map(|each| each.code.to_string());
+    (value, trace.map(|trace| trace.steps.len()), codes.collect())
+}
+
+#[test]
+fn a_check_tells_the_same_with_and_without_it() {
+    let mut used = 0;
+    for seed in seeds(80) {
+        let (language, text) = match seed % 2 {
+            0 => (Language::Ccs, sessions::protocol(seed)),
+            _ => (Language::Tas, sessions::workers(seed)),
+        };
+        let text = text + &sessions::liveness(seed, language);
+        let Some(loaded) = load(&text, language) else { continue };
+        if Explicit::new(loaded.model.clone(), &Budget::default(), Some(MOST_STEPS / 2), None).is_err() {
+            continue;
+        }
+        for property in &loaded.model.properties {
+            let [listed, reduced] = [false, true].map(|reduce| {
+                let mut options = options(Engine::Explicit, reduce);
+                (options.properties, options.eager) = (vec![property.name.clone()], true);
+                loaded
+                    .check(&options)
+                    .map_err(|error| (error.kind, error.trace.map(|trace| trace.steps.len())))
+            });
+            // Of several operators, any one that decides the verdict may be shown.
+            let compared = loaded.model.exprs.modal_nodes(property.goal.roots()).len() == 1;
+            assert_eq!(
+                reduced.as_ref().map(|report| told(report, compared)),
+                listed.as_ref().map(|report| told(report, compared)),
+                "seed {seed}, {}\n{text}",
+                property.name
+            );
+            let mut kinds =
+                reduced.iter().flat_map(|report| &report.reductions).map(|reduction| reduction.kind);
+            used += usize::from(kinds.any(|kind| kind == ReductionKind::PartialOrder));
+        }
+    }
+    eprintln!("{used} checks used it");
+    assert!(used > seeds(80).count());
 }
