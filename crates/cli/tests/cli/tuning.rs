@@ -50,6 +50,20 @@ fn an_attack_without_a_property_asks_for_resistance() {
 }
 
 #[test]
+fn an_attack_that_changes_no_step_is_pointed_out() {
+    let output = run(&["tune", "examples/first.tas", "--attack", "on_off(by = Shop)", "--vary", "th=0..1"]);
+    assert_eq!(output.out, "resists on_off(by = Shop) for 0 <= th <= 1\n");
+    assert!(output.err.contains("resisting it shows nothing: Shop has no `high`"), "{}", output.err);
+}
+
+#[test]
+fn a_model_that_does_not_compile_for_some_values_is_told_with_one() {
+    let text = "param th = 0; process P = when(th > 0.9) P; agent Ann : P; property p = deadlock;";
+    let output = run_on(text, &["tune", "-", "--vary", "th=0..1"]);
+    assert!(output.code == 2 && output.err.contains("error[E0410]: at th = "), "{}", output.err);
+}
+
+#[test]
 fn a_result_that_the_engine_lacks_is_undecided() {
     let flags = ["tune", "-", "--vary", "th=0..1", "-f", "LTL[F Ann.k = 2]", "--engine", "storm", "--json"];
     let output = run_on(GATE, &flags);

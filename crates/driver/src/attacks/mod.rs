@@ -5,4 +5,5 @@ mod leverage;
 mod results;
 mod trial;
 
+pub(crate) use applicability::why_not;
 pub use results::{AttackReport, AttackResult, Leverage, Play};

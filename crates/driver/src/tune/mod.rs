@@ -13,6 +13,7 @@ mod ledger;
 mod merging;
 mod piece;
 mod refinement;
+mod refusal;
 mod request;
 mod results;
 mod search;

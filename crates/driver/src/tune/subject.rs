@@ -7,7 +7,9 @@ use trust2smv_engine::Stretch;
 use trust2smv_ir::{Code, Control, Diagnostic, Extreme, Goal, Num, Sources, Trace, Value, platform};
 
 use super::boxes;
+use super::refusal::refusal;
 use super::results::{Asking, RegionAnswer, Tuning, Varied};
+use crate::attacks::why_not;
 use crate::{Error, ErrorKind, Input, Loaded, Options, Relation, Settings, SharedSpaces, System};
 
 pub struct Subject {
@@ -128,7 +130,10 @@ impl Subject {
         let open = |is_control| {
             let mut settings = self.settings_at(point);
             (settings.varied, settings.is_control) = (self.names.clone(), is_control);
-            let loaded = self.input.load(&settings).map_err(|error| self.refusal(&settings, error))?;
+            let loaded = self
+                .input
+                .load(&settings)
+                .map_err(|error| refusal(&self.input, &settings, &self.place(point), error))?;
             if !loaded.annex.apart.contains(&self.name) {
                 return Ok(loaded);
             }
@@ -137,42 +142,6 @@ impl Subject {
         };
         let sides = if self.asking == Asking::Resistance { &[false, true][..] } else { &[false] };
         sides.iter().copied().map(open).collect()
-    }
-
-    /// Tells an error that the model has anyway from one that comes of leaving a parameter open.
-    fn refusal(&self, open: &Settings, error: Error) -> Error {
-        let with_open = |names: &[String]| {
-            let mut settings = open.clone();
-            settings.varied = names.to_vec();
-            self.input.load(&settings).err()
-        };
-        let code = |error: &Error| error.diagnostics.first().map(|first| first.code);
-        if let Some(own) = with_open(&[]).filter(|own| code(own) == code(&error)) {
-            return self.in_own_words(own);
-        }
-        let blamed = self.names.iter().find(|&name| with_open(std::slice::from_ref(name)).is_some());
-        let name = blamed.unwrap_or(&self.names[0]);
-        let title =
-            format!("`{name}` cannot be varied: it sizes or shapes the model, so this needs one fixed value");
-        let mut refusal = Diagnostic::of(Code::BadSetting, title).hint(format!(
-            "`sweep` checks it at each value of a list, such as {}=1..5",
-            Control::Define(name)
-        ));
-        refusal.labels.extend(error.diagnostics.iter().flat_map(|it| &it.labels).next().cloned());
-        Error::diagnosed(vec![refusal], error.sources)
-    }
-
-    /// The values of the varied parameters were given as definitions, which the user never wrote.
-    fn in_own_words(&self, mut error: Error) -> Error {
-        if !error.diagnostics.first().is_some_and(|first| first.is(Code::UnknownSetting)) {
-            return error;
-        }
-        for name in &self.names {
-            let (defined, varied) =
-                (format!("{}:", Control::Define(name)), format!("`{name}` cannot be varied:"));
-            error.diagnostics.iter_mut().for_each(|it| it.title = it.title.replace(&defined, &varied));
-        }
-        Error::diagnosed(error.diagnostics, error.sources)
     }
 
     /// Such as `th = 2/5, price = 3`.
@@ -224,8 +193,14 @@ impl Subject {
         options: &Options,
     ) -> Result<Examined, Error> {
         settings.is_control = true;
-        let (control, sources) = (System::from(self.input.load(&settings)?), attacked.sources.clone());
-        let comparison = control.compare(&attacked.into(), self.relation, options)?;
+        let (control, sources) = (self.input.load(&settings)?, attacked.sources.clone());
+        let idle = why_not(&control, &attacked).map(|reason| {
+            Diagnostic::of(
+                Code::DeadAction,
+                format!("the attack changes no step, so resisting it shows nothing: {reason}"),
+            )
+        });
+        let comparison = System::from(control).compare(&attacked.into(), self.relation, options)?;
         let trace = comparison.difference.map(|difference| {
             let [able, other] = [difference.able, 1 - difference.able].map(|side| SIDES[side]);
             let mut trace = difference.runs[1].clone();
@@ -239,7 +214,7 @@ impl Subject {
         Ok(Examined {
             answer: RegionAnswer::Verdict(trace.is_none()),
             trace,
-            diagnostics: Vec::new(),
+            diagnostics: idle.into_iter().collect(),
             sources,
         })
     }

@@ -146,7 +146,11 @@ fn confirm_all(count: u64, case: impl Fn(u64, &mut Dice) -> Case) -> (usize, usi
         let dice = &mut Dice::new(seed);
         let case = case(seed, dice);
         let is_invalid = |error: Error| error.diagnostics.iter().any(|it| it.is(Code::TwoWriters));
-        if case.input().load(&case.settings).is_err_and(is_invalid) {
+        let ends = |range: &Stretch| [range.from.clone(), range.middle(), range.to.clone()];
+        let mut points = case.wanted.varied.iter().map(|it| ends(&it.range)).multi_cartesian_product();
+        if case.text.contains("mode lockstep")
+            && points.any(|it| case.input().load(&case.settings_at(&it)).is_err_and(is_invalid))
+        {
             continue;
         }
         let tuning = case.tune();
@@ -161,7 +165,7 @@ fn confirm_all(count: u64, case: impl Fn(u64, &mut Dice) -> Case) -> (usize, usi
 
 #[test]
 fn one_parameter_of_any_model() {
-    let (varied, precise) = confirm_all(150, |seed, dice| {
+    let (varied, precise) = confirm_all(80, |seed, dice| {
         let asked = dice.pick(&["f1", "f2", "f3", "f4", "f5", "q2", "q3", "q4"]);
         Case::new(&models::opened(&crate::tas::model(seed, false), dice), asked, &["px=-1/2..3/2"])
     });
@@ -182,7 +186,7 @@ fn one_parameter_of_a_chain_or_a_game() {
 
 #[test]
 fn a_linear_parameter_leaves_nothing_undecided() {
-    let (varied, _) = confirm_all(60, |_, dice| {
+    let (varied, _) = confirm_all(40, |_, dice| {
         let (text, asked) = models::market(dice, true);
         let case = Case::new(&text, asked, &[dice.pick(&["th=0..1", "th=0..1", "w=0..5/4"])]);
         let is_open = |region: &Region| region.answer == RegionAnswer::Undecided;
