@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use trust2smv_driver::{
-    Comparison, Engine, ErrorKind, Input, Language, Options, Relation, Settings, System, Value,
+    Comparison, Engine, Error, ErrorKind, Input, Language, Options, Relation, Settings, System, Value,
 };
 
 use super::dead_values::{bazaar, eager, model};
@@ -52,15 +52,14 @@ fn verdicts_are_those_of_the_whole_systems_and_formulas_tell_those_apart() {
         };
         let context = format!("{attack}, {relation:?}, seed {seed}\n{text}");
         let found = plain.compare(&attacked, relation, &eager(Engine::Auto));
-        let is_apart = |comparison: &Comparison| comparison.difference.is_some();
+        // A difference ends the search, as a model error does, so either may be met first.
+        let ends_early = |outcome: &Result<Comparison, Error>| match outcome {
+            Err(error) if error.kind != ErrorKind::Model => panic!("{error}, {context}"),
+            outcome => outcome.as_ref().map_or(true, |comparison| comparison.difference.is_some()),
+        };
         match plain.compare(&attacked, relation, &whole) {
             Err(error) if error.kind == ErrorKind::Limit => continue,
-            // A difference ends the search, so either may be met first.
-            Err(_) => assert!(
-                found.as_ref().map_or_else(|error| error.kind == ErrorKind::Model, is_apart),
-                "{context}"
-            ),
-            Ok(listed) => assert_eq!(found.as_ref().map_or(true, is_apart), is_apart(&listed), "{context}"),
+            listed => assert_eq!(ends_early(&found), ends_early(&listed), "{context}"),
         }
         let Ok(found) = found else { continue };
         short_cuts(&found).for_each(|each| *taken.entry(each).or_default() += 1);
@@ -68,12 +67,14 @@ fn verdicts_are_those_of_the_whole_systems_and_formulas_tell_those_apart() {
             continue;
         };
         for side in 0..2 {
-            if let Ok(report) = load(side, vec![formula.clone()]).unwrap().check(&whole) {
-                assert_eq!(report.outcomes[0].value, Value::Verdict(side == holder), "{formula}, {context}");
+            let report = load(side, vec![formula.clone()]).unwrap().check(&whole);
+            if let Ok(Value::Verdict(holds)) = report.map(|mut report| report.outcomes.remove(0).value) {
+                assert_eq!(holds, side == holder, "{formula}, {context}");
+                *taken.entry("formula").or_default() += 1;
             }
         }
     }
-    assert!(taken.len() == 4 && taken.values().all(|&count| count >= 3), "{taken:?}");
+    assert!(taken.len() == 5 && taken.values().all(|&count| count >= 3), "{taken:?}");
 }
 
 fn compared(attacks: [Option<&str>; 2]) -> Comparison {
