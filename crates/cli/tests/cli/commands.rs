@@ -64,7 +64,21 @@ fn each_kind_of_failure() {
         (&["check", "examples/first.tas", "--trust", "absent"], "usage", 2),
         (&["check", "examples/absent.tas"], "input", 2),
         (&["check", "tests/models/errors/conflict.tas"], "model", 2),
-        (&["check", "examples/tim.tas", "-D", "N=30", "--engine", "explicit", "--memory", "8M"], "limit", 3),
+        (
+            &[
+                "check",
+                "examples/tim.tas",
+                "-D",
+                "N=30",
+                "--no-reduce",
+                "--engine",
+                "explicit",
+                "--memory",
+                "8M",
+            ],
+            "limit",
+            3,
+        ),
         (&["check", "examples/tim.tas", "-D", "N=300", "--engine", "symbolic", "--memory", "1M"], "limit", 3),
         (&["attack", "examples/dsr.tas", "--attack", "smear", "-D", "N=9", "--memory", "8M"], "limit", 3),
     ];

@@ -87,6 +87,7 @@ fn the_blockchain_gives_the_published_figures() {
             "check",
             "examples/blockchain.tas",
             "--json",
+            "--no-reduce",
             "-p",
             "fork",
             "-D",
@@ -121,9 +122,10 @@ fn samples_follow_the_seed_and_not_the_threads() {
         .json()
     };
     let first = sample(&["-j", "1"]);
+    let estimate = &first["results"][0]["estimate"];
     assert_eq!(
-        first["results"][0]["estimate"],
-        serde_json::json!({"confidence": 0.99, "runs": 300, "seed": 0})
+        [&estimate["confidence"], &estimate["runs"], &estimate["seed"]].map(|it| it.as_f64().unwrap()),
+        [0.99, 300.0, 0.0]
     );
     assert_eq!(first, sample(&["-j", "3"]));
     assert_ne!(first["results"][0]["value"], sample(&["--seed", "1"])["results"][0]["value"]);

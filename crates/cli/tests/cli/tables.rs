@@ -141,3 +141,15 @@ fn the_example_table_is_what_its_script_prints() {
         std::fs::read_to_string(crate::repository().join("examples/populations/web_of_trust.csv")).unwrap()
     );
 }
+
+#[test]
+fn a_members_best_attack_is_a_formula_that_stands_alone() {
+    let model = r#"mode dtmc; import "std/beta"; trust beta = Beta(); bound 2;
+        process Buyer = obs(Shop, 1) . Buyer; agent A[i in 1..2] : Buyer; agent Shop : 0; group Net = agents;
+        query low[a in A, k in 2..2] = P[F<=k trust(a, Shop) > 0.6];
+        attack quiet = bad_mouthing(by = A[2]);"#;
+    let told = crate::run_on(model, &["attack", "-"]).out;
+    let formula = told.split("-f '").nth(1).and_then(|rest| rest.split('\'').next()).expect(&told);
+    assert!(formula.contains("F<=2 trust(A["), "{formula}");
+    assert_eq!(crate::run_on(model, &["strategy", "-", "--attack", "quiet", "-f", formula]).code, 0);
+}

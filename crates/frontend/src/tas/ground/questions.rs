@@ -34,6 +34,29 @@ impl<'a> Asked<'a> {
         Ok(all.filter(|asked| question.selects(&asked.name)).collect())
     }
 
+    /// The formula with the binders' values in their places, so that it can be asked on its own.
+    fn text(&self, eval: &Evaluator) -> String {
+        let span = self.question.span;
+        let written = |value: &Value| match value {
+            Value::Text(text) => format!("\"{}\"", text.as_str()),
+            Value::Number(_) if eval.show(value).contains(['-', '/']) => format!("({})", eval.show(value)),
+            _ => eval.show(value),
+        };
+        let mut uses: Vec<(Span, String)> = Vec::new();
+        for (binder, value) in self.question.binders.each.iter().zip(&self.indices) {
+            let inside = |at: &&Span| at.file == span.file && span.start <= at.start && at.end <= span.end;
+            uses.extend(
+                eval.typed[binder.symbol].references.iter().filter(inside).map(|&at| (at, written(value))),
+            );
+        }
+        uses.sort_unstable();
+        let mut text = eval.sources.text(span.file as usize)[span.range()].to_owned();
+        for (at, value) in uses.iter().rev() {
+            text.replace_range((at.start - span.start) as usize..(at.end - span.start) as usize, value);
+        }
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     pub fn expect(&self, eval: &mut Evaluator) -> Grounded<Option<bool>> {
         let expect =
             self.question.expect.map(|expect| eval.constant(expect, &self.scope)?.truth(expect.span));
@@ -79,7 +102,7 @@ fn property(eval: &mut Evaluator, asked: &Asked, goal: Goal, hazards: &[Hazard])
         hazards.iter().filter(|hazard| hazard.cause == Cause::Premise && matches!(goal, Goal::Holds(_)));
     Ok(Property {
         name: name.clone(),
-        text: eval.sources.quote(question.span),
+        text: asked.text(eval),
         span: question.name.span,
         goal,
         expect: asked.expect(eval)?,
