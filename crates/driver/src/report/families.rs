@@ -6,7 +6,7 @@ use std::io::{Result, Write};
 use trust2smv_frontend::family_of;
 use trust2smv_ir::{Map, Outcome, Quantity, Value};
 
-use super::sweep_table::inert;
+use super::spreadsheet::inert;
 use crate::{Report, Sample, ToJson};
 
 /// What stands in the brackets of a result's name.

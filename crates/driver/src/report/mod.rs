@@ -6,6 +6,7 @@ mod html;
 pub mod phrases;
 mod plot;
 mod regions;
+mod spreadsheet;
 mod strategy;
 mod strategy_plot;
 mod sweep_results;

@@ -9,7 +9,7 @@ use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
 use super::html::{MOST_SOURCE_BYTES, diagram, settings};
 use super::plot::regions::shades::{Kind, shares};
-use super::sweep_table::inert;
+use super::spreadsheet::inert;
 use crate::stored::results::notes;
 use crate::{Asking, Crossing, Error, ErrorKind, Region, RegionAnswer, Settings, Stretch, Tuning};
 

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 use trust2smv_ir::{OrderedMap, OrderedSet, Shown};
 
+use super::spreadsheet::inert;
 use super::sweep_results::{SweepResults, note};
 use crate::ToJson;
 use crate::stored::numbers::StoredNumber;
@@ -20,12 +21,6 @@ enum Cell {
     /// A number, a verdict, or null for none. A number past the range of floats is a string.
     Value(Json),
     Bounded(Shown),
-}
-
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-pub(super) fn inert(text: String) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if is_formula { format!("'{text}") } else { text }
 }
 
 impl Cell {
