@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::numbers::{AXES, Form};
 
 /// Bounds that are closer than this, relative to the numbers that they come from, are mostly rounding.
-const RESOLUTION: f64 = 1e-10;
+pub const RESOLUTION: f64 = 1e-10;
 
 /// Of some forms, the shares of their widths that are due to each slope and to the rests.
 #[derive(Clone, Copy, Default)]

@@ -91,11 +91,12 @@ impl Inquiry {
         let mut solved = visit.solved(&self.survey, shared)?;
         loop {
             let readings = solved.read(visit.axes());
-            let (finding, doubt) = match self.kind {
+            let (finding, mut doubt) = match self.kind {
                 Kind::Holds => verdict(&readings),
                 Kind::Extreme(highest) => extreme(&readings, highest),
                 Kind::Nested(..) => (Finding::Open(STRADDLED), total(readings.iter())),
             };
+            doubt.rest += if solved.may_tie && matches!(finding, Finding::Open(_)) { 1.0 } else { 0.0 };
             let mut conclusion =
                 Conclusion { finding, doubt, reads: self.survey.reads, trouble: solved.trouble };
             self.follow_cases(&readings, &mut conclusion, visit, shared)?;

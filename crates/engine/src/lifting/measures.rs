@@ -6,6 +6,7 @@ use itertools::Itertools;
 use trust2smv_ir::{Answer, Budget, ExprId, Map, Op};
 
 use super::algebra::{FIRST_MEASURE, Slot, Tape, Term, Terms};
+use super::doubt::RESOLUTION;
 use super::methods::{Bounds, Solver, Wanted};
 use super::numbers::{Axes, Ends, Form};
 use super::play::Span;
@@ -198,6 +199,32 @@ impl Measures {
             }
         }
         Ok(())
+    }
+
+    /// Whether two measures that are still apart in `tuples` may be proven equal in a smaller box, although their
+    /// bounds could not be closer.
+    pub fn may_tie(
+        &self,
+        (states, tuples): (&[usize], &[Term]),
+        (axes, found): (&Axes, &Found),
+        shared: &Shared,
+        effort: &mut Effort,
+    ) -> Answer<bool> {
+        let read = self.read_by(tuples, &locked(&shared.terms));
+        let is_apart = |pair: &&[usize; 2]| pair.iter().all(|measure| read.iter().any(|it| it.1 == *measure));
+        let is_tight = |&[one, two]: &[usize; 2]| {
+            let mut forms = found.bounds[one].forms.iter().zip(&found.bounds[two].forms);
+            forms.any(|(a, b)| {
+                a.minus(b).range.size() <= RESOLUTION * a.jet.size().max(found.offset.jet.size())
+            })
+        };
+        if !self.pairs.iter().filter(is_apart).any(is_tight) {
+            return Ok(false);
+        }
+        let (in_the_middle, mut equated) =
+            (self.solve(&axes.middle(), false, shared, effort)?, tuples.to_vec());
+        self.equate((states, &mut equated), &in_the_middle, shared, effort)?;
+        Ok(equated != tuples)
     }
 
     /// The number that `subject` is in `state`, if the closed forms of its measures show that it is one.

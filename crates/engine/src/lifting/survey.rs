@@ -35,6 +35,8 @@ pub struct Solved {
     pub axes: Axes,
     /// For each state its statement, and the form of each measure.
     states: Vec<(Arc<Statement>, Vec<Form>)>,
+    /// See [`Measures::may_tie`].
+    pub may_tie: bool,
     pub trouble: Option<&'static str>,
 }
 
@@ -73,6 +75,7 @@ impl Survey {
         let effort = &mut Effort::new(&shared.budget, u64::MAX);
         let (found, mut tuples) = (self.measures.solve(axes, false, shared, effort)?, self.tuples.clone());
         self.measures.equate((&self.states, &mut tuples), &found, shared, effort)?;
+        let may_tie = self.measures.may_tie((&self.states, &tuples), (axes, &found), shared, effort)?;
         let wobble =
             (0..AXES).filter(|&axis| self.reads[axis]).map(|axis| axes.wobble(axis)).fold(0.0, f64::max);
         let (mut states, mut pruned) = (Vec::with_capacity(tuples.len()), None);
@@ -93,7 +96,12 @@ impl Survey {
             }
             states.push((self.statement(tuple, shared), forms));
         }
-        Ok(Solved { axes: *axes, states, trouble: found.bounds.iter().find_map(|bounds| bounds.trouble) })
+        Ok(Solved {
+            axes: *axes,
+            states,
+            may_tie,
+            trouble: found.bounds.iter().find_map(|bounds| bounds.trouble),
+        })
     }
 
     fn statement(&self, tuple: Term, shared: &Shared) -> Arc<Statement> {

@@ -132,3 +132,13 @@ fn a_chain_that_is_slow_to_leave_is_bounded() {
     };
     has_border(&drifting, |p, _| 1e6 - time(p).0);
 }
+
+#[test]
+fn a_decision_that_is_worth_nothing_leaves_the_bounds_close() {
+    let text = "mode dtmc; param p = 0.5; local is_done : bool = false;
+        process Worker = finish . 0 + wait . Worker; process Idler = (idle, p) . Idler;
+        rule finish do { self.is_done := true; } rule wait; rule idle; agent W : Worker; agent I : Idler;
+        property asked = <<W>> time_until_min(W.is_done) <= 2.3;";
+    // The worker is drawn in 2 of 2 + p steps.
+    has_border(&tuned(text, &ranges(&["p=1..4"]), 0.0001), |p, _| 2.6 - p);
+}

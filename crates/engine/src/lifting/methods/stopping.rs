@@ -21,6 +21,8 @@ const MARGIN: f64 = 0.02;
 const LEAST_MARGIN: f64 = 1e-6;
 /// The same where elimination helps.
 const FINEST_MARGIN: f64 = 1e-13;
+/// Far above [`TINY`], or the residual of a node that is worth 0 would count as large.
+const LEAST_SCALE: f64 = 1e-200;
 /// Elimination is tried after so many sweeps, or almost at once on so few nodes.
 const SLOW: usize = 200;
 const FEW_NODES: usize = 32;
@@ -141,7 +143,7 @@ impl Sums<'_> {
             sweeps = sweeps.map(|sweeps| if factors.is_some() { sweeps } else { sweeps + SLOW });
         }
         let sweeps = sweeps.unwrap_or(most);
-        nodes.clone().for_each(|node| scales[node] += planes.values[node].abs() + TINY);
+        nodes.clone().for_each(|node| scales[node] += planes.values[node].abs() + LEAST_SCALE);
         let picks = nodes.clone().map(|node| weighed.best(node, &planes.values).0);
         let picks: Vec<_> = picks.map(|row| (row, weighed.drive(row, &planes.values))).collect();
         for axis in aim.axes() {

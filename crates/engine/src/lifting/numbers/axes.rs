@@ -27,6 +27,11 @@ impl Axes {
         }))
     }
 
+    /// Its middle alone.
+    pub fn middle(&self) -> Axes {
+        Axes(self.0.map(|Axis { middle, .. }| Axis { middle, radius: 0.0, range: Ends::point(middle) }))
+    }
+
     pub fn parameter(&self, axis: usize) -> Form {
         let Axis { middle, radius, range } = self.0[axis];
         let slopes = from_fn(|other| if other == axis { radius } else { 0.0 });
