@@ -8,6 +8,7 @@ from .chances import emit, storm_python
 from .harness import Bench, Run, heading, row
 
 SOURCE = "scripts/models/commons.tas"
+MAJORITY_LOST = "<<M[1]>> Pmin[F<=10 count(a for a in M if a.good) < n / 2]"
 
 
 def storm(bench: Bench, ours: Run, flags: list[str], query: str) -> Run:
@@ -30,18 +31,19 @@ def states(run: Run) -> str:
 
 def counting(bench: Bench) -> None:
     heading("Counting in lockstep", "Commons", "Result", "States", "Time", "Storm", "Storm with `--counted`")
-    # Storm is given a module for each agent only at the sizes near its wall.
+    # Storm is given a module for each agent only up to the sizes near its wall.
     for members, query, has_modules in [
         (50, "best_reply", True),
-        (10, "mixed_crowd", True),
-        (12, "mixed_crowd", True),
-        (50, "mixed_crowd", False),
+        (8, MAJORITY_LOST, True),
+        (10, MAJORITY_LOST, True),
+        (50, MAJORITY_LOST, False),
     ]:
-        flags = ["-D", f"n={members}", "-p", query]
+        is_named = query.isidentifier()
+        flags, name = ["-D", f"n={members}", "-p" if is_named else "-f", query], query if is_named else "formula1"
         ours = bench.check(SOURCE, *flags)
-        modules = storm(bench, ours, flags, query) if has_modules else ""
-        counters = storm(bench, ours, [*flags, "--counted"], query)
+        modules = storm(bench, ours, flags, name) if has_modules else ""
+        counters = storm(bench, ours, [*flags, "--counted"], name)
         row(f"{members} members", f"`{query}`", states(ours), ours, modules, counters)
-    for members, flags in [(50, ["-p", "equilibrium"]), (50, []), (150, ["-p", "best_reply"])]:
+    for members, flags in [(50, ["-p", "equilibrium"]), (50, []), (200, ["-p", "best_reply"])]:
         ours = bench.check(SOURCE, "-D", f"n={members}", *flags)
         row(f"{members} members", f"`{flags[1]}`" if flags else "All six", states(ours), ours, "", "")

@@ -24,7 +24,8 @@ pub fn list(job: Job, tell: Tell, list: impl FnOnce(Job, Tell) -> Answer<()>) ->
     };
     let Slice { model: source, properties, .. } = job.slice;
     let mut reductions = vec![Reduction::used(ReductionKind::Counting, form.summary())];
-    reductions.extend(symmetry.reduction(&source).filter(|_| form.obstacles.is_empty()));
+    reductions
+        .extend(symmetry.reduction(&source).filter(|sorting| sorting.is_used && form.obstacles.is_empty()));
     let (variables, blocks, commands) = Default::default();
     let counted = Job::from(Slice { model: form.model.clone(), variables, blocks, commands, properties });
     let (teller, mut stopped) = (Teller { form: &form, source: &source }, None);

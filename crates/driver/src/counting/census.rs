@@ -53,9 +53,11 @@ impl Census {
     fn add_counters(&mut self, source: &Model, target: &mut Model) {
         let (mut agents, span) = (source.agents.to_vec(), Span::default());
         let mut stems = Identifiers::reserving("").cut_at(LONGEST_STEM);
+        let first = |crowd: &Crowd| source.agent_name(crowd.agents[0]);
+        let family = |crowd: &Crowd| first(crowd).split_once('[').map_or(first(crowd), |parts| parts.0);
         for crowd in &self.crowds {
-            let first = source.agent_name(crowd.agents[0]);
-            let stem = stems.fresh(first.split_once('[').map_or(first, |(family, _)| family));
+            let is_split = self.crowds.iter().filter(|other| family(other) == family(crowd)).count() > 1;
+            let stem = stems.fresh(if is_split { first(crowd) } else { family(crowd) });
             self.stand_ins.push(agents.len());
             agents.push(Agent { name: crowd.name.clone(), span });
             let counter = |state| {

@@ -64,7 +64,7 @@ fn a_refusal_names_its_cause() {
     for (mode, rule, cause) in [
         ("", "for b in A do { self.knows[b] := true; }", "is about two of A[1..4]"),
         ("lockstep", "for b in A do { self.mate := b; }", "`A[1].mate` can hold one of A[1..4]"),
-        ("", "when A[id(self) % 4 + 1].on = self.on do { self.on := not self.on; }", "A[1] and A[2]"),
+        ("", "when A[id(self) % 4 + 1].on = self.on do { self.on := not self.on; }", "tells A[1] from A[2]"),
     ] {
         let error = load(&model(mode, rule)).expect("it compiles").to_prism(&counted(&[])).expect_err(rule);
         assert!(error.message.contains("cannot be counted") && error.message.contains(cause), "{error}");

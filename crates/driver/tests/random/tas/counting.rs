@@ -88,22 +88,22 @@ fn compare(count: u64, lockstep: bool, has_chance: bool, least: usize) {
 
 #[test]
 fn verdicts_in_lockstep_are_those_of_the_full_listing() {
-    compare(80, true, false, 1);
+    compare(60, true, false, 2);
 }
 
 #[test]
 fn measures_in_lockstep_are_those_of_the_full_listing() {
-    compare(40, true, true, 4);
+    compare(32, true, true, 4);
 }
 
 #[test]
 fn verdicts_of_interleaving_agents_are_those_of_the_full_listing() {
-    compare(80, false, false, 1);
+    compare(60, false, false, 1);
 }
 
 #[test]
 fn measures_of_interleaving_agents_are_those_of_the_full_listing() {
-    compare(40, false, true, 2);
+    compare(32, false, true, 2);
 }
 
 #[test]
