@@ -20,10 +20,10 @@ def run(lab: Lab) -> None:
     lab.text("## Kamvar, Schlosser and Garcia-Molina 2003: EigenTrust under attack")
     lab.text(f"`{MODEL}` is sampled: 10 runs of about 4,000 downloads, of which the second half counts. Good peers "
              "serve 95% authentic files, three of them are pre-trusted, and the attackers praise each other. Their "
-             "figures were read by eye from slides of the paper, so they are approximate. Their simulator has a network, "
-             "kinds of content and uptimes, in which attackers answer more queries than others. We have one number "
-             "for all that: an attacker answers as often as a good peer, or six times as often. The six was chosen to "
-             "give about their first figure without trust, so that figure confirms nothing.")
+             "figures were read by eye from slides of the paper, so they are approximate. Their simulator has a "
+             "network, kinds of content and uptimes, in which attackers answer more queries than others. We have one "
+             "number for all that: an attacker answers as often as a good peer, or six times as often. The six was "
+             "chosen to give about their first figure without trust, so that figure confirms nothing.")
     shares = "-D share=0.1:0.1:0.7"
     found = {(trust, eager): percentages(lab, f"{shares} -D uses_trust={trust} -D eager={eager}")
              for trust in ("false", "true") for eager in (1, 6)}
@@ -38,7 +38,8 @@ def run(lab: Lab) -> None:
     at = 10 * disguised[6].index(peak)
     lab.text("The claims are compared with attackers who answer six times as often. Shares agree within five points.")
     lab.claims(
-        ("Without trust, 70% attackers make 96% of downloads inauthentic", f"{plain[-1]:.0f}%", abs(plain[-1] - 96) <= 5),
+        ("Without trust, 70% attackers make 96% of downloads inauthentic", f"{plain[-1]:.0f}%",
+         abs(plain[-1] - 96) <= 5),
         ("With trust, about 10% are, for 10% to 70% attackers", f"{min(trusted):.0f}% to {max(trusted):.0f}%",
          all(abs(value - 10) <= 5 for value in trusted)),
         ("Camouflage does most harm at 40% to 50% authentic files", f"At {at}%", 40 <= at <= 50),

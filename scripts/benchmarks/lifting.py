@@ -7,7 +7,7 @@ from fractions import Fraction
 from .chances import storm_python
 from .harness import BINARY, Bench, heading, row
 
-# Storm takes no parameter in a guard, and the emitted text tests there whether a weight is 0. These are the same chains.
+# Storm takes no parameter in a guard, and the emitted text tests there whether a weight is 0. The chains are the same.
 RESENDING = """dtmc
 const double arrives;
 const double confirmed;

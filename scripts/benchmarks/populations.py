@@ -50,7 +50,8 @@ def beside_peers(bench: Bench) -> None:
         means = "-"
         if ours.finished and theirs.finished:
             result, (mean, error) = json.loads(ours.output)["results"][0], map(float, theirs.output.split())
-            means = f"{result['value']:.1f} and {mean:.1f}, ± {math.hypot(result['estimate']['standard_error'], error):.1f}"
+            spread = math.hypot(result["estimate"]["standard_error"], error)
+            means = f"{result['value']:.1f} and {mean:.1f}, ± {spread:.1f}"
         row(f"File sharing, {peers:,} peers, {runs} runs", ours, theirs, ours.beside(theirs), means)
 
 

@@ -24,4 +24,4 @@ def protocols(bench: Bench) -> None:
         engines = ("auto", "nusmv") if has_peers else ()
         peers = [bench.check(*arguments, "--no-reduce", "--engine", name, "--timeout", "30") for name in engines]
         assert all(peer.verdicts() == ours.verdicts() for peer in peers if peer.finished)
-        row(title, sessions, ours.verdicts() if ours.finished else "", ours, *(peers or ["", ""]))
+        row(title, sessions, ours.verdicts() if ours.finished else "", ours, *(peers if peers else ("", "")))

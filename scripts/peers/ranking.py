@@ -4,7 +4,7 @@ import json
 import sys
 
 import numpy as np  # type: ignore[import-not-found]
-from scipy import sparse  # type: ignore[import-not-found]
+from scipy import sparse  # type: ignore[import-untyped]
 
 rows = np.loadtxt(sys.argv[1], delimiter=",", usecols=(0, 1, 2)).astype(int)
 users, ends = np.unique(rows[:, :2], return_inverse=True)
