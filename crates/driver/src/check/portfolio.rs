@@ -134,7 +134,10 @@ impl Portfolio {
             (platform::has_threads() && !winner_shows).then(|| take_turns(self.race(job, &both(None)), &[]));
         let mut best = match raced {
             // Sorted states give other runs than diagrams do, and which is shown must not be left to a race.
-            Some(raced) if is_sorted && raced.has_run() => raced.or(take_turns(quick, &TURNS)),
+            Some(raced) if is_sorted && raced.has_run() => {
+                let in_turns = take_turns(quick, &TURNS);
+                if in_turns.is_complete() { in_turns } else { raced.or(in_turns) }
+            }
             Some(raced) => raced,
             None => take_turns(quick, &TURNS),
         };

@@ -203,8 +203,10 @@ impl Census<'_> {
             profiles.iter().flat_map(tests).filter(|test| !is_idle(test)).sorted().dedup().collect_vec();
         let (held, own): (Vec<_>, Vec<_>) =
             single.iter().copied().partition(|test| self.features[test.0].is_held);
-        let is_stored = |&(feature, _): &(usize, i64)| {
-            self.features[feature].is_held || !matches!(self.features[feature].word.kind, Kind::Derived)
+        // Those who are not held are the difference between two counts.
+        let is_stored = |test: &(usize, i64)| match &self.features[test.0] {
+            Feature { is_held: true, .. } => !is_idle(test),
+            feature => !matches!(feature.word.kind, Kind::Derived),
         };
         let pairs = held.into_iter().cartesian_product(own).map(|(held, own)| vec![held, own]);
         let whole = profiles.iter().map(|profile| tests(profile).into_iter().filter(is_stored).collect_vec());

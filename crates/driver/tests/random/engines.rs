@@ -129,20 +129,36 @@ fn counters(top: u32) -> Loaded {
 #[test]
 fn auto_shows_one_trace_on_any_number_of_threads() {
     let (loaded, callers) = (counters(15), Arc::new(Mutex::new(Vec::new())));
-    let expected = told(&loaded, &on(Engine::Symbolic, Budget::default())).unwrap();
+    let mut symbolic = on(Engine::Symbolic, Budget::default());
+    symbolic.reduce = false;
+    let expected = told(&loaded, &symbolic).unwrap();
     assert!(expected.iter().all(|told| told.1.is_some()));
     for (threads, has_threads) in [(1, true), (3, true), (3, false)] {
         let noted = callers.clone();
         let note = move |_: &str| noted.lock().unwrap().push(std::thread::current().id());
         let budget = Budget::default().with_progress(Arc::new(note));
         let mut options = on(Engine::Auto, if has_threads { budget } else { budget.without_threads() });
-        options.threads = Some(threads);
+        (options.threads, options.reduce) = (Some(threads), false);
         assert_eq!(told(&loaded, &options).unwrap(), expected);
         drop(options);
         assert_eq!(Arc::strong_count(&callers), 1, "a thread still holds the budget");
         let callers = std::mem::take(&mut *callers.lock().unwrap());
         assert_eq!(callers.iter().all(|&caller| caller == std::thread::current().id()), !has_threads);
     }
+}
+
+/// The dials are interchangeable, and even their sorted states are too many to list quickly.
+#[test]
+fn auto_shows_one_trace_with_symmetry_too() {
+    let loaded = counters(31);
+    let [first, others @ ..] = [(3, false), (1, true), (3, true)].map(|(threads, has_threads)| {
+        let budget = if has_threads { Budget::default() } else { Budget::default().without_threads() };
+        let mut options = on(Engine::Auto, budget);
+        options.threads = Some(threads);
+        told(&loaded, &options).unwrap()
+    });
+    assert!(first.iter().all(|told| told.1.is_some()));
+    assert!(others.iter().all(|other| *other == first));
 }
 
 #[test]

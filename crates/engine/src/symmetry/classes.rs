@@ -49,11 +49,6 @@ impl Symmetry {
         self.classes.iter().flat_map(|class| &class.swaps)
     }
 
-    /// Whether a swap also moves agents that are in no class, as `Phone[2]` goes with `B[2]`.
-    pub fn has_companions(&self) -> bool {
-        self.swaps().any(|swap| !swap.companions.is_empty())
-    }
-
     /// Whether some states stand for others.
     pub fn merges_states(&self) -> bool {
         self.classes.iter().any(|class| !self.names.touching[class.members[0].index()].is_empty())

@@ -9,7 +9,7 @@ use super::crowds;
 use crate::seeds;
 use crate::support::options;
 
-const SHOP: &str = "mode dtmc; import \"std/beta\"; trust t = Beta(th = 0.4); bound 2;
+const SHOP: &str = "mode dtmc; import \"std/beta\"; trust t = Beta(th = 0.5); bound 1;
 local client : B or none = none;
 process Buyer = order . (goods . obs(1) . Buyer + nothing . obs(-1) . Buyer);
 process Store = take . (deliver . Store + keep . Store);
@@ -64,10 +64,10 @@ fn checked(text: &str) -> Option<StrategyReport> {
 }
 
 #[test]
-fn a_seller_cheats_by_what_its_client_thinks_whoever_that_is() {
+fn a_seller_counts_its_buyers_and_names_none() {
     let found = checked(SHOP).expect("the buyers are interchangeable");
     let rules = format!("{:?}", found.strategy.rules);
-    assert!(rules.contains("count(a for a in B if (Shop.client = a) and "), "{rules}");
+    assert!(rules.contains("count(a for a in B if ") && !rules.contains("B["), "{rules}");
 }
 
 #[test]

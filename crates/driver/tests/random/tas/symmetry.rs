@@ -283,7 +283,7 @@ fn an_observer_tells_apart_only_the_agents_whose_steps_it_sees() {
     let (model, _) = classes(text).expect("it compiles");
     assert_eq!(
         for_observer(&model).expect("there is no limit").reduction(&model).expect("there are classes").text,
-        "F[1..3] are interchangeable; the visible step `B[1].order -> S.take` tells B[1] from B[2]"
+        "F[1..3] are interchangeable; the visible step `S.give -> B[1].goods` tells B[1] from B[2]"
     );
     for relation in [Relation::Strong, Relation::Weak, Relation::Trace] {
         let [listed, sorted] = [options(Engine::Explicit, false), eagerly()].map(|options| {
