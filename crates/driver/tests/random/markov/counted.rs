@@ -27,6 +27,9 @@ fn storm_agrees(count: u64, lockstep: bool) {
         let Some(loaded) = load(&text) else { continue };
         let Ok(listed) = loaded.check(&unreduced) else { continue };
         let expected: Vec<Value> = listed.outcomes.into_iter().map(|outcome| outcome.value).collect();
+        if expected.iter().any(|value| matches!(value, Value::Unsupported(why) if why.contains("memory"))) {
+            continue;
+        }
         let asked =
             if seed % 2 == 0 { &["g_first", "g_play"][..] } else { &["m_ever", "m_sum", "m_long", "f1"] };
         let context = format!("seed {seed}\n{text}");
