@@ -13,11 +13,12 @@ use trust2smv_ir::{
 
 use super::observations::Observations;
 use super::plan::{self, Job, Split};
-use super::portfolio::{Portfolio, Purpose, Work};
+use super::portfolio::{Portfolio, Purpose};
 use super::questions::{Answered, Basics, Finding, Questions, Unsearched};
 use super::source_trace::SourceTracer;
 use super::starvation::{self, Promise};
 use super::wall::Wall;
+use super::work::Work;
 use crate::solvers::nusmv;
 use crate::{Engine, Error, ErrorKind, Loaded, Options, Sample, TrustEncoding};
 
@@ -169,7 +170,10 @@ impl<'a> Checking<'a> {
         let mut diagnostics = self.loaded.diagnostics.clone();
         diagnostics.append(&mut self.observations.diagnostics);
         diagnostics.extend(wide);
-        diagnostics.extend(self.wall.take().and_then(|wall| wall.note(self.loaded, self.options)));
+        let is_open = self.outcomes.values().any(|outcome| matches!(outcome.value, Value::Unsupported(_)));
+        diagnostics.extend(
+            self.wall.take().filter(|_| is_open).and_then(|wall| wall.note(self.loaded, self.options)),
+        );
         self.starving.retain(|(position, _)| self.outcomes[position].fails());
         self.starving.sort_unstable();
         let recheck =

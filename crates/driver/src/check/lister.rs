@@ -24,6 +24,8 @@ pub struct Lister<'a> {
     /// The steps that it has listed.
     pub steps: u64,
     pub started: Stopwatch,
+    /// Whether it may have skipped states, so that the first way to another need not be a shortest one.
+    has_halted: bool,
 }
 
 impl<'a> Lister<'a> {
@@ -45,6 +47,7 @@ impl<'a> Lister<'a> {
             seen: Set::default(),
             steps: 0,
             started: Stopwatch::start(),
+            has_halted: false,
         }
     }
 
@@ -74,7 +77,17 @@ impl<'a> Lister<'a> {
     }
 
     pub fn grow(&mut self, growth: &Growth, most_steps: u64) -> Answer<()> {
+        self.has_halted |= growth.needs.iter().all(|need| need.halt != ExprId::FALSE);
         self.list(most_steps, |engine, left| engine.grow(growth, left))
+    }
+
+    /// If it has found a model error, looks for a shortest way to one, for at most so many `steps`.
+    pub fn shorten_way_to_error(&mut self, steps: u64) -> Answer<()> {
+        if self.has_halted && self.engine.run_to_fault()?.is_some() {
+            // Where this fails, the states so far remain.
+            _ = self.engine.list(Some(steps), None);
+        }
+        Ok(())
     }
 
     /// Those of the `targets` that no state so far meets.

@@ -54,6 +54,7 @@ impl Lookout<'_, '_> {
     pub fn finish(mut self, is_eager: bool, tell: &mut dyn FnMut(Finding)) -> Answer<()> {
         let states = self.lister.engine.listed_states();
         if self.settled.is_empty() && self.lister.is_done()? {
+            self.lister.shorten_way_to_error(self.most_steps())?;
             let lower_bounds = self.lower_bounds;
             return self.lister.ask(|questions| questions.run(lower_bounds, tell));
         }
@@ -114,14 +115,18 @@ impl Lookout<'_, '_> {
         sought
     }
 
+    fn most_steps(&self) -> u64 {
+        self.lister.steps.saturating_mul(2).saturating_add(STEPS * Limit::Search.get() as u64)
+    }
+
     /// Returns whether there is no more to list.
     fn look(&mut self, sought: &Sought) -> Answer<bool> {
+        let steps = self.most_steps();
         let (lister, seconds) = (&mut *self.lister, Limit::Search.get() as u32);
         let exprs = &lister.model().exprs;
         let (modal, plain): (Vec<_>, Vec<_>) =
             sought.conditions().partition(|&condition| exprs.is_modal(condition));
         let needs_all = !sought.faults.is_empty() || !modal.is_empty() || sought.deadlock.is_none();
-        let steps = lister.steps.saturating_mul(2).saturating_add(STEPS * u64::from(seconds));
         let time = TIME * seconds + lister.started.elapsed().min(2 * TIME * seconds);
         let memory = 3 * lister.engine.state_bytes() + BYTES * u64::from(seconds);
         let budget = limited(&lister.announcing(&self.settled), time, memory);
@@ -137,11 +142,7 @@ impl Lookout<'_, '_> {
                     return lister.unseen(&targets).and(Err(reason));
                 }
             }
-            // States that were skipped are listed out of turn, and the way to an error should be a shortest one.
-            if lister.engine.run_to_fault()?.is_some() {
-                _ = lister.engine.list(Some(steps), None);
-            }
-            Ok(true)
+            lister.shorten_way_to_error(steps).map(|()| true)
         })
     }
 

@@ -25,5 +25,6 @@ mod starvation;
 mod wall;
 mod warnings;
 mod witness;
+mod work;
 
 pub use checking::Report;

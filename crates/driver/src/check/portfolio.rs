@@ -15,7 +15,8 @@ use super::explain;
 use super::lister::Lister;
 use super::plan::Job;
 use super::priority::list_in_priority;
-use super::questions::{Answered, Basics, Finding, Questions};
+use super::questions::{Answered, Finding, Questions};
+pub use super::work::Work;
 use crate::solvers::MarkovSolver;
 use crate::solvers::nusmv::NuSmv;
 use crate::{Engine, Options};
@@ -25,13 +26,6 @@ pub const QUICK_STEPS: u64 = 150_000;
 
 /// Where they do not race, the engines take turns, of so many steps or nodes, before each gets all that it wants.
 const TURNS: [u64; 2] = [1 << 22, 1 << 25];
-
-/// What one engine found, and why it stopped if it did not finish.
-pub struct Work {
-    pub engine: Engine,
-    pub findings: Vec<Finding>,
-    pub end: Answer<()>,
-}
 
 #[derive(Clone, Copy)]
 struct Entrant {
@@ -108,12 +102,13 @@ impl Portfolio {
     }
 
     fn list_or_race(&self, job: &Job) -> Work {
-        let quick =
+        let mut quick =
             self.race(job, &[Entrant { effort: Some(QUICK_STEPS), ..Entrant::alone(Engine::Explicit) }]);
-        if quick.is_complete()
-            || (!quick.findings.is_empty() && !quick.ended_early())
-            || self.options.budget.check().is_err()
-        {
+        if quick.is_complete() || (!quick.findings.is_empty() && !quick.ended_early()) {
+            return quick;
+        }
+        if let Err(reason) = self.options.budget.check() {
+            quick.blame(reason);
             return quick;
         }
         // The first runs on this thread, which has the helpers that listing can use.
@@ -287,74 +282,6 @@ impl Portfolio {
 impl Entrant {
     fn alone(engine: Engine) -> Entrant {
         Entrant { engine, effort: None, has_rival: false }
-    }
-}
-
-impl Work {
-    pub fn basics(&self) -> Option<&Basics> {
-        if let Some(Finding::Basics(basics)) = self.findings.first() { Some(basics) } else { None }
-    }
-
-    /// The positions of the properties without an answer, if it met a limit that may lie in the number of states.
-    pub fn open_at_the_wall(&self, job: &Job) -> Option<Vec<usize>> {
-        const MANY_DIGITS: u64 = 20;
-        let answers: Vec<&Finding> =
-            self.findings.iter().filter(|finding| finding.is_of_a_property()).collect();
-        let is_open = |&position: &usize| !matches!(answers.get(position), Some(Finding::Answer(_)));
-        let open: Vec<usize> = (0..job.slice.properties.len()).filter(is_open).collect();
-        let is_wall = match self.basics().and_then(|basics| basics.states.as_ref()) {
-            Some(states) => !open.is_empty() && (self.ended_early() || states.bits() > MANY_DIGITS),
-            None => self.findings.is_empty() && matches!(self.end, Err(NoAnswer::Limit(_))),
-        };
-        is_wall.then_some(open)
-    }
-
-    /// The complete one, or the one with more answers, or else the later.
-    pub fn or(self, later: Work) -> Work {
-        let merit = |work: &Work| {
-            (work.is_complete(), work.answers(), work.basics().is_some() && !work.ended_early())
-        };
-        if merit(&self) > merit(&later) { self } else { later }
-    }
-
-    /// What a share of the memory or a short turn left open, the whole of it might have settled but for `reason`.
-    pub fn blame(&mut self, reason: NoAnswer) {
-        for finding in &mut self.findings {
-            if let Finding::Limit(met) = finding {
-                *met = reason.to_string();
-            }
-        }
-        self.end = Err(reason);
-    }
-
-    fn answers(&self) -> usize {
-        self.findings
-            .iter()
-            .filter(|finding| {
-                !matches!(finding, Finding::Limit(_) | Finding::Reductions(_) | Finding::Unsearched(_))
-            })
-            .count()
-    }
-
-    fn has_run(&self) -> bool {
-        self.findings.iter().any(|finding| match finding {
-            Finding::Answer(Some(answered)) => answered.explanation.is_some(),
-            Finding::Watches(reached) => reached.iter().any(|(_, run)| run.is_some()),
-            finding => matches!(finding, Finding::Fault(..)),
-        })
-    }
-
-    fn ended_early(&self) -> bool {
-        matches!(self.findings.last(), Some(Finding::Unsearched(_)))
-    }
-
-    pub fn is_complete(&self) -> bool {
-        let is_cut_short = |finding: &Finding| matches!(finding, Finding::Answer(Some(Answered { explanation: Some(story), .. })) if story.is_cut_short);
-        self.end.is_ok()
-            && !self
-                .findings
-                .iter()
-                .any(|finding| matches!(finding, Finding::Limit(_)) || is_cut_short(finding))
     }
 }
 

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 use trust2smv_engine::Need;
 use trust2smv_ir::passes::narrow_ranges;
-use trust2smv_ir::{Chance, Code, Control, Diagnostic, Model, OrderedMap, Property, Variable};
+use trust2smv_ir::{
+    Chance, Code, Control, Diagnostic, Model, OrderedMap, Property, ReductionKind, Set, VarId, Variable,
+};
 
 use super::outlook::needs;
 use super::plan::Job;
@@ -85,7 +87,10 @@ fn pattern(name: &str) -> String {
 /// Those with the most combinations first.
 fn groups(model: &Model) -> Vec<Group<'_>> {
     let mut groups: OrderedMap<String, Vec<&Variable>> = OrderedMap::default();
-    for variable in model.variables.iter().filter(|variable| variable.domain.size() > 1) {
+    let written: Set<VarId> =
+        model.commands.iter().flat_map(|command| &command.updates).map(|update| update.0).collect();
+    let varies = |&id: &VarId| written.contains(&id) || model.variable(id).initial.is_none();
+    for variable in model.variable_ids().filter(varies).map(|id| model.variable(id)) {
         groups.entry(pattern(&variable.name)).or_default().push(variable);
     }
     let groups = groups.into_iter().map(|(pattern, members)| Group { pattern, members });
@@ -98,6 +103,8 @@ impl Wall {
         let Job { slice, mut reductions, symmetry, .. } = self.job;
         let mut model = slice.model;
         reductions.extend(symmetry.and_then(|symmetry| symmetry.reduction(&model)));
+        // Only these say what stands in the way.
+        reductions.retain(|reduction| !reduction.is_used || reduction.kind == ReductionKind::Symmetry);
         let on_properties = help_with_properties(&mut model, &self.open, options);
         // The time is up, and this takes a moment.
         options.budget.clone().without_timeout().apply(|| narrow_ranges(&mut model, WIDE)).ok()?;
@@ -157,7 +164,7 @@ fn help_with_properties(model: &mut Model, open: &[usize], options: &Options) ->
             }
             Some(_) if has_measure && model.chance == Chance::Ctmc => None,
             Some((_, name)) => Some(format!(
-                "a step bound in `{name}`, as in `{}`",
+                "step bounds in `{name}`, as in `{}`",
                 if has_measure { "P[F<=10 ..]" } else { "AG<=10" }
             )),
             None => None,

@@ -250,6 +250,17 @@ fn an_error_past_the_answers_is_found_or_named() {
 }
 
 #[test]
+fn the_shortest_way_to_an_error_may_lead_past_a_goal() {
+    let text = "mode dtmc; local x : 0..5 = 0; local done : bool = false;
+        rule jump do { self.x := 4; self.done := true; } rule up do { self.x := self.x + 1; }
+        process Up = up . Up; agent A : jump . Up + up . Up; query q = P[F A.done];";
+    let mut options = options(Engine::Explicit, true);
+    options.eager = true;
+    let error = load(text).unwrap().check(&options).unwrap_err();
+    assert_eq!(error.trace.map(|trace| trace.steps.len()), Some(2));
+}
+
+#[test]
 fn at_the_wall_the_early_answers_stand_and_a_note_names_the_variables() {
     let loaded = load(&counters(
         WRAPPING,
