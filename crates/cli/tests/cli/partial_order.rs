@@ -14,7 +14,12 @@ fn partial_order(output: &Output) -> Option<String> {
 }
 
 fn verdicts(output: &Output) -> Vec<Value> {
-    output.json()["results"].as_array().unwrap().iter().map(|result| result["verdict"].clone()).collect()
+    output.json()["results"]
+        .as_array()
+        .expect("a report has results")
+        .iter()
+        .map(|result| result["verdict"].clone())
+        .collect()
 }
 
 #[test]

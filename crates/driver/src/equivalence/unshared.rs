@@ -11,9 +11,11 @@ type Step = (Option<(String, Vec<ExprId>)>, ExprId, Vec<(VarId, ExprId)>);
 /// The variables and expressions of both models, in which equal ones are one.
 struct Common<'a> {
     model: Model,
-    /// By name, bounds, being a truth value, and initial value.
-    variables: Map<(&'a str, (i32, i32), bool, Option<i32>), VarId>,
+    variables: Map<Signature<'a>, VarId>,
 }
+
+/// A variable's name, bounds, being a truth value, and initial value.
+type Signature<'a> = (&'a str, (i32, i32), bool, Option<i32>);
 
 /// Those of each model. `None` unless in both each step is one command, and each variable has its own name and one
 /// initial value.

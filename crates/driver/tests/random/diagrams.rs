@@ -12,20 +12,22 @@ fn load(text: &str, language: Language) -> Option<Model> {
 
 /// All that an engine says of a model's properties, with a shortest run to where each holds and fails.
 fn answers(engine: &mut dyn Checker, mut model: Model) -> Vec<String> {
-    if let Some(run) = engine.run_to_fault().unwrap() {
+    if let Some(run) = engine.run_to_fault().expect("a small model has an answer") {
         return vec![format!("{run:?}")];
     }
-    let mut told = vec![format!("{:?}", engine.count_states().unwrap())];
+    let mut told = vec![format!("{:?}", engine.count_states().expect("the states are counted"))];
     model.properties.retain(|property| !model.exprs.has_measure(property.roots()));
     for property in model.properties {
         match property.goal {
             Goal::Holds(formula) => {
                 let negation = engine.model().exprs.not(formula);
-                told.extend(
-                    [formula, negation].map(|formula| format!("{:?}", engine.run_to(formula).unwrap())),
-                );
+                told.extend([formula, negation].map(|formula| {
+                    format!("{:?}", engine.run_to(formula).expect("a small model has an answer"))
+                }));
             }
-            Goal::Extreme(extreme) => told.push(format!("{:?}", engine.extremes(extreme).unwrap())),
+            Goal::Extreme(extreme) => {
+                told.push(format!("{:?}", engine.extremes(extreme).expect("a small model has an answer")))
+            }
             Goal::Value(_) => {}
         }
     }

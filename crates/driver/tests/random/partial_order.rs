@@ -55,14 +55,22 @@ fn compare_runs(seed: u64, text: &str, language: Language) -> Option<[usize; 2]>
     goals.extend(trust2smv_driver::ir::passes::deadlock(&mut model));
     let budget = Budget::default();
     let mut listed = Explicit::new(model.clone(), &budget, Some(MOST_STEPS), None).ok()?;
-    let mut directed = Directed::new(model, &budget, false).unwrap();
-    let fault = listed.run_to_fault().unwrap();
-    assert_eq!(directed.run_to_fault().unwrap(), fault, "seed {seed}\n{text}");
+    let mut directed = Directed::new(model, &budget, false).expect("a small model has an answer");
+    let fault = listed.run_to_fault().expect("a small model has an answer");
+    assert_eq!(directed.run_to_fault().expect("a small model has an answer"), fault, "seed {seed}\n{text}");
     let mut counts = [0, 0];
     for (position, &goal) in goals.iter().enumerate().filter(|_| fault.is_none()) {
-        let run = listed.run_to(goal).unwrap();
-        assert_eq!(directed.reaches(goal).unwrap(), run.is_some(), "seed {seed}, goal {position}\n{text}");
-        assert_eq!(directed.run_to(goal).unwrap(), run, "seed {seed}, goal {position}\n{text}");
+        let run = listed.run_to(goal).expect("a small model has an answer");
+        assert_eq!(
+            directed.reaches(goal).expect("a small model has an answer"),
+            run.is_some(),
+            "seed {seed}, goal {position}\n{text}"
+        );
+        assert_eq!(
+            directed.run_to(goal).expect("a small model has an answer"),
+            run,
+            "seed {seed}, goal {position}\n{text}"
+        );
         counts[0] += usize::from(run.as_ref().is_some_and(|run| run.steps.len() > 2));
         counts[1] += usize::from(run.is_none() && goal != ExprId::FALSE);
     }
@@ -101,7 +109,7 @@ enum Answers {
 
 fn answers(model: Model) -> Option<(Answers, usize)> {
     let mut listed = Explicit::new(model, &Budget::default(), Some(MOST_STEPS), None).ok()?;
-    if listed.run_to_fault().unwrap().is_some() {
+    if listed.run_to_fault().expect("a small model has an answer").is_some() {
         return Some((Answers::ModelError, 0));
     }
     let model = listed.model();
@@ -109,9 +117,15 @@ fn answers(model: Model) -> Option<(Answers, usize)> {
     let mut sought: Vec<ExprId> = model.watches.iter().flat_map(|watch| watch.conditions.clone()).collect();
     sought.extend(model.properties[0].premises.iter().map(|premise| premise.0));
     sought.extend(trust2smv_driver::ir::passes::deadlock(model));
-    let verdict = listed.initial_state(formula).unwrap().is_some();
-    let reached = sought.into_iter().map(|condition| listed.reaches(condition).unwrap()).collect();
-    Some((Answers::Sound { verdict, reached }, listed.count_states().unwrap()?.try_into().ok()?))
+    let verdict = listed.initial_state(formula).expect("a small model has an answer").is_some();
+    let reached = sought
+        .into_iter()
+        .map(|condition| listed.reaches(condition).expect("a small model has an answer"))
+        .collect();
+    Some((
+        Answers::Sound { verdict, reached },
+        listed.count_states().expect("the states are counted")?.try_into().ok()?,
+    ))
 }
 
 fn priorities_change_nothing(count: u64, language: Language, generate: impl Fn(u64) -> String) {
@@ -121,9 +135,13 @@ fn priorities_change_nothing(count: u64, language: Language, generate: impl Fn(u
         let Some(loaded) = load(&text, language) else { continue };
         for property in &loaded.model.properties {
             let model = Model { properties: vec![property.clone()], ..loaded.model.clone() };
-            let Some((reduced, _)) = prioritise(&model, &Budget::default()).unwrap() else { continue };
+            let Some((reduced, _)) =
+                prioritise(&model, &Budget::default()).expect("a small model has an answer")
+            else {
+                continue;
+            };
             let Some((expected, all)) = answers(model) else { continue };
-            let (found, fewer) = answers(reduced).unwrap();
+            let (found, fewer) = answers(reduced).expect("a small model has an answer");
             assert_eq!(found, expected, "seed {seed}, {}\n{text}", property.name);
             smaller += usize::from(fewer < all);
         }

@@ -148,7 +148,8 @@ impl<'a> Bystanders<'a> {
 
     /// Whether no formula sees what `command` of `process` writes, and no other's command is the worse for it.
     pub fn overlook(&mut self, process: VarId, command: CommandId) -> Answer<bool> {
-        for write in self.system.writes[command.index()].to_vec() {
+        let writes = self.system.writes[command.index()].to_vec();
+        for write in writes {
             let variable = write.variable;
             let shows = |literal: &Option<Rc<Literal>>| {
                 literal.as_ref().is_none_or(|own| own.may_turn(true, &write) || own.may_turn(false, &write))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{AgentId, Answer, Model, OrderedMap, Property};
+use trust2smv_ir::{Answer, Model, OrderedMap, Property};
 
 use super::classes::Symmetry;
 use super::finder::Finder;
@@ -59,7 +59,7 @@ impl Divider {
         if self.alike.classes.is_empty() {
             return Ok(vec![(everything, self.alike.clone())]);
         }
-        let mut groups: OrderedMap<(bool, Vec<Vec<AgentId>>), (Vec<usize>, Symmetry)> = OrderedMap::default();
+        let mut groups: OrderedMap<_, (Vec<usize>, Symmetry)> = OrderedMap::default();
         for position in 0..self.properties.len() {
             let own = self.widest(position)?;
             let key = (own.merges_states(), if self.aims.apart { own.members() } else { Vec::new() });

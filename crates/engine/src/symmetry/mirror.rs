@@ -84,7 +84,10 @@ impl Mirror {
             ((Op::Var(variable), _), _) => self.variables[variable.index()].1,
             ((&Op::Fires(command), _), _) => self.command_mask(command),
             _ if has_seats(exprs, id) => Mask::MAX,
-            ((_, args), _) => args.to_vec().into_iter().fold(0, |mask, arg| mask | self.mask(arg)),
+            ((_, args), _) => {
+                let args = args.to_vec();
+                args.into_iter().fold(0, |mask, arg| mask | self.mask(arg))
+            }
         };
         self.masks.resize(self.masks.len().max(id.index() + 1), None);
         *self.masks[id.index()].insert(mask)

@@ -68,11 +68,12 @@ impl Gathered {
             }
         }
         let (place, mut values) = (Arc::new(place), OrderedSet::default());
-        let position = |((cell, &line), number): ((&Box<str>, &u32), Option<Num>)| {
+        let position = |(cell, line, number): (&str, u32, Option<Num>)| {
             let text = || Datum::Text(Text::from_cell(cell, Some(Origin { place: place.clone(), line })));
             values.insert_full(number.map_or_else(text, Datum::Number)).0 as u32
         };
-        let positions: Vec<u32> = self.spellings.iter().zip(numbers).map(position).collect();
+        let cells = self.spellings.iter().zip(numbers).map(|((cell, &line), number)| (&**cell, line, number));
+        let positions: Vec<u32> = cells.map(position).collect();
         self.cells.iter_mut().for_each(|cell| *cell = positions[*cell as usize]);
         Ok(Column { name: place.column.clone(), values: values.into_iter().collect(), cells: self.cells })
     }

@@ -12,6 +12,8 @@ use crate::value::Value;
 
 const BYTES_PER_ENTRY: usize = 160;
 
+type Shelf<T> = fn(&mut Memo) -> &mut Map<Key, Known<T>>;
+
 impl Evaluator<'_> {
     /// For `id` with the values of its slots, but for those `left_out`. `None` if one cannot be a key.
     #[inline]
@@ -51,7 +53,7 @@ impl Evaluator<'_> {
     #[inline]
     pub(super) fn recalled<T: Clone>(
         &mut self,
-        (shelf, bytes): (fn(&mut Memo) -> &mut Map<Key, Known<T>>, fn(&T) -> usize),
+        (shelf, bytes): (Shelf<T>, fn(&T) -> usize),
         key: Option<Key>,
         work: impl FnOnce(&mut Self, Option<&T>) -> Outcome<T>,
     ) -> Outcome<T> {

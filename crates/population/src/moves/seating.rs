@@ -19,8 +19,10 @@ use crate::value::Value;
 pub struct Seats {
     pub choosers: Set<u32>,
     /// With the values of its slots, and whether it can tell one receiver from another.
-    pub without: Option<(Id, Vec<(usize, Value)>, bool)>,
+    pub without: Option<(Id, Slots, bool)>,
 }
+
+type Slots = Vec<(usize, Value)>;
 
 /// A way that has a move.
 struct Able {

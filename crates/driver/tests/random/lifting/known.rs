@@ -13,7 +13,7 @@ const SELLER: &str = "mode dtmc; param p = 0.5; param q = 0.5; local is_known : 
     reward profit { on Sly.deliver earn 1; on Sly.cheat or Sly.caught earn 2; }";
 
 fn ranges(all: &[&str]) -> Vec<Varied> {
-    all.iter().map(|range| range.parse().unwrap()).collect()
+    all.iter().map(|range| range.parse().expect("it is a number")).collect()
 }
 
 /// The precision is reached, and at the corners of each box `margin` has the sign of its verdict.

@@ -11,13 +11,17 @@ fn of(result: &str, ranges: &[&str]) -> Tuning {
         "mode dtmc; param p = 0.5; param q = 0.5; param r = 0.5; local x : 0..1 = 0; // </pre><script>
         process Try = win . 0 +[p] tau . Try; rule win do {{ self.x := 1; }} agent A : Try; {result};"
     );
-    tuned(&text, &ranges.iter().map(|range| range.parse().unwrap()).collect::<Vec<Varied>>(), 0.05)
+    tuned(
+        &text,
+        &ranges.iter().map(|range| range.parse().expect("it is a number")).collect::<Vec<Varied>>(),
+        0.05,
+    )
 }
 
 fn csv(tuning: &Tuning) -> String {
     let mut bytes = Vec::new();
-    tuning.write_csv(&mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
+    tuning.write_csv(&mut bytes).expect("memory takes it");
+    String::from_utf8(bytes).expect("it is text")
 }
 
 #[test]

@@ -30,7 +30,7 @@ impl Case {
             true => settings.attack = Some(asked.to_owned()),
             false => settings.only = vec![asked.to_owned()],
         }
-        let wanted = TuneOptions::new(varied.iter().map(|varied| varied.parse().unwrap()));
+        let wanted = TuneOptions::new(varied.iter().map(|varied| varied.parse().expect("it is a number")));
         Case { text: text.to_owned(), settings, wanted }
     }
 

@@ -27,7 +27,7 @@ pub fn opened(text: &str, dice: &mut Dice) -> String {
     let mut text = text.lines().filter(|line| !line.starts_with("def vision")).collect::<Vec<_>>().join("\n");
     for (old, ways) in OPENINGS {
         let mut pieces = text.split(old);
-        let first = pieces.next().unwrap().to_owned();
+        let first = pieces.next().expect("a split has a first piece").to_owned();
         text = pieces
             .fold(first, |text, piece| text + if dice.one_in(3) { old } else { dice.pick(ways) } + piece);
     }

@@ -161,8 +161,8 @@ fn merging_changes_no_answer_warning_or_error_and_its_runs_are_real() {
 
 /// The states of a check of `text` on the explicit engine, with merging.
 fn states(text: &str) -> usize {
-    let report = load(text).and_then(|loaded| loaded.check(&eager(Engine::Explicit))).unwrap();
-    report.states.unwrap().try_into().unwrap()
+    let report = load(text).and_then(|loaded| loaded.check(&eager(Engine::Explicit))).expect("it is checked");
+    report.states.expect("the states are counted").try_into().expect("the states are counted")
 }
 
 #[test]
@@ -203,8 +203,9 @@ pub fn bazaar(buyers: usize, attack: Option<&str>) -> Loaded {
     let mut settings = Settings::default();
     (settings.trust, settings.attack) = (Some("beta".to_owned()), attack.map(str::to_owned));
     settings.defines = vec![("n".to_owned(), buyers.to_string())];
-    let text = std::fs::read_to_string(repository().join("scripts/models/bazaar.tas")).unwrap();
-    Input::text("bazaar", &text, Language::Tas).load(&settings).unwrap()
+    let text =
+        std::fs::read_to_string(repository().join("scripts/models/bazaar.tas")).expect("the file exists");
+    Input::text("bazaar", &text, Language::Tas).load(&settings).expect("the model loads")
 }
 
 #[test]

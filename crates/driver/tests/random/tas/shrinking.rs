@@ -81,7 +81,7 @@ fn compared(attacks: [Option<&str>; 2]) -> Comparison {
     let [first, second] = attacks.map(|attack| System::from(bazaar(12, attack)));
     let mut options = Options::default();
     options.budget.memory = 1 << 28;
-    first.compare(&second, Relation::Weak, &options).unwrap()
+    first.compare(&second, Relation::Weak, &options).expect("they are compared")
 }
 
 #[test]
