@@ -66,6 +66,18 @@ def emit(bench: Bench, source: str, flags: Sequence[str]) -> dict[str, tuple[str
     return {name: (line, float(shifts.get(name, 0))) for name, line in found}
 
 
+def storm_on(bench: Bench, source: str, flags: Sequence[str], query: str, value: float | None) -> Run:
+    """Storm on the text for one query. If both have an answer, it must be our `value`."""
+    line, shift = emit(bench, source, flags)[query]
+    (bench.folder / "m.props").write_text(f"{line}\n")
+    files = [bench.folder / "m.prism", bench.folder / "m.props"]
+    run = bench.once([storm_python(), "crates/driver/scripts/storm.py", *files])
+    printed = re.findall(r"^Result: (\S+)", run.output, re.M)
+    run.finished = run.finished and len(printed) == 1
+    assert not run.finished or value is None or math.isclose(float(printed[0]) + shift, value, rel_tol=1e-4)
+    return run
+
+
 def race(bench: Bench, ours: Run, peer: Words, asked: dict[str, tuple[str, float]]) -> None:
     """Runs the peer on m.prism, and prints a row if it gives our answers."""
     (bench.folder / "m.props").write_text("".join(f"{line}\n" for line, _ in asked.values()))

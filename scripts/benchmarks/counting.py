@@ -1,27 +1,12 @@
 """Alike agents as counters, beside Storm on the text with a module for each agent and on the text with counters."""
 
 import json
-import math
-import re
 
-from .chances import emit, storm_python
+from .chances import storm_on
 from .harness import Bench, Run, heading, row
 
 SOURCE = "scripts/models/commons.tas"
 MAJORITY_LOST = "<<M[1]>> Pmin[F<=10 count(a for a in M if a.good) < n / 2]"
-
-
-def storm(bench: Bench, ours: Run, flags: list[str], query: str) -> Run:
-    """Runs Storm on the text for one query, and makes sure that it gives our answer."""
-    line, shift = emit(bench, SOURCE, flags)[query]
-    (bench.folder / "m.props").write_text(f"{line}\n")
-    files = [bench.folder / "m.prism", bench.folder / "m.props"]
-    theirs = bench.once([storm_python(), "crates/driver/scripts/storm.py", *files])
-    printed = re.findall(r"^Result: (\S+)", theirs.output, re.M)
-    theirs.finished = theirs.finished and len(printed) == 1
-    if theirs.finished and ours.finished:
-        assert math.isclose(float(printed[0]) + shift, json.loads(ours.output)["results"][0]["value"], rel_tol=1e-5)
-    return theirs
 
 
 def states(run: Run) -> str:
@@ -41,8 +26,9 @@ def counting(bench: Bench) -> None:
         is_named = query.isidentifier()
         flags, name = ["-D", f"n={members}", "-p" if is_named else "-f", query], query if is_named else "formula1"
         ours = bench.check(SOURCE, *flags)
-        modules = storm(bench, ours, flags, name) if has_modules else ""
-        counters = storm(bench, ours, [*flags, "--counted"], name)
+        value = json.loads(ours.output)["results"][0]["value"] if ours.finished else None
+        modules = storm_on(bench, SOURCE, flags, name, value) if has_modules else ""
+        counters = storm_on(bench, SOURCE, [*flags, "--counted"], name, value)
         row(f"{members} members", f"`{query}`", states(ours), ours, modules, counters)
     for members, flags in [(50, ["-p", "equilibrium"]), (50, []), (200, ["-p", "best_reply"])]:
         ours = bench.check(SOURCE, "-D", f"n={members}", *flags)

@@ -1,25 +1,15 @@
 """Merged values, and `attack` and `equiv` on many agents."""
 
 import json
-import math
 
-from .chances import emit, storm_python
-from .harness import BINARY, Bench, Run, heading, row
+from .chances import storm_on
+from .harness import BINARY, Bench, heading, row
 
 SOURCE = "scripts/models/bazaar.tas"
 
 
 def buyers(count: int) -> list[str]:
     return ["--trust", "beta", "-D", f"n={count}"]
-
-
-def storm(bench: Bench, flags: list[str], value: float) -> Run:
-    """Storm on our PRISM text. It must give our answer, if it gives one."""
-    emit(bench, SOURCE, flags)
-    files = [bench.folder / "m.prism", bench.folder / "m.props"]
-    run = bench.run(storm_python(), "crates/driver/scripts/storm.py", *files)
-    assert not run.finished or math.isclose(float(run.output.rsplit("Result:")[-1].split()[0]), value, rel_tol=1e-4)
-    return run
 
 
 def dead_values(bench: Bench) -> None:
@@ -30,8 +20,8 @@ def dead_values(bench: Bench) -> None:
         report = json.loads(ours.output)
         value = report["results"][0]["value"]
         # Without merging, three buyers have about 60 million states.
-        plain = storm(bench, flags, value) if count == 2 else ""
-        merged = storm(bench, [*flags, "--merge-values"], value) if count < 4 else ""
+        plain = storm_on(bench, SOURCE, flags, "ever", value) if count == 2 else ""
+        merged = storm_on(bench, SOURCE, [*flags, "--merge-values"], "ever", value) if count < 4 else ""
         row(count, f"{int(report['states']):,}", ours, plain, merged)
     heading("`attack` in the bazaar, with every result and leverage", "Buyers", "Resists", "Time")
     for count in (2, 3, 4):

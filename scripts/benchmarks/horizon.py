@@ -1,9 +1,8 @@
 """Answers that need few of the states."""
 
 import json
-import math
 
-from .chances import emit, storm_python
+from .chances import storm_on
 from .harness import Bench, heading, row
 
 SOURCE = "scripts/models/bazaar.tas"
@@ -18,13 +17,7 @@ def early(bench: Bench) -> None:
         value = report["results"][0]["value"]
         cells: list[object] = ["", ""]
         if has_peer:
-            emit(bench, SOURCE, flags)
-            files = [bench.folder / "m.prism", bench.folder / "m.props"]
-            peer = bench.run(storm_python(), "crates/driver/scripts/storm.py", *files)
-            if peer.finished and "Result:" in peer.output:
-                assert math.isclose(float(peer.output.rsplit("Result:")[-1].split()[0]), value, rel_tol=1e-6)
-            else:
-                peer.finished = False
+            peer = storm_on(bench, SOURCE, flags, "formula1", value if ours.finished else None)
             cells = [peer, ours.beside(peer)]
         row(buyers, value, f"{int(report['states']):,}", ours, *cells)
     heading("A counterexample to `AG trusts(B[1], S[m])`", "Buyers", "Steps", "Time")

@@ -2,10 +2,9 @@
 
 import json
 import math
-import re
 
-from .chances import emit, storm_python
-from .harness import Bench, Run, heading, row
+from .chances import storm_on
+from .harness import Bench, heading, row
 
 CROWD = "scripts/models/crowd.tas"
 
@@ -16,17 +15,6 @@ def exact_value(query: str, buyers: int) -> float:
         return 0.2
     gone = range((buyers + 1) // 2, buyers + 1)
     return sum(math.comb(buyers, count) * 0.2**count * 0.8 ** (buyers - count) for count in gone)
-
-
-def storm(bench: Bench, flags: list[str], query: str, value: float) -> Run:
-    line, _ = emit(bench, CROWD, flags)[query]
-    (bench.folder / "m.props").write_text(f"{line}\n")
-    files = [bench.folder / "m.prism", bench.folder / "m.props"]
-    run = bench.once([storm_python(), "crates/driver/scripts/storm.py", *files])
-    printed = re.findall(r"^Result: (\S+)", run.output, re.M)
-    run.finished = run.finished and len(printed) == 1
-    assert not run.finished or math.isclose(float(printed[0]), value, rel_tol=1e-4)
-    return run
 
 
 def symmetry(bench: Bench) -> None:
@@ -42,4 +30,5 @@ def symmetry(bench: Bench) -> None:
         report = json.loads(ours.output) if ours.finished else {"states": 0}
         assert not ours.finished or math.isclose(report["results"][0]["value"], value, rel_tol=1e-5)
         states = f"{int(report['states']):,}" if report["states"] else ""
-        row(f"{buyers} buyers", f"`{query}`", states, ours, storm(bench, flags, query, value) if has_peer else "")
+        peer = storm_on(bench, CROWD, flags, query, value) if has_peer else ""
+        row(f"{buyers} buyers", f"`{query}`", states, ours, peer)

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use trust2smv_ir::{Control, Deed, OrderedSet, Outcome, Reading, Trace, TraceStep, Value};
+use trust2smv_ir::{Control, Deed, OrderedSet, Outcome, Reading, Sources, Trace, TraceStep, Value};
 use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
 use super::{phrases, plot};
@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Loaded, Report, Sample, Settings};
 
 /// A browser slows down on more. The page says what it leaves out.
 const MOST_DEEDS: usize = 5000;
-pub(super) const MOST_SOURCE_BYTES: usize = 200_000;
+const MOST_SOURCE_BYTES: usize = 200_000;
 
 impl Loaded {
     /// The results of checking this model, with their traces and curves, as one page that needs no other file.
@@ -36,28 +36,34 @@ impl Loaded {
             traces.push(diagram(format!("The run behind warning {}", diagnostic.code), trace)?);
         }
         let panels = self.panels(report)?;
-        let (name, source) = self.sources.files().next().unwrap_or_default();
         let page = json!({
-            "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
-            "version": env!("CARGO_PKG_VERSION"),
             "method": format!("Engine {}{}", report.engine.name(), phrases::states(report)),
             "reductions": report.reductions.iter().map(ToString::to_string).collect::<Json>(),
             "settings": settings(&self.origin.1),
-            "json": Control::Json.to_string(),
             "play": play,
             "rows": rows,
             "notes": notes(&report.diagnostics, &report.sources),
             "curves": (!panels.is_empty()).then(|| plot::svg::picture(&panels)).transpose()?,
             "traces": traces,
-            "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
-            "source_is_cut": source.len() > MOST_SOURCE_BYTES,
-            "style": REPORT_STYLE,
-            "script": REPORT_SCRIPT,
         });
-        let text = tera::Context::from_serialize(&page)
-            .and_then(|context| tera::Tera::one_off(REPORT, &context, true));
-        text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
+        render(page, &self.sources)
     }
+}
+
+/// Fills the template with `page`, and with what every page has.
+pub(super) fn render(mut page: Json, sources: &Sources) -> Result<String, Error> {
+    let (name, source) = sources.files().next().unwrap_or_default();
+    let title = std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy());
+    page["title"] = json!(title);
+    page["version"] = json!(env!("CARGO_PKG_VERSION"));
+    page["json"] = json!(Control::Json.to_string());
+    page["source"] = json!(&source[..source.floor_char_boundary(MOST_SOURCE_BYTES)]);
+    page["source_is_cut"] = json!(source.len() > MOST_SOURCE_BYTES);
+    page["style"] = json!(REPORT_STYLE);
+    page["script"] = json!(REPORT_SCRIPT);
+    let text =
+        tera::Context::from_serialize(&page).and_then(|context| tera::Tera::one_off(REPORT, &context, true));
+    text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
 }
 
 pub(super) fn settings(settings: &Settings) -> String {

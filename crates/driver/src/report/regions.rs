@@ -4,14 +4,12 @@ use std::io::Write;
 
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
-use trust2smv_ir::Control;
-use trust2smv_templates::{REPORT, REPORT_SCRIPT, REPORT_STYLE};
 
-use super::html::{MOST_SOURCE_BYTES, diagram, settings};
+use super::html::{diagram, render, settings};
 use super::plot::regions::shades::{Kind, shares};
 use super::spreadsheet::inert;
 use crate::stored::results::notes;
-use crate::{Asking, Crossing, Error, ErrorKind, Region, RegionAnswer, Settings, Stretch, Tuning};
+use crate::{Asking, Crossing, Error, Region, RegionAnswer, Settings, Stretch, Tuning};
 
 /// The page says what it leaves out.
 const MOST_BOXES: usize = 200;
@@ -99,15 +97,11 @@ impl Tuning {
         let run = |Crossing { point, answer, trace }: &Crossing| {
             diagram(format!("A run at {} ({})", self.place(point), self.label(answer)), trace)
         };
-        let (name, source) = self.sources.files().next().unwrap_or_default();
         let whole = self.varied.iter().map(|varied| varied.range.clone()).collect_vec();
         let page = json!({
-            "title": std::path::Path::new(name).file_name().map_or(name.into(), |file| file.to_string_lossy()),
-            "version": env!("CARGO_PKG_VERSION"),
             "method": format!("For every {}", self.condition(&whole)),
             "reductions": [],
             "settings": settings(given),
-            "json": Control::Json.to_string(),
             "regions": {
                 "subject": self.subject,
                 "plot": self.plot()?,
@@ -118,13 +112,7 @@ impl Tuning {
             },
             "notes": notes(&self.diagnostics, &self.sources),
             "traces": self.crossing.iter().map(run).collect::<Result<Json, Error>>()?,
-            "source": &source[..source.floor_char_boundary(MOST_SOURCE_BYTES)],
-            "source_is_cut": source.len() > MOST_SOURCE_BYTES,
-            "style": REPORT_STYLE,
-            "script": REPORT_SCRIPT,
         });
-        let text = tera::Context::from_serialize(&page)
-            .and_then(|context| tera::Tera::one_off(REPORT, &context, true));
-        text.map_err(|error| Error::new(ErrorKind::Limit, format!("cannot make the report: {error}")))
+        render(page, &self.sources)
     }
 }
