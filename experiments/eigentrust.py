@@ -45,3 +45,6 @@ def run(lab: Lab) -> None:
         ("Camouflage does most harm at 40% to 50% authentic files", f"At {at}%", 40 <= at <= 50),
         ("It then makes about 26% inauthentic", f"{peak:.0f}%", abs(peak - 26) <= 5),
     )
+    modest = max(disguised[1])
+    lab.text("The harm of camouflage turns on how often attackers answer. If they do so as often as a good peer, it "
+             f"peaks at {modest:.0f}%, for {10 * disguised[1].index(modest)}% authentic files.")
