@@ -107,7 +107,7 @@ def rewards(bench: Bench) -> None:
         if "for_ever" in names:
             line, shift = lines["per_day"]
             lines["for_ever"] = (line.replace("[ S ]", "[ Cdiscount=0.98 ]"), shift / (1 - 0.98))
-        ours = bench.check(source, *flags, *selecting(names))
+        ours = bench.check(source, "--no-reduce", *flags, *selecting(names))
         race(bench, ours, [storm_python(), "crates/driver/scripts/storm.py"], {name: lines[name] for name in names})
 
 

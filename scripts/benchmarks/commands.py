@@ -106,7 +106,8 @@ def strategies(bench: Bench) -> None:
     ]:
         model = f"scripts/models/{name}.tas"
         for query in queries:
-            checked, run = bench.check(model, "-p", query), bench.run(BINARY, "strategy", model, "-p", query, "--json")
+            flags = ["-p", query, *(["--no-reduce"] if name == "stalls" else [])]
+            checked, run = bench.check(model, *flags), bench.run(BINARY, "strategy", model, *flags, "--json")
             if not run.finished:
                 row(f"`{query}`", "", "", checked, run, "", "")
                 continue
