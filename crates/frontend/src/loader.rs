@@ -15,7 +15,8 @@ pub trait Loader {
     fn load(&self, importer: &str, path: &str) -> Result<File, String>;
 
     /// The same for a table, which may be larger. With an empty `importer`, the path is the caller's own.
-    fn load_table(&self, importer: &str, path: &str) -> Result<File, String> {
-        self.load(importer, path)
+    /// One past the limit is `FileTooLarge`.
+    fn load_table(&self, importer: &str, path: &str) -> std::io::Result<File> {
+        self.load(importer, path).map_err(std::io::Error::other)
     }
 }

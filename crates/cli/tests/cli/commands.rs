@@ -79,8 +79,36 @@ fn each_kind_of_failure() {
             "limit",
             3,
         ),
-        (&["check", "examples/tim.tas", "-D", "N=300", "--engine", "symbolic", "--memory", "1M"], "limit", 3),
-        (&["attack", "examples/dsr.tas", "--attack", "smear", "-D", "N=9", "--memory", "8M"], "limit", 3),
+        (
+            &[
+                "check",
+                "examples/tim.tas",
+                "-D",
+                "N=3000",
+                "--no-reduce",
+                "--engine",
+                "symbolic",
+                "--memory",
+                "1M",
+            ],
+            "limit",
+            3,
+        ),
+        (
+            &[
+                "attack",
+                "examples/dsr.tas",
+                "--attack",
+                "smear",
+                "-D",
+                "N=9",
+                "--no-reduce",
+                "--memory",
+                "8M",
+            ],
+            "limit",
+            3,
+        ),
     ];
     for (arguments, kind, code) in cases {
         let output = run(&[arguments, &["--json"]].concat());

@@ -89,11 +89,13 @@ fn each_limit_can_be_set() {
         "possible A.r <- B\nA.s <- A.r\nA.t <- A.s\nA.u <- A.t\nproperty p = EF B in A.t",
         "type T = 1..9; name k; system c?{x: T, x, x}k . tau . tau . tau . 0 | tau . tau . tau . 0;",
     );
+    let table = r#"table t = "examples/populations/web_of_trust.csv" (rater); agent A : 0; query q = count(r for r in t);"#;
     // Past `search` the answers stand.
     for limit in trust2smv_driver::Limit::all().map(|limit| limit.name()).filter(|&name| name != "search") {
         let (language, text) = match limit {
             "credentials" | "memberships" | "derivations" | "conditions" => ("rt", credentials),
             "message-size" | "messages" | "local-states" => ("ccs", protocol),
+            "rows" | "table-bytes" => ("tas", table),
             _ => ("tas", grid),
         };
         let lowered = capped(language, text, &format!("--engine symbolic --limit {limit}=2"));

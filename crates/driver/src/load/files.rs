@@ -125,12 +125,13 @@ impl Loader for Imports<'_> {
         Ok(self.file(name, &text))
     }
 
-    fn load_table(&self, importer: &str, path: &str) -> Result<File, String> {
+    fn load_table(&self, importer: &str, path: &str) -> io::Result<File> {
         let path = beside(importer, path);
         let (name, text) = (
             path.display().to_string(),
             self.0.open_table(&path).and_then(|it| text_within(it, Limit::TableBytes)),
         );
-        Ok(File { text: text.map_err(|reason| format!("{name}: {reason}"))?, identity: name.clone(), name })
+        let text = text.map_err(|reason| io::Error::new(reason.kind(), format!("{name}: {reason}")))?;
+        Ok(File { text, identity: name.clone(), name })
     }
 }

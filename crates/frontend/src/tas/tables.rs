@@ -1,9 +1,10 @@
 //! Reading the files that `table` declarations name.
 
+use std::io::ErrorKind;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use trust2smv_ir::{Code, Control, Diagnostic, Sources};
+use trust2smv_ir::{Code, Control, Diagnostic, Limit, Sources};
 
 use super::syntax::ast::{self, Declaration};
 use super::typed::faults::twice;
@@ -43,6 +44,9 @@ fn load_one(
         Some((_, given)) => loader.load_table("", given),
         None => loader.load_table(sources.name(path.span.file as usize), &path.text),
     };
+    if file.as_ref().is_err_and(|reason| reason.kind() == ErrorKind::FileTooLarge) {
+        return Err(Limit::TableBytes.exceeded(path.span, "bytes in one table"));
+    }
     let file = file.map_err(|reason| {
         let error =
             Diagnostic::of(Code::ImportNotFound, format!("cannot read the table `{}`: {reason}", name.text));
