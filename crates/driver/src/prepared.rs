@@ -12,6 +12,10 @@ use trust2smv_population::{Answers, Failure, Request, answer};
 
 use crate::{Engine, Error, ErrorKind, Input, Loaded, Options, Report, Settings};
 
+/// About a second of unrolling.
+const MOST_EXPANSION: usize = 3_000_000;
+const SMALL_GROUP: usize = 12;
+
 /// A model that is ready to be checked under the options that it was prepared for.
 #[derive(Debug)]
 pub struct Prepared {
@@ -34,12 +38,24 @@ impl Input {
         let (surveyed, sources) = self.translate(|file, loader, sources| {
             survey(self.language, file, (settings, purpose), loader, sources)
         })?;
+        if let Surveyed::Counted(census) = &surveyed
+            && purpose == Purpose::Sampling
+            && has_few_contacts(census)
+            && let Ok(loaded) = self.load_modestly(settings, MOST_EXPANSION)
+        {
+            return Ok(Prepared { loaded, census: None });
+        }
         let (compiled, census) = match surveyed {
             Surveyed::Unrolled(compiled) => (*compiled, None),
             Surveyed::Counted(census) => (outline(&census, &sources), Some(census)),
         };
         Ok(Prepared { loaded: self.loaded(compiled, sources, settings), census })
     }
+}
+
+/// Such a model unrolls to a size that grows only with its agents, and its compiled moves are sampled much faster.
+fn has_few_contacts(census: &Census) -> bool {
+    census.typed.tables.is_empty() && census.groups.iter().all(|group| group.members.len() <= SMALL_GROUP)
 }
 
 fn outline(census: &Census, sources: &Sources) -> Compiled {

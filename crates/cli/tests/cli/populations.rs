@@ -47,7 +47,7 @@ fn runs_end_at_the_wanted_precision() {
 #[test]
 fn an_error_comes_with_its_run() {
     let model = "mode dtmc; local x : 0..1 = 0; process Go = up . Go; rule up do { self.x := self.x + 1; }
-        agent A[i in 1..50] : Go; query q = expected(A[1].x, 100);";
+        agent A[i in 1..50] : Go; group Town = agents; query q = expected(A[1].x, 100);";
     let error = sample(model, &[]).json()["error"].clone();
     let labels: Vec<_> = error["trace"]["steps"]
         .as_array()
@@ -111,4 +111,17 @@ fn a_followed_strategy_has_its_value() {
     );
     let free = run(&[&["check", model, "-p", "best"], &flags[..]].concat());
     assert!(free.code == 3 && free.out.contains("cannot find the best play of Sly"), "{}", free.out);
+}
+
+/// Only the sampler of populations gives a standard error.
+#[test]
+fn a_model_with_small_groups_is_unrolled_unless_that_is_refused() {
+    let is_unrolled = |flags: &[&str]| {
+        let asked =
+            ["check", "scripts/models/gossip.tas", "-Dn=200", "--engine=sample", "--runs=9", "--json"];
+        let estimate = &crate::run(&[&asked, flags].concat()).json()["results"][0]["estimate"];
+        assert_eq!(estimate["runs"], 9);
+        estimate["standard_error"].is_null()
+    };
+    assert_eq!([is_unrolled(&[]), is_unrolled(&["--limit=moves=100"])], [true, false]);
 }

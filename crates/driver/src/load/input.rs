@@ -8,7 +8,7 @@ use trust2smv_frontend::{
     Compiled, File, Language, Loader, Members, Parameters, Settings, Strategy, check_selection, compile,
     family_of, members, plain_line_breaks,
 };
-use trust2smv_ir::{Annex, Budget, Control, Diagnostic, Model, Sources, platform};
+use trust2smv_ir::{Annex, Budget, Control, Diagnostic, Limit, Model, Sources, platform};
 
 use super::files::{Disk, Files, Imports, STDIN, read_text, read_text_file};
 use crate::error::{Error, ErrorKind};
@@ -117,6 +117,18 @@ impl Input {
     /// Compiles it, with its imports.
     pub fn load(&self, settings: &Settings) -> Result<Loaded, Error> {
         self.compile(settings, Parameters::Fixed)
+    }
+
+    /// The same, but it fails past so many steps of `expansion`. Later calls keep their own limits.
+    pub(crate) fn load_modestly(&self, settings: &Settings, expansion: usize) -> Result<Loaded, Error> {
+        let (language, settings) = (self.language, &self.completed(settings));
+        let most = self.under_budget(|| Limit::Expansion.get()).min(expansion);
+        let budget = self.budget.clone().unwrap_or_else(Budget::lasting).with_limit(Limit::Expansion, most);
+        let (compiled, sources) =
+            Input { budget: Some(budget), ..self.clone() }.translate(|file, loader, sources| {
+                compile(language, file, (settings, Parameters::Fixed), loader, sources)
+            })?;
+        Ok(self.loaded(compiled, sources, settings))
     }
 
     /// `settings`, with the strategy that this follows.
