@@ -18,11 +18,13 @@ def coupled(bench: Bench) -> None:
         row(trust, buyers, states(run), run)
     heading("Agents that move at once: `check --engine symbolic --no-reduce`", "Model", "States", "Time", bench.peer,
             "Ratio")
-    for title, model, has_peer in [
-        ("Eight voters with 95 actions each, ATL", ROOT / "scripts/models/voters.ispl", bench.peer == "MCMAS"),
-        ("Coupled AGFIL, 21 agents, CTL", bench.agfil(21, "plain", "--coupled"), True),
-        ("Coupled AGFIL, 35 agents, CTL", bench.agfil(35, "plain", "--coupled"), False),
+    agfil = bench.agfil(21, "plain", "--coupled")
+    for title, model, flags, has_peer in [
+        ("Eight voters with 95 actions each, ATL", ROOT / "scripts/models/voters.ispl", [], bench.peer == "MCMAS"),
+        ("Coupled AGFIL, 21 agents, CTL", agfil, [], True),
+        ("The same, with `--no-traces`", agfil, ["--no-traces"], True),
+        ("Coupled AGFIL, 35 agents, CTL", bench.agfil(35, "plain", "--coupled"), [], False),
     ]:
-        ours = bench.check(model, "--engine", "symbolic", "--no-reduce")
+        ours = bench.check(model, "--engine", "symbolic", "--no-reduce", *flags)
         theirs = bench.run_peer(model) if has_peer else None
         row(title, states(ours), ours, theirs or "", ours.beside(theirs) if theirs else "")

@@ -33,8 +33,6 @@ def symbolic(bench: Bench) -> None:
         ("AGFIL, 63 agents, CTL", bench.agfil(63, "plain"), ["--no-reduce"], True),
         ("The same, cyclic", bench.agfil(63, "plain", "--cyclic"), ["--no-reduce"], True),
         ("AGFIL, 700 agents, 500 trust formulas", bench.agfil(700, "trust"), [], False),
-        ("Coupled AGFIL, 21 agents, CTL", bench.agfil(21, "plain", "--coupled"), ["--no-reduce"], True),
-        ("Coupled AGFIL, 28 agents, CTL", bench.agfil(28, "plain", "--coupled"), ["--no-reduce"], True),
         ("Coupled AGFIL, 21 agents, trust", bench.agfil(21, "trust", "--coupled"), ["--no-reduce"], False),
         ("TIM, `N=20`", Path("examples/tim.tas"), ["-D", "N=20"], False),
         ("DSR under RFSN, `N=14`", Path("examples/dsr.tas"), ["-D", "N=14"], False),
