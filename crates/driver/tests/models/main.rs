@@ -66,10 +66,12 @@ fn stated_answers_hold() {
     ];
     for path in all.concat() {
         let loaded = load(&path, &Settings::default());
-        for (engine, reduce) in ENGINES.into_iter().flat_map(|engine| [(engine, true), (engine, false)]) {
-            let report = loaded
-                .check(&options(engine, reduce))
-                .unwrap_or_else(|error| panic!("{path:?}, {engine:?}: {error}"));
+        let usual = ENGINES.into_iter().flat_map(|engine| [(engine, true, false), (engine, false, false)]);
+        for (engine, reduce, eager) in usual.chain([(Engine::Explicit, true, true)]) {
+            let mut options = options(engine, reduce);
+            options.eager = eager;
+            let report =
+                loaded.check(&options).unwrap_or_else(|error| panic!("{path:?}, {engine:?}: {error}"));
             for (property, outcome) in loaded.model.properties.iter().zip(&report.outcomes) {
                 let context = format!("{path:?}, {}, {engine:?}, reduce {reduce}", property.name);
                 if let Value::Unsupported(reason) = &outcome.value {
