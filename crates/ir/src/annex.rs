@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::Map;
 use crate::ids::AgentId;
 use crate::model::Gauge;
 use crate::source::Span;
+use crate::{Map, Set};
 
 /// It stands beside a compiled model, and is indexed by that model's ids.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,38 @@ pub struct Annex {
     /// The results whose `without` may bar what a followed strategy picks. Each needs a model of its own.
     #[doc(hidden)]
     pub apart: Vec<String>,
+    /// Every text that may be an index.
+    #[doc(hidden)]
+    pub texts: Set<String>,
+}
+
+impl Annex {
+    /// A formula as the language reads it, from one with names as they are shown: `U["ann"]` for `U[ann]`.
+    #[doc(hidden)]
+    pub fn written(&self, shown: &str) -> String {
+        let (mut written, mut rest, mut open) = (String::new(), shown, Vec::new());
+        while let Some(letter) = rest.chars().next() {
+            let length = match letter {
+                '"' => rest[1..].find('"').map_or(rest.len(), |end| end + 2),
+                _ => letter.len_utf8(),
+            };
+            written += &rest[..length];
+            rest = &rest[length..];
+            match letter {
+                '(' | '[' => open.push(letter),
+                ')' | ']' => _ = open.pop(),
+                _ => {}
+            }
+            if matches!(letter, '[' | ',') && open.last() == Some(&'[') {
+                let mut indices = rest.match_indices([',', ']']).map(|(end, _)| &rest[..end]);
+                if let Some(text) = indices.find(|&index| self.texts.contains(index)) {
+                    written += &format!("\"{text}\"");
+                    rest = &rest[text.len()..];
+                }
+            }
+        }
+        written
+    }
 }
 
 /// One of the `+` branches that an agent has in one of its local states, with names unfolded. Chance picks among

@@ -153,3 +153,21 @@ fn a_members_best_attack_is_a_formula_that_stands_alone() {
     assert!(formula.contains("F<=2 trust(A["), "{formula}");
     assert_eq!(crate::run_on(model, &["strategy", "-", "--attack", "quiet", "-f", formula]).code, 0);
 }
+
+#[test]
+fn rules_about_agents_with_text_indices_can_be_followed() {
+    let model = r#"mode dtmc; local x : 0..3 = 0; process Go = when(self.x < 3) up . Go + cash . Go;
+        rule up do { self.x := self.x + 1; } rule cash do { self.x := 0; }
+        agent U[u in {"Ng, Ann", "bo"}] : Go; def ann = U["Ng, Ann"];
+        reward gain { on U["Ng, Ann"].cash earn ann.x = 2 ? 9 : 0; }
+        query best = <<ann>> discounted_max(gain, 0.9); query earned = discounted(gain, 0.9);"#;
+    let folder = Folder::with(RATINGS);
+    let saved = folder.path("play.json");
+    let told = crate::run_on(model, &["strategy", "-", "-p", "best", "--save", &saved]).out;
+    assert!(told.contains(r#"U["Ng, Ann"].x"#), "{told}");
+    let value = |flags: &[&str]| {
+        let report = crate::run_on(model, &[&["check", "-", "--json"], flags].concat()).json();
+        report["results"][0]["value"].as_f64().unwrap()
+    };
+    assert!((value(&["-p", "earned", "--follow", &saved]) / value(&["-p", "best"]) - 1.0).abs() < 1e-5);
+}

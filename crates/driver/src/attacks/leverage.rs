@@ -83,6 +83,7 @@ impl Game {
         // Otherwise its strategy is that of those who hold the attackers off.
         let is_theirs = measure == root && objective.maximise == Some(maximise);
         let formula = is_theirs.then(|| rewritten(&query.text, &objective, &self.loaded.model)).flatten();
+        let formula = formula.map(|formula| self.loaded.annex.written(&formula));
         let model = &mut self.loaded.model;
         let played = model.exprs.objective(&objective);
         let goal = Goal::Value(model.exprs.substitute(root, measure, played));

@@ -58,7 +58,7 @@ impl<'a> Choosers<'a> {
 
     pub fn rule(&self, model: &Model, label: Label, when: String) -> Rule {
         let (agent, branch) = self.names[label as usize];
-        Rule::new(model.agent_name(agent), when, branch)
+        Rule::new(model.agent_name(agent), self.annex.written(&when), branch)
     }
 
     /// Rules of which one fits wherever there is a move.

@@ -3,11 +3,12 @@
 use trust2smv_ir::{Diagnostic, Sources};
 
 use super::census::{Census, Purpose};
-use super::typed::{self, Analysis, Typed};
+use super::typed::{self, Analysis, ExprKind, Typed};
 use super::{followed, ground, program};
 use crate::compiled::Compiled;
 use crate::loader::{File, Loader};
 use crate::settings::{Parameters, Settings};
+use crate::table::Datum;
 
 pub enum Surveyed {
     Counted(Box<Census>),
@@ -81,12 +82,24 @@ fn unroll(
 ) -> Result<Compiled, Vec<Diagnostic>> {
     let name = |symbol| typed.symbols[symbol].name.clone();
     let attacks = typed.attacks.iter().map(|attack| name(attack.symbol));
-    Ok(Compiled {
+    let mut compiled = Compiled {
         attacks: attacks.filter(|name| name != program::GIVEN_ATTACK).collect(),
         trusts: typed.trusts.iter().map(|trust| name(trust.symbol)).collect(),
         ..match &settings.varied[..] {
             [] => ground::ground(typed, sources, parameters)?,
             names => ground::ground_varied(typed, sources, names)?,
         }
-    })
+    };
+    compiled.annex.texts = texts(typed).collect();
+    Ok(compiled)
+}
+
+fn texts(typed: &Typed) -> impl Iterator<Item = String> {
+    let written = typed.exprs.iter().filter_map(|expr| match &typed[expr] {
+        ExprKind::Text(text) => Some(text),
+        _ => None,
+    });
+    let cells = typed.tables.iter().flat_map(|table| &table.columns).flat_map(|column| &column.values);
+    let read = cells.filter_map(|cell| if let Datum::Text(text) = cell { Some(text) } else { None });
+    written.chain(read).map(|text| text.as_str().to_owned())
 }
