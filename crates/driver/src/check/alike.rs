@@ -8,11 +8,9 @@ use trust2smv_ir::{Answer, Model};
 
 use super::checking::Checking;
 use super::plan::Job;
+use super::portfolio::QUICK_STEPS;
 use super::questions::Basics;
 use crate::{Engine, Error, ErrorKind, Options};
-
-/// A model with no more steps is listed as it is, so that its runs and its number of states are the source's.
-const FEW_STEPS: u64 = 150_000;
 
 impl Checking<'_> {
     /// Runs a job that settles all its properties.
@@ -68,7 +66,8 @@ fn jobs(job: &Job, options: &Options) -> Answer<Option<Vec<Job>>> {
     Ok(Some(divisions.into_iter().map(with_classes).collect()))
 }
 
+/// Such a model is listed as it is, so that its runs and its number of states are the source's.
 pub fn is_small(model: &Model, options: &Options) -> bool {
     !options.eager
-        && Explicit::new(model.clone(), &options.budget, Some(FEW_STEPS), options.shared.as_deref()).is_ok()
+        && Explicit::new(model.clone(), &options.budget, Some(QUICK_STEPS), options.shared.as_deref()).is_ok()
 }

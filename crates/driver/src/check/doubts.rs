@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use trust2smv_engine::Explicit;
 use trust2smv_ir::passes::{Slice, Unreachable, cone};
 use trust2smv_ir::{Code, Control, Diagnostic, ExprId, Goal, Limit, Model, Value};
 
+use super::alike::is_small;
 use super::checking::Checking;
 use super::lister::announcing;
 use super::lookout::limited;
 use super::plan;
-use super::portfolio::{Purpose, QUICK_STEPS};
+use super::portfolio::Purpose;
 use crate::{Engine, Error, ErrorKind, Options};
 
 /// For each second of [`Limit::Search`].
@@ -19,7 +19,7 @@ const BYTES: u64 = 100 << 20;
 impl Checking<'_> {
     /// Leaves out the variables that only model errors depend on, where those can be proven not to occur.
     pub fn without_needless_faults(&self, mut whole: Slice) -> Slice {
-        let Options { reduce, eager, engine, ref budget, ref shared, .. } = *self.options;
+        let Options { reduce, engine, .. } = *self.options;
         let (model, is_built_in) =
             (&mut whole.model, matches!(engine, Engine::Auto | Engine::Explicit | Engine::Symbolic));
         if !reduce || !is_built_in || model.faults.is_empty() {
@@ -28,8 +28,7 @@ impl Checking<'_> {
         let faults = std::mem::take(&mut model.faults);
         let could_shrink = cone(model, &[], false).variables.len() < model.variables.len();
         model.faults = faults;
-        let is_small = || Explicit::new(model.clone(), budget, Some(QUICK_STEPS), shared.as_deref()).is_ok();
-        if !could_shrink || (!eager && is_small()) {
+        if !could_shrink || is_small(model, self.options) {
             return whole;
         }
         drop_impossible_faults(model);
